@@ -1,0 +1,1 @@
+ceu_library(rules FOLDERS rules USES ceu_semantics)

@@ -1,0 +1,36 @@
+// The front end, end to end: source, syntax, typing, rules, core.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "semantics/core/program.hpp"
+#include "semantics/source/diagnostic.hpp"
+#include "semantics/source/dialect.hpp"
+#include "semantics/source/preprocessor.hpp"
+
+namespace ceu {
+
+struct LoadOptions {
+  PreprocessorOptions preprocessor;
+  Dialect dialect = default_dialect();
+  core::Target target = core::host_target();
+  bool check_overflow = false;    // Puts an `overflow` check before signed arithmetic.
+  bool warn_unspecified = false;  // Warns of `= _` where other implementations may not give zero.
+  bool lower = true;              // `check` has no use for the core.
+};
+
+struct Loaded {
+  std::shared_ptr<const Source> source;
+  std::vector<Diagnostic> diagnostics;
+  bool accepted = false;
+  std::optional<core::Program> program;  // If accepted and lowered.
+};
+
+Loaded load_file(const std::filesystem::path& path, const LoadOptions& options = {});
+Loaded load_text(const std::string& name, std::string text, const LoadOptions& options = {});
+
+}  // namespace ceu

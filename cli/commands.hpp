@@ -1,0 +1,43 @@
+// The commands, and what the command line asked of each. Each returns its exit status.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "checker/rules/load.hpp"
+
+namespace ceu::cli {
+
+enum ExitStatus { exit_ok = 0, exit_failed = 1, exit_usage = 2, exit_undecided = 3, exit_bug = 70 };
+
+enum class Format { text, json, sarif };
+
+// What every command that reads a program takes.
+struct ProgramArguments {
+  LoadOptions load;
+  bool target_given = false;
+  Format format = Format::text;
+  std::string dump;  // "syntax", "core" or "smt": print that stage.
+  // The options above as the user would type them again, for a replay command.
+  std::vector<std::string> replay_flags;
+};
+
+struct CheckArguments {
+  std::vector<std::string> files;
+};
+
+struct RunArguments {
+  std::string file;
+  std::string events;
+  std::string engine = "interp";
+  bool trace = false;
+  bool skip_native = false;
+  std::vector<std::string> cc_arguments;
+};
+
+int check(const ProgramArguments& program, const CheckArguments& arguments);
+int run(const ProgramArguments& program, const RunArguments& arguments);
+
+}  // namespace ceu::cli

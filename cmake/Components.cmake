@@ -1,0 +1,43 @@
+# How each folder becomes a library and a test program.
+
+option(CEU_WERROR "Treat compiler warnings as errors" OFF)
+set(CEU_OPTIMIZE "-O1" CACHE STRING "Optimisation of a release build; -O1 halves the time that -O2 takes to build")
+set(CMAKE_CXX_FLAGS_RELEASE "${CEU_OPTIMIZE}")
+
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wno-missing-field-initializers)
+if(CEU_WERROR)
+  add_compile_options(-Werror)
+endif()
+
+if(BUILD_TESTING)
+  find_package(GTest REQUIRED)
+endif()
+
+# ceu_library(NAME [FOLDERS dir...] [USES target...] [TEST_USES target...])
+#
+# Builds the .cpp files of FOLDERS (by default, of the current folder) into the library ceu_NAME,
+# and the *_test.cpp files among them into the test program NAME_test. A main.cpp is left out.
+function(ceu_library name)
+  cmake_parse_arguments(ARG "" "" "FOLDERS;USES;TEST_USES" ${ARGN})
+  if(NOT ARG_FOLDERS)
+    set(ARG_FOLDERS .)
+  endif()
+  list(TRANSFORM ARG_FOLDERS APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  set(tests ${sources})
+  list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
+  list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
+
+  add_library(ceu_${name} STATIC ${sources})
+  target_include_directories(ceu_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_link_libraries(ceu_${name} PUBLIC ${ARG_USES})
+
+  if(BUILD_TESTING AND tests)
+    add_executable(${name}_test ${tests})
+    target_link_libraries(${name}_test PRIVATE ceu_${name} ${ARG_TEST_USES} GTest::gtest_main)
+    target_compile_definitions(${name}_test PRIVATE CEU_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+    target_compile_options(${name}_test PRIVATE -O0)
+    add_test(NAME ${name} COMMAND ${name}_test)
+  endif()
+endfunction()

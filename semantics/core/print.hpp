@@ -1,0 +1,17 @@
+// The core as text, for `--dump core` and for messages.
+#pragma once
+
+#include <string>
+
+#include "semantics/core/program.hpp"
+
+namespace ceu::core {
+
+std::string_view spelling(BinaryOp op);  // As in C, for the operators that C has.
+std::string quoted(std::string_view bytes);  // As a C string literal.
+
+std::string to_string(const Program& program, TypeId type);
+std::string to_string(const Program& program, ExprId expr);
+std::string to_string(const Program& program);
+
+}  // namespace ceu::core

@@ -1,0 +1,71 @@
+// The reference interpreter: `step` applies one rule of docs/semantics.md to a configuration.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "semantics/core/program.hpp"
+#include "semantics/machine/rule.hpp"
+#include "semantics/run/report.hpp"
+
+namespace ceu::machine {
+
+struct Step {
+  Rule rule;
+  core::StmtId statement;  // Absent for the rules of the environment.
+  int level = 0;           // How many broadcasts are under way, nested in each other.
+  int input = 0;           // The number of the input that is being answered.
+};
+
+struct Options {
+  // A reaction that takes more steps is reported as endless, whether or not it would end.
+  std::int64_t step_limit = 200'000'000;
+  // Passes over native statements, and calls whose result is not used, instead of ending as unsupported.
+  bool skip_native_statements = false;
+  // Called before each step.
+  std::function<void(const Step&)> on_step;
+};
+
+struct Configuration;
+
+// A copy is independent of the original, so a search can branch from any state.
+class Machine {
+ public:
+  explicit Machine(const core::Program& program, Options options = {});
+  Machine(const Machine& other);
+  Machine& operator=(const Machine& other);
+  ~Machine();
+
+  // Each runs whole reactions, and does nothing once the program is no longer idle.
+  // They throw a UserError if the program needs more memory or depth than the machine's stated limits.
+  void boot();
+  void react(const run::Input& input);
+  void async_turn();
+  // Gives turns as `run::max_async_turns` says.
+  void finish_asyncs();
+
+  bool async_pending() const;
+  const run::Report& report() const;
+  // Forgets the outputs so far, so that a long run takes constant memory.
+  void clear_outputs();
+
+  // Whether an `endless-reaction` was seen to repeat a configuration, rather than to reach the step limit.
+  bool repeated() const;
+  // The present and the greatest size of any vector or pool in each variable that holds one.
+  std::map<core::VarId, std::size_t> sizes() const;
+  const std::map<core::VarId, std::size_t>& peak_sizes() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+// Boots the program and feeds it the inputs, with the asynchronous blocks' turns in between.
+run::Report run(const core::Program& program, std::span<const run::Input> inputs, Options options = {});
+
+}  // namespace ceu::machine

@@ -1,0 +1,43 @@
+// The inputs of a run, and the events files that hold them.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "semantics/core/program.hpp"
+
+namespace ceu::run {
+
+// A value that crosses the program's border. A null pointer and an unset option are monostate; a set option
+// and an alias are the value that they hold. Only values above INT64_MAX are held as unsigned. A string
+// stands for what has no portable value: "<pointer>", "<data>" or "<native>".
+using Datum = std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string>;
+
+std::string to_string(const Datum& datum);
+
+struct Input {
+  int number = 0;          // Its position in the file, from 1. A long time is several inputs of one number.
+  core::ExternalId event;  // Absent for a time.
+  std::vector<Datum> values;
+  std::int32_t microseconds = 0;
+
+  friend bool operator==(const Input&, const Input&) = default;
+};
+
+// The longest timer, and the longest time that passes in one step.
+constexpr std::int32_t max_microseconds = 2'000'000'000;
+
+// After the boot reaction and after each input, the asynchronous blocks get turns until none is left, or
+// until they have had this many.
+constexpr std::int64_t max_async_turns = 10'000'000;
+
+// Throws a UserError with the file, line and column of the first bad input.
+std::vector<Input> parse_events(const core::Program& program, std::string_view text, const std::string& file);
+
+// One line of an events file: "MOVE(3, true)" or "1s500ms".
+std::string to_string(const core::Program& program, const Input& input);
+
+}  // namespace ceu::run

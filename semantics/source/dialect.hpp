@@ -1,0 +1,35 @@
+// The three dialects, as one table of switches.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace ceu {
+
+struct Dialect {
+  std::string_view name;
+
+  // Spellings.
+  bool early_spellings;  // `vector[9]`, `void`, `float`, `=>`, `FOREVER` as a result, `var int a, b`
+  bool code_tight;       // `code/tight`
+  bool code_call;        // `code/call`
+  bool high_low;         // `high/low`, `high`, `low`
+  bool implicit_control;  // A numeric loop may declare its control variable.
+
+  // References.
+  bool loose_aliases;     // An alias may be bound again, or after a yield, with a warning.
+  bool tracking_aliases;  // `var&?` may name a variable of an inner scope, and is unset when that ends.
+  bool element_aliases;   // An alias may name an element of a vector, and jams it.
+  bool vector_pointers;   // `&&` applies to a whole vector, for the C API.
+};
+
+std::span<const Dialect> dialects();
+const Dialect& default_dialect();
+// Null for an unknown name.
+const Dialect* find_dialect(std::string_view name);
+
+// For an error that a switch caused: "`--dialect 0.30` accepts this".
+std::string dialects_that_accept(bool Dialect::*feature);
+
+}  // namespace ceu

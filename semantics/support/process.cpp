@@ -1,0 +1,156 @@
+#include "semantics/support/process.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <csignal>
+#include <cstdlib>
+#include <cstring>
+#include <sstream>
+#include <thread>
+
+#include "semantics/support/error.hpp"
+
+namespace ceu {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+
+class Pipe {
+ public:
+  Pipe() {
+    if (pipe2(ends_.data(), O_CLOEXEC) != 0) {
+      throw UserError(fmt::format("cannot open a pipe: {}", std::strerror(errno)));
+    }
+  }
+  ~Pipe() {
+    close(ends_[0]);
+    close_writer();
+  }
+  Pipe(const Pipe&) = delete;
+  Pipe& operator=(const Pipe&) = delete;
+
+  int reader() const { return ends_[0]; }
+  int writer() const { return ends_[1]; }
+  void close_writer() {
+    if (ends_[1] >= 0) close(ends_[1]);
+    ends_[1] = -1;
+  }
+
+ private:
+  std::array<int, 2> ends_{};
+};
+
+// The child leads a process group, so that a limit can end its children too, and dies with us.
+pid_t start(const Command& command, const fs::path& program, const Pipe& output, const Pipe& errors) {
+  std::vector<char*> arguments;
+  arguments.reserve(command.arguments.size() + 1);
+  for (const std::string& argument : command.arguments) arguments.push_back(const_cast<char*>(argument.c_str()));
+  arguments.push_back(nullptr);
+  const pid_t child = fork();
+  if (child < 0) throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
+  if (child > 0) {
+    setpgid(child, child);
+    return child;
+  }
+  setpgid(0, 0);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  const bool ready = dup2(open(command.input.c_str(), O_RDONLY), STDIN_FILENO) >= 0 &&
+                     dup2(output.writer(), STDOUT_FILENO) >= 0 && dup2(errors.writer(), STDERR_FILENO) >= 0 &&
+                     (command.folder.empty() || chdir(command.folder.c_str()) == 0);
+  if (ready) execv(program.c_str(), arguments.data());
+  _exit(127);
+}
+
+Completion::End collect(const Command& command, Clock::time_point deadline, std::array<pollfd, 2> streams,
+                        Completion& completion) {
+  const std::array<std::string*, 2> texts{&completion.output, &completion.errors};
+  while (streams[0].fd >= 0 || streams[1].fd >= 0) {
+    const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()).count();
+    if (left <= 0) return Completion::End::timed_out;
+    if (poll(streams.data(), streams.size(), static_cast<int>(std::min<long>(left, 1000))) <= 0) continue;
+    for (std::size_t i = 0; i < streams.size(); ++i) {
+      if (streams[i].revents == 0) continue;
+      char chunk[1 << 14];
+      const ssize_t count = read(streams[i].fd, chunk, sizeof chunk);
+      if (count <= 0) {
+        streams[i].fd = -1;
+      } else if (texts[i]->append(chunk, count).size() > command.output_limit) {
+        return Completion::End::flooded;
+      }
+    }
+  }
+  return Completion::End::exited;
+}
+
+// Waits without reaping: the group's id stays reserved until the group has been killed.
+bool wait_until(pid_t child, Clock::time_point deadline) {
+  for (auto pause = std::chrono::microseconds(50); Clock::now() < deadline;) {
+    siginfo_t info{};
+    waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT);
+    if (info.si_pid == child) return true;
+    std::this_thread::sleep_for(pause);
+    pause = std::min(pause * 2, std::chrono::microseconds(20'000));
+  }
+  return false;
+}
+
+}  // namespace
+
+std::optional<fs::path> find_program(const std::string& name) {
+  const auto runnable = [](const fs::path& path) {
+    std::error_code ignored;
+    return access(path.c_str(), X_OK) == 0 && !fs::is_directory(path, ignored);
+  };
+  if (name.find('/') != std::string::npos) {
+    return runnable(name) ? std::optional(fs::absolute(name)) : std::nullopt;
+  }
+  const char* path = std::getenv("PATH");
+  std::istringstream folders(path != nullptr ? path : "/usr/bin:/bin");
+  for (std::string folder; std::getline(folders, folder, ':');) {
+    if (!folder.empty() && runnable(fs::path(folder) / name)) return fs::absolute(fs::path(folder) / name);
+  }
+  return std::nullopt;
+}
+
+void require_program(const std::string& name, const std::string& package) {
+  if (!find_program(name)) {
+    throw UserError(fmt::format("`{}` is not installed; on Debian it comes with the package {}", name, package));
+  }
+}
+
+Completion run_command(const Command& command) {
+  const std::optional<fs::path> program = find_program(command.arguments.at(0));
+  if (!program) throw UserError(fmt::format("cannot run `{}`: no such program", command.arguments[0]));
+  const Clock::time_point deadline = Clock::now() + command.time_limit;
+  Pipe output;
+  Pipe errors;
+  const pid_t child = start(command, *program, output, errors);
+  output.close_writer();
+  errors.close_writer();
+
+  Completion completion;
+  completion.end =
+      collect(command, deadline, {{{output.reader(), POLLIN, 0}, {errors.reader(), POLLIN, 0}}}, completion);
+  if (completion.end == Completion::End::exited && !wait_until(child, deadline)) {
+    completion.end = Completion::End::timed_out;
+  }
+  kill(-child, SIGKILL);
+  int status = 0;
+  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  }
+  if (completion.end == Completion::End::exited && WIFSIGNALED(status)) {
+    completion.end = Completion::End::signalled;
+  }
+  completion.code = WIFSIGNALED(status) ? WTERMSIG(status) : WEXITSTATUS(status);
+  return completion;
+}
+
+}  // namespace ceu
