@@ -10,6 +10,13 @@ namespace ceu::core {
 std::string_view spelling(BinaryOp op);  // As in C, for the operators that C has.
 std::string quoted(std::string_view bytes);  // As a C string literal.
 
+// What the data and codes inside a type are called.
+struct TypeNames {
+  std::function<std::string(DataId)> data;
+  std::function<std::string(CodeId)> code;
+};
+
+std::string to_string(const Types& types, TypeId type, const TypeNames& names);
 std::string to_string(const Program& program, TypeId type);
 std::string to_string(const Program& program, ExprId expr);
 std::string to_string(const Program& program);

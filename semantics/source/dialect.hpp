@@ -16,6 +16,7 @@ struct Dialect {
   bool code_call;        // `code/call`
   bool high_low;         // `high/low`, `high`, `low`
   bool implicit_control;  // A numeric loop may declare its control variable.
+  bool implicit_resources;  // `finalize` need not list the variables that it guards.
 
   // References.
   bool loose_aliases;     // An alias may be bound again, or after a yield, with a warning.

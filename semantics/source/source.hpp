@@ -39,6 +39,7 @@ class Source {
   std::string_view text(Span span) const { return std::string_view(text_).substr(span.begin, span.end - span.begin); }
 
   Place locate(Span span) const;
+  const std::string& file_of(Span span) const { return file_names_[line_of(span).file]; }
   // The line that holds `place`, as the user wrote it.
   std::string_view line_at(const Place& place) const;
 
@@ -53,6 +54,7 @@ class Source {
     int number;
   };
 
+  const Line& line_of(Span span) const;
   void add_file(const std::string& name, std::string text);
 
   std::string name_;

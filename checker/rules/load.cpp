@@ -1,0 +1,51 @@
+#include "checker/rules/load.hpp"
+
+#include "checker/rules/rules.hpp"
+#include "semantics/lowering/lower.hpp"
+#include "semantics/support/files.hpp"
+#include "semantics/syntax/parse.hpp"
+
+namespace ceu {
+namespace {
+
+// Each phase runs only if those before it found no error, so that one mistake gives one message.
+void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& loaded) {
+  if (diagnostics.has_errors()) return;
+  const syntax::Tree tree = syntax::parse(*loaded.source, options.dialect, diagnostics);
+  if (diagnostics.has_errors()) return;
+  const typing::Model model = typing::check_types(tree, options.dialect, options.target, diagnostics);
+  if (diagnostics.has_errors()) return;
+
+  const rules::Subject subject{*loaded.source, tree, model, options.dialect, diagnostics};
+  rules::check_contexts(subject);
+  if (diagnostics.has_errors()) return;
+  rules::check_recursion(subject);
+  rules::check_initialization(subject);
+  rules::check_lifetimes(subject);
+  rules::check_pointers(subject);
+  if (diagnostics.has_errors()) return;
+  rules::warn_of_tight_loops(subject);
+  rules::warn_of_unused_names(subject);
+  if (options.warn_unspecified) rules::warn_of_unspecified_values(subject);
+
+  loaded.accepted = true;
+  if (options.lower) {
+    loaded.program = lowering::lower(loaded.source, tree, model, {options.dialect.element_aliases, options.check_overflow});
+  }
+}
+
+}  // namespace
+
+Loaded load_file(const std::filesystem::path& path, const LoadOptions& options) {
+  return load_text(path.string(), read_text(path), options);
+}
+
+Loaded load_text(const std::string& name, std::string text, const LoadOptions& options) {
+  Diagnostics diagnostics;
+  Loaded loaded{std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
+  run_phases(options, diagnostics, loaded);
+  loaded.diagnostics = diagnostics.sorted();
+  return loaded;
+}
+
+}  // namespace ceu

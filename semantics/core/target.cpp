@@ -1,0 +1,27 @@
+#include "semantics/core/target.hpp"
+
+#include <array>
+
+namespace ceu::core {
+namespace {
+
+constexpr std::array<Target, 3> table{{
+    {.name = "host", .int_bits = 8 * sizeof(int), .pointer_bits = 8 * sizeof(void*), .double_bits = 64},
+    {.name = "atmega328p", .int_bits = 16, .pointer_bits = 16, .double_bits = 32},
+    {.name = "cortex-m3", .int_bits = 32, .pointer_bits = 32, .double_bits = 64},
+}};
+
+}  // namespace
+
+std::span<const Target> targets() { return table; }
+
+const Target& host_target() { return table[0]; }
+
+const Target* find_target(std::string_view name) {
+  for (const Target& target : table) {
+    if (target.name == name) return &target;
+  }
+  return nullptr;
+}
+
+}  // namespace ceu::core

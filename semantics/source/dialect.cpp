@@ -1,0 +1,45 @@
+#include "semantics/source/dialect.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace ceu {
+namespace {
+
+constexpr std::array<Dialect, 3> table{{
+    {.name = "reference",
+     .early_spellings = true,
+     .code_tight = true,
+     .code_call = true,
+     .high_low = true,
+     .implicit_control = true,
+     .implicit_resources = true,
+     .tracking_aliases = true,
+     .element_aliases = true},
+    {.name = "0.30", .code_tight = true, .loose_aliases = true, .vector_pointers = true},
+    {.name = "0.40", .code_call = true, .high_low = true, .loose_aliases = true, .vector_pointers = true},
+}};
+
+}  // namespace
+
+std::span<const Dialect> dialects() { return table; }
+
+const Dialect& default_dialect() { return table[0]; }
+
+const Dialect* find_dialect(std::string_view name) {
+  for (const Dialect& dialect : table) {
+    if (dialect.name == name) return &dialect;
+  }
+  return nullptr;
+}
+
+std::string dialects_that_accept(bool Dialect::*feature) {
+  std::vector<std::string> options;
+  for (const Dialect& dialect : table) {
+    if (dialect.*feature) options.push_back(fmt::format("`--dialect {}`", dialect.name));
+  }
+  return fmt::format("{} {} this", fmt::join(options, " and "), options.size() == 1 ? "accepts" : "accept");
+}
+
+}  // namespace ceu

@@ -1,0 +1,112 @@
+#include "semantics/syntax/tree.hpp"
+
+#include <array>
+
+#include "semantics/support/match.hpp"
+
+namespace ceu::syntax {
+namespace {
+
+// Passes on the ids of one kind that are present, however they are held.
+template <class Wanted>
+struct Parts {
+  const std::function<void(Wanted)>& visit;
+
+  template <class... Each>
+  void operator()(const Each&... each) const {
+    (one(each), ...);
+  }
+
+  template <class T>
+  void one([[maybe_unused]] Id<T> id) const {
+    if constexpr (std::is_same_v<Id<T>, Wanted>) {
+      if (id) visit(id);
+    }
+  }
+  template <class T>
+  void one(const std::vector<T>& items) const {
+    for (const T& item : items) one(item);
+  }
+  template <class T>
+  void one(const std::variant<T, ExprId>& item) const {
+    if (const ExprId* id = std::get_if<ExprId>(&item)) one(*id);
+  }
+  void one(const Trigger& trigger) const { one(trigger.expr); }
+  void one(const stmt::If::Arm& arm) const { (*this)(arm.condition, arm.body); }
+};
+
+template <class Wanted>
+void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& visit) {
+  const Parts<Wanted> parts{visit};
+  using namespace stmt;
+  match(
+      statement.node, [](const Nothing&) {}, [](const DeclareNatives&) {}, [](const EndNatives&) {},
+      [](const NativeBlock&) {}, [](const Break&) {}, [](const Declare&) {},
+      [&](const DeclareExternal& s) { parts(s.body); }, [&](const DeclareData& s) { parts(s.enumeration); },
+      [&](const DeclareCode& s) { parts(s.body); }, [&](const Evaluate& s) { parts(s.value); },
+      [&](const Do& s) { parts(s.body); }, [&](const Escape& s) { parts(s.value); },
+      [&](const If& s) { parts(s.arms, s.otherwise); },
+      [&](const Loop& s) { parts(s.limit, s.range.start, s.range.finish, s.range.step, s.pool, s.body); },
+      [&](const Every& s) { parts(s.trigger, s.body); }, [&](const Par& s) { parts(s.branches); },
+      [&](const SpawnBlock& s) { parts(s.body); }, [&](const Watching& s) { parts(s.triggers, s.body); },
+      [&](const Await& s) { parts(s.trigger, s.until); }, [&](const Emit& s) { parts(s.trigger, s.arguments); },
+      [&](const Spawn& s) { parts(s.invocation, s.pool); }, [&](const Kill& s) { parts(s.instance, s.result); },
+      [&](const Finalize& s) { parts(s.body, s.on_pause, s.on_resume); },
+      [&](const PauseIf& s) { parts(s.trigger, s.body); }, [&](const Lock& s) { parts(s.lock, s.body); },
+      [&](const Throw& s) { parts(s.exception); }, [&](const Catch& s) { parts(s.variables, s.body); },
+      [&](const Async& s) { parts(s.arguments, s.body); }, [&](const Atomic& s) { parts(s.body); },
+      [&](const LuaState& s) { parts(s.dimension, s.body); });
+}
+
+}  // namespace
+
+ExprId Tree::operand_of(UnaryOp op, ExprId id) const {
+  const auto* unary = as<expr::Unary>(id);
+  return unary != nullptr && unary->op == op ? unary->operand : ExprId{};
+}
+
+std::string_view spelling(UnaryOp op) {
+  constexpr std::array names{"+", "-", "~", "not", "$", "$$", "*", "&&", "&", "?", "!"};
+  return names[static_cast<std::size_t>(op)];
+}
+
+std::string_view spelling(BinaryOp op) {
+  constexpr std::array names{"or", "and", "==", "!=", "<", "<=", ">", ">=", "|", "^", "&", "<<", ">>", "+", "-", "*", "/", "%"};
+  return names[static_cast<std::size_t>(op)];
+}
+
+std::string_view spelling(NativeModifier modifier) {
+  constexpr std::array names{"", "const", "plain", "nohold", "pure"};
+  return names[static_cast<std::size_t>(modifier)];
+}
+
+int precedence(BinaryOp op) {
+  constexpr std::array levels{1, 2, 3, 3, 3, 3, 3, 3, 4, 5, 6, 7, 7, 8, 8, 9, 9, 9};
+  return levels[static_cast<std::size_t>(op)];
+}
+
+void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit) {
+  const Parts<ExprId> parts{visit};
+  using namespace expr;
+  match(
+      expr.node, [](const Integer&) {}, [](const Real&) {}, [](const String&) {}, [](const Boolean&) {},
+      [](const Null&) {}, [](const Blank&) {}, [](const Identifier&) {}, [](const NativeName&) {},
+      [&](const NativeText& e) { parts(e.text); }, [&](const LuaText& e) { parts(e.text); },
+      [&](const Unary& e) { parts(e.operand); }, [&](const Binary& e) { parts(e.left, e.right); },
+      [&](const Field& e) { parts(e.base); }, [&](const Index& e) { parts(e.base, e.index); },
+      [&](const NativeCall& e) { parts(e.callee, e.arguments); }, [&](const Is& e) { parts(e.operand); },
+      [&](const As& e) { parts(e.operand); }, [&](const Modified& e) { parts(e.operand); },
+      [&](const SizeOf& e) { parts(e.operand); }, [&](const Invocation& e) { parts(e.receiver, e.arguments); },
+      [&](const List& e) { parts(e.items); }, [&](const Concatenation& e) { parts(e.parts); });
+}
+
+void for_each_operand(const Tree& tree, const Stmt& stmt, const std::function<void(ExprId)>& visit) {
+  if (const auto* declare = std::get_if<stmt::Declare>(&stmt.node)) {
+    Parts<ExprId>{visit}(tree[declare->declaration].dimension);
+  }
+  for_each_part(stmt, visit);
+}
+
+void for_each_block(const Stmt& stmt, const std::function<void(BlockId)>& visit) { for_each_part(stmt, visit); }
+
+}  // namespace ceu::syntax
