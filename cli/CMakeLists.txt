@@ -5,7 +5,7 @@ ceu_library(cli USES ceu_rules nlohmann_json::nlohmann_json)
 
 add_executable(ceu-check main.cpp)
 target_link_libraries(ceu-check PRIVATE ceu_cli CLI11::CLI11)
-target_compile_definitions(ceu-check PRIVATE CEU_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(ceu_cli PUBLIC CEU_VERSION="${PROJECT_VERSION}")
 target_compile_options(ceu-check PRIVATE -O0)
 set_target_properties(ceu-check PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS ceu-check)

@@ -22,7 +22,8 @@ class Answer {
   // Takes the diagnostics of a program, and in text form prints them on standard error.
   void add_diagnostics(const Loaded& loaded);
   // A fault or an undecided obligation, for SARIF. `level` is "error" or "warning".
-  void add_finding(std::string_view kind, std::string_view level, const std::string& message, const Place& place);
+  void add_finding(std::string_view kind, std::string_view level, const std::string& message,
+                   const Place& place);
 
   // The fields that the command adds to the JSON object.
   Json& fields() { return fields_; }

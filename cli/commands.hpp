@@ -37,6 +37,8 @@ struct RunArguments {
   std::vector<std::string> cc_arguments;
 };
 
+// Prints the syntax or the core of a program, instead of any command.
+int dump(const ProgramArguments& program, const std::string& file);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 

@@ -55,9 +55,11 @@ class Initialization {
  private:
   void declare(EntityId id) {
     const Entity& entity = model_[id];
-    const bool starts_empty = model_.is<core::type::Option>(entity.type) || model_.is<core::type::Vector>(entity.type) ||
-                              model_.is<core::type::Event>(entity.type) || model_.is<core::type::Pool>(entity.type);
-    if (entity.aliasing == Aliasing::plain || (entity.aliasing == Aliasing::none && !starts_empty)) flow_.pending[id] = {loops_};
+    const bool starts_empty =
+        model_.is<core::type::Option>(entity.type) || model_.is<core::type::Vector>(entity.type) ||
+        model_.is<core::type::Event>(entity.type) || model_.is<core::type::Pool>(entity.type);
+    if (entity.aliasing == Aliasing::plain || (entity.aliasing == Aliasing::none && !starts_empty))
+      flow_.pending[id] = {loops_};
   }
 
   void report(EntityId id, std::string_view problem, Span where, const std::string& note) {
@@ -65,12 +67,14 @@ class Initialization {
     const Entity& entity = model_[id];
     const bool is_alias = entity.aliasing != Aliasing::none;
     subject_.diagnostics
-        .report(DiagnosticKind::uninitialized, entity.name.span,
-                fmt::format("`{}` is not {} {}", entity.name.text, is_alias ? "bound" : "initialized", problem))
+        .report(
+            DiagnosticKind::uninitialized, entity.name.span,
+            fmt::format("`{}` is not {} {}", entity.name.text, is_alias ? "bound" : "initialized", problem))
         .note(where, note)
-        .suggest(entity.role == Entity::Role::public_field ? "others can see a public field as soon as the code awaits"
-                 : is_alias                                ? "bind it where it is declared, with `= &...`"
-                                                           : "give it a value where it is declared, or `= _` for none in particular");
+        .suggest(entity.role == Entity::Role::public_field
+                     ? "others can see a public field as soon as the code awaits"
+                 : is_alias ? "bind it where it is declared, with `= &...`"
+                            : "give it a value where it is declared, or `= _` for none in particular");
   }
 
   void require_fields(Span where, const std::string& note) {
@@ -93,7 +97,8 @@ class Initialization {
     }
   }
 
-  void loose(DiagnosticKind kind, Span span, const std::string& message, Span other, const std::string& note) {
+  void loose(DiagnosticKind kind, Span span, const std::string& message, Span other,
+             const std::string& note) {
     const bool tolerated = subject_.dialect.loose_aliases;
     subject_.diagnostics.report(tolerated ? DiagnosticKind::loose_alias : kind, span, message)
         .note(other, note)
@@ -106,13 +111,17 @@ class Initialization {
     const auto pending = flow_.pending.find(id);
     if (pending == flow_.pending.end()) {
       if (!flow_.reachable) return;
-      loose(DiagnosticKind::alias_rebound, span, fmt::format("`{}` is already bound", alias.name.text), alias.name.span, "it is declared here");
+      loose(DiagnosticKind::alias_rebound, span, fmt::format("`{}` is already bound", alias.name.text),
+            alias.name.span, "it is declared here");
     } else if (pending->second.loops < loops_) {
-      subject_.diagnostics.report(DiagnosticKind::alias_rebound, span, fmt::format("the loop could bind `{}` more than once", alias.name.text))
+      subject_.diagnostics
+          .report(DiagnosticKind::alias_rebound, span,
+                  fmt::format("the loop could bind `{}` more than once", alias.name.text))
           .note(alias.name.span, "it is declared outside the loop")
           .suggest("bind it before the loop, or declare it inside");
     } else if (pending->second.yield && alias.role == Entity::Role::local) {
-      loose(DiagnosticKind::alias_bound_late, span, fmt::format("`{}` is bound after a yield", alias.name.text), *pending->second.yield,
+      loose(DiagnosticKind::alias_bound_late, span,
+            fmt::format("`{}` is bound after a yield", alias.name.text), *pending->second.yield,
             "other trails can run here");
     }
   }
@@ -120,7 +129,8 @@ class Initialization {
   // Assigning to a plain alias without `&` writes through it, which is a use.
   void write(ExprId target, bool binds) {
     const EntityId id = tree_.is<expr::Identifier>(target) ? model_[target].entity : EntityId{};
-    if (!id || (model_[id].aliasing == Aliasing::plain && !binds)) return walk(tree_, target, [&](ExprId part) { read(part); });
+    if (!id || (model_[id].aliasing == Aliasing::plain && !binds))
+      return walk(tree_, target, [&](ExprId part) { read(part); });
     if (model_[id].aliasing == Aliasing::plain) bind(id, tree_[target].span);
     if (flow_.pending.erase(id) > 0) assignments_[id] = tree_[target].span;
   }
@@ -128,8 +138,10 @@ class Initialization {
   void write_targets(StmtId id) {
     const auto* evaluate = tree_.as<stmt::Evaluate>(id);
     for (const ExprId target : tree_[id].targets) {
-      const bool binds = evaluate != nullptr ? static_cast<bool>(tree_.operand_of(UnaryOp::alias, evaluate->value))
-                                             : tree_.is<stmt::Spawn>(id) || (tree_.is<stmt::Do>(id) && flow_.pending.contains(model_[target].entity));
+      const bool binds = evaluate != nullptr
+                             ? static_cast<bool>(tree_.operand_of(UnaryOp::alias, evaluate->value))
+                             : tree_.is<stmt::Spawn>(id) ||
+                                   (tree_.is<stmt::Do>(id) && flow_.pending.contains(model_[target].entity));
       write(target, binds);
     }
   }
@@ -137,7 +149,8 @@ class Initialization {
   void yield(StmtId id) {
     const std::string_view keyword = yielding_keyword(subject_, id);
     if (keyword.empty()) return;
-    if (keyword == "await" || keyword == "every") require_fields(head_of(subject_, id), "the code awaits here");
+    if (keyword == "await" || keyword == "every")
+      require_fields(head_of(subject_, id), "the code awaits here");
     for (auto& entry : flow_.pending) {
       if (!entry.second.yield) entry.second.yield = head_of(subject_, id);
     }
@@ -149,7 +162,8 @@ class Initialization {
     const std::vector<StmtId>& statements = tree_[id].statements;
     for (const StmtId inner : statements) statement(inner, last && inner == statements.back());
     for (const StmtId inner : statements) {
-      if (const auto* declared = tree_.as<stmt::Declare>(inner)) flow_.pending.erase(model_.declared.at(declared->declaration));
+      if (const auto* declared = tree_.as<stmt::Declare>(inner))
+        flow_.pending.erase(model_.declared.at(declared->declaration));
     }
   }
 
@@ -168,8 +182,9 @@ class Initialization {
       if (!before.pending.contains(entity) || !assignments_.contains(entity)) continue;
       for (const Flow& end : ends) {
         if (!end.reachable || end.pending.contains(entity)) continue;
-        report(entity, fmt::format("in every branch of the `{}`", subject_.source.text(head_of(subject_, id))), assignments_[entity],
-               "only some branches do this");
+        report(entity,
+               fmt::format("in every branch of the `{}`", subject_.source.text(head_of(subject_, id))),
+               assignments_[entity], "only some branches do this");
       }
     }
   }
@@ -206,11 +221,15 @@ class Initialization {
     } else if (tree_.is<stmt::Watching>(id) || tree_.is<stmt::Catch>(id)) {
       // The body may be aborted before it has done anything. If that ends the code, no one sees its fields.
       Flow aborted = flow_;
-      if (last) std::erase_if(aborted.pending, [&](const auto& entry) { return model_[entry.first].role == Entity::Role::public_field; });
+      if (last)
+        std::erase_if(aborted.pending, [&](const auto& entry) {
+          return model_[entry.first].role == Entity::Role::public_field;
+        });
       for_each_block(tree_[id], [&](BlockId body) { block(body, last); });
       flow_.join(aborted);
     } else if (tree_.is<stmt::Finalize>(id) || tree_.is<stmt::SpawnBlock>(id) ||
-               (tree_.is<stmt::Async>(id) && tree_.as<stmt::Async>(id)->kind == stmt::Async::Kind::interrupt)) {
+               (tree_.is<stmt::Async>(id) &&
+                tree_.as<stmt::Async>(id)->kind == stmt::Async::Kind::interrupt)) {
       for_each_block(tree_[id], [&](BlockId body) { after(body); });
     } else {
       for_each_block(tree_[id], [&](BlockId body) { block(body, last); });
@@ -221,7 +240,8 @@ class Initialization {
   void statement(StmtId id, bool last) {
     if (const auto defined = model_.defined.find(id); defined != model_.defined.end()) {
       Initialization(subject_, uses_, defined->second).check_code();
-      if (const core::CodeId family = model_[defined->second].family) uses_[family].merge(std::set(uses_[defined->second]));
+      if (const core::CodeId family = model_[defined->second].family)
+        uses_[family].merge(std::set(uses_[defined->second]));
       return;
     }
     const auto* await = tree_.as<stmt::Await>(id);
@@ -229,8 +249,10 @@ class Initialization {
     for_each_operand(tree_, tree_[id], [&](ExprId operand) {
       if (await == nullptr || operand != await->until) read_all(operand);
     });
-    if (const auto* declared = tree_.as<stmt::Declare>(id)) declare(model_.declared.at(declared->declaration));
-    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action) statement(finalize->action, false);
+    if (const auto* declared = tree_.as<stmt::Declare>(id))
+      declare(model_.declared.at(declared->declaration));
+    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action)
+      statement(finalize->action, false);
 
     const bool assigns_first = tree_.is<stmt::Spawn>(id) || tree_.is<stmt::Every>(id);
     if (assigns_first) write_targets(id);
@@ -244,7 +266,8 @@ class Initialization {
     if (target != model_.jumps.end() && target->second && (jump == nullptr || !jump->continues)) {
       jumps_.try_emplace(target->second, Flow::nowhere()).first->second.join(flow_);
     }
-    if (target != model_.jumps.end() || tree_.is<stmt::Throw>(id) || (await != nullptr && await->trigger.kind == Trigger::Kind::forever)) {
+    if (target != model_.jumps.end() || tree_.is<stmt::Throw>(id) ||
+        (await != nullptr && await->trigger.kind == Trigger::Kind::forever)) {
       flow_ = Flow::nowhere();
     }
   }

@@ -24,20 +24,25 @@ struct Resource {
 
 class Lifetimes {
  public:
-  explicit Lifetimes(const Subject& subject) : subject_(subject), tree_(subject.tree), model_(subject.model) {}
+  explicit Lifetimes(const Subject& subject)
+      : subject_(subject), tree_(subject.tree), model_(subject.model) {}
 
   void block(BlockId id) {
     for (const StmtId inner : tree_[id].statements) {
       const std::vector<Resource> resources = statement(inner);
       if (resources.empty()) continue;
       report(DiagnosticKind::missing_finalize, resources[0].span, resources[0].why)
-          .suggest(fmt::format("undo that when the block ends: `do ... finalize ({}) with ... end`; a function that "
-                               "keeps nothing can be declared `native/nohold` or `native/pure`", names_of(resources)));
+          .suggest(fmt::format(
+              "undo that when the block ends: `do ... finalize ({}) with ... end`; a function that "
+              "keeps nothing can be declared `native/nohold` or `native/pure`",
+              names_of(resources)));
     }
   }
 
  private:
-  Diagnostic& report(DiagnosticKind kind, Span span, const std::string& message) { return subject_.diagnostics.report(kind, span, message); }
+  Diagnostic& report(DiagnosticKind kind, Span span, const std::string& message) {
+    return subject_.diagnostics.report(kind, span, message);
+  }
 
   std::string names_of(const std::vector<Resource>& resources) const {
     std::vector<std::string> names;
@@ -60,7 +65,8 @@ class Lifetimes {
       const auto* modified = tree_.as<expr::Modified>(id);
       if (modified != nullptr && modified->modifier == NativeModifier::plain) return false;
       const auto* native = model_.as<type::Native>(model_[id].type);
-      if (native == nullptr || !native->name.empty() || !base_of(tree_, id)) return may_be_pointer(model_, model_[id].type);
+      if (native == nullptr || !native->name.empty() || !base_of(tree_, id))
+        return may_be_pointer(model_, model_[id].type);
     }
   }
 
@@ -72,7 +78,8 @@ class Lifetimes {
 
   void outlives(ExprId referent, const std::string& holder, Span holder_span, std::string help) {
     const Name& name = model_[root_entity(subject_, referent)].name;
-    report(DiagnosticKind::reference_outlives, tree_[referent].span, fmt::format("{} outlives `{}`", holder, name.text))
+    report(DiagnosticKind::reference_outlives, tree_[referent].span,
+           fmt::format("{} outlives `{}`", holder, name.text))
         .note(name.span, fmt::format("`{}` ends with its block", name.text))
         .note(holder_span, "this lasts longer")
         .suggest(std::move(help));
@@ -82,7 +89,8 @@ class Lifetimes {
   bool reaches_into_unwatched_instance(ExprId referent) {
     for (ExprId part = base_of(tree_, referent); part; part = base_of(tree_, part)) {
       if (!tree_.operand_of(UnaryOp::unwrap, part) || !model_.is<type::Instance>(model_[part].type)) continue;
-      report(DiagnosticKind::reference_outlives, tree_[referent].span, "the instance may end while this alias is in use")
+      report(DiagnosticKind::reference_outlives, tree_[referent].span,
+             "the instance may end while this alias is in use")
           .suggest("bind it inside a `watching` of the instance");
       return true;
     }
@@ -92,10 +100,12 @@ class Lifetimes {
   // An alias that lives at `depth` is bound to `referent`.
   void bind(ExprId referent, Aliasing aliasing, int depth, const std::string& holder, Span holder_span) {
     const bool optional = aliasing == Aliasing::optional;
-    if (optional && (subject_.dialect.tracking_aliases || model_.is<type::Instance>(model_[referent].type))) return;
+    if (optional && (subject_.dialect.tracking_aliases || model_.is<type::Instance>(model_[referent].type)))
+      return;
     if (reaches_into_unwatched_instance(referent) || depth_of(referent) <= depth) return;
     outlives(referent, holder, holder_span,
-             optional ? dialects_that_accept(&Dialect::tracking_aliases) : "declare them in the same block, or the alias further in");
+             optional ? dialects_that_accept(&Dialect::tracking_aliases)
+                      : "declare them in the same block, or the alias further in");
   }
 
   // The aliases among the arguments of a code or constructor live at `depth`.
@@ -116,7 +126,8 @@ class Lifetimes {
     const core::DataId data = model_.data_of(model_.without_option(type));
     if (!data || model_.is_subtype(data, model_.exception)) return false;
     return std::any_of(model_[data].fields.begin(), model_[data].fields.end(), [&](EntityId id) {
-      return model_[id].aliasing != Aliasing::none || model_.is<type::Pointer>(model_[id].type) || holds_references(model_[id].type);
+      return model_[id].aliasing != Aliasing::none || model_.is<type::Pointer>(model_[id].type) ||
+             holds_references(model_[id].type);
     });
   }
 
@@ -125,9 +136,12 @@ class Lifetimes {
     if (call == nullptr || !is_pointer_like(target)) return;
     const NativeModifier modifier = modifier_of(call->callee);
     if (modifier == NativeModifier::pure || modifier == NativeModifier::plain) return;
-    report(DiagnosticKind::missing_finalize, tree_[value].span, "this call may return a resource, which nothing would release")
-        .suggest("bind it, as in `var&? _T x = &_f() finalize (x) with ... end`; or declare the function `native/pure`, "
-                 "or write `as /plain` after the call");
+    report(DiagnosticKind::missing_finalize, tree_[value].span,
+           "this call may return a resource, which nothing would release")
+        .suggest(
+            "bind it, as in `var&? _T x = &_f() finalize (x) with ... end`; or declare the function "
+            "`native/pure`, "
+            "or write `as /plain` after the call");
   }
 
   void assignment(ExprId target, ExprId value, std::vector<Resource>* resources) {
@@ -137,10 +151,13 @@ class Lifetimes {
     const int depth = depth_of(target);
     if (const ExprId referent = tree_.operand_of(UnaryOp::alias, value)) {
       if (tree_.is<expr::NativeCall>(referent) || tree_.is<expr::Invocation>(referent)) {
-        if (resources != nullptr) resources->push_back({holder, tree_[value].span, "nothing releases the resource that this call returns"});
+        if (resources != nullptr)
+          resources->push_back(
+              {holder, tree_[value].span, "nothing releases the resource that this call returns"});
       } else {
         // A public field may name anything in its code: `verify` decides whether it can dangle.
-        const bool is_public = model_[holder].role == Entity::Role::public_field && model_[holder].owner == code_;
+        const bool is_public =
+            model_[holder].role == Entity::Role::public_field && model_[holder].owner == code_;
         bind(referent, model_[target].aliasing, is_public ? INT32_MAX : depth, name, declaration);
       }
       return;
@@ -148,12 +165,16 @@ class Lifetimes {
     bind_arguments(value, depth, name, declaration);
     check_result_of_call(target, value);
     if (depth_of(value) <= depth) return;
-    const bool copies_pointer = model_.is<type::Pointer>(model_.without_option(model_[value].type)) && is_pointer_like(target);
+    const bool copies_pointer =
+        model_.is<type::Pointer>(model_.without_option(model_[value].type)) && is_pointer_like(target);
     if (copies_pointer && resources != nullptr) {
       const EntityId pointed = root_entity(subject_, value);
-      resources->push_back({pointed, tree_[value].span, fmt::format("{} keeps a pointer that comes from `{}`, which ends first", name, model_[pointed].name.text)});
+      resources->push_back({pointed, tree_[value].span,
+                            fmt::format("{} keeps a pointer that comes from `{}`, which ends first", name,
+                                        model_[pointed].name.text)});
     } else if (copies_pointer || holds_references(model_[value].type)) {
-      outlives(value, name, declaration, "the value holds a reference into the inner block: declare both in one block");
+      outlives(value, name, declaration,
+               "the value holds a reference into the inner block: declare both in one block");
     }
   }
 
@@ -161,7 +182,8 @@ class Lifetimes {
     if (const StmtId left = model_.jumps.at(id)) return assignment(tree_[left].targets[0], value, nullptr);
     const EntityId from = root_entity(subject_, value);
     if (from && model_[from].owner == code_ && model_.is<type::Pointer>(model_[code_].result)) {
-      outlives(value, "the result", model_[code_].name.span, "return a value, or let the caller pass an alias");
+      outlives(value, "the result", model_[code_].name.span,
+               "return a value, or let the caller pass an alias");
     }
   }
 
@@ -170,7 +192,9 @@ class Lifetimes {
     for (const ExprId argument : call.arguments) {
       const EntityId lent = root_entity(subject_, argument);
       if (!lent || !is_pointer_like(argument)) continue;
-      resources.push_back({lent, tree_[argument].span, fmt::format("the call may keep a pointer from `{}` after its block ends", model_[lent].name.text)});
+      resources.push_back({lent, tree_[argument].span,
+                           fmt::format("the call may keep a pointer from `{}` after its block ends",
+                                       model_[lent].name.text)});
     }
   }
 
@@ -184,24 +208,30 @@ class Lifetimes {
     }
     for (const Resource& resource : resources) {
       if (model_[resource.entity].depth == model_[resources[0].entity].depth) continue;
-      report(DiagnosticKind::bad_finalize, resource.span, "one finalizer cannot guard variables of different blocks")
+      report(DiagnosticKind::bad_finalize, resource.span,
+             "one finalizer cannot guard variables of different blocks")
           .note(model_[resource.entity].name.span, "one is declared here")
           .note(model_[resources[0].entity].name.span, "and another here");
       return;
     }
     if (!node.resources && subject_.dialect.implicit_resources) return;
     const std::vector<ExprId> listed = node.resources.value_or(std::vector<ExprId>());
-    const auto names = [&](ExprId name, const Resource& resource) { return root_entity(subject_, name) == resource.entity; };
+    const auto names = [&](ExprId name, const Resource& resource) {
+      return root_entity(subject_, name) == resource.entity;
+    };
     const bool complete = std::all_of(resources.begin(), resources.end(), [&](const Resource& resource) {
       return std::any_of(listed.begin(), listed.end(), [&](ExprId name) { return names(name, resource); });
     });
     const bool exact = std::all_of(listed.begin(), listed.end(), [&](ExprId name) {
-      return std::any_of(resources.begin(), resources.end(), [&](const Resource& resource) { return names(name, resource); });
+      return std::any_of(resources.begin(), resources.end(),
+                         [&](const Resource& resource) { return names(name, resource); });
     });
     if (complete && exact) return;
-    report(DiagnosticKind::bad_finalize, node.keyword, "`finalize` must list exactly the variables that it guards")
-        .suggest(fmt::format("write `finalize ({})`{}", names_of(resources),
-                             node.resources ? "" : "; " + dialects_that_accept(&Dialect::implicit_resources)));
+    report(DiagnosticKind::bad_finalize, node.keyword,
+           "`finalize` must list exactly the variables that it guards")
+        .suggest(
+            fmt::format("write `finalize ({})`{}", names_of(resources),
+                        node.resources ? "" : "; " + dialects_that_accept(&Dialect::implicit_resources)));
   }
 
   // Gives the resources that the statement leaves unguarded.
@@ -214,7 +244,9 @@ class Lifetimes {
       escape(id, leave->value);
     } else if (const auto* spawn = tree_.as<stmt::Spawn>(id); spawn != nullptr && spawn->pool) {
       const EntityId pool = root_entity(subject_, spawn->pool);
-      if (pool) bind_arguments(spawn->invocation, depth_of(spawn->pool), "the instance, which lives in its pool,", model_[pool].name.span);
+      if (pool)
+        bind_arguments(spawn->invocation, depth_of(spawn->pool), "the instance, which lives in its pool,",
+                       model_[pool].name.span);
     } else if (const auto* guard = tree_.as<stmt::Finalize>(id)) {
       finalize(*guard, id);
     } else {
@@ -224,7 +256,8 @@ class Lifetimes {
       if (const auto* call = tree_.as<expr::NativeCall>(operand)) lend(*call, resources);
     });
     const auto defined = model_.defined.find(id);
-    const core::CodeId outer = std::exchange(code_, defined == model_.defined.end() ? code_ : defined->second);
+    const core::CodeId outer =
+        std::exchange(code_, defined == model_.defined.end() ? code_ : defined->second);
     for_each_block(node, [&](BlockId body) { block(body); });
     code_ = outer;
     return resources;

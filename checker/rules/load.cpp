@@ -30,7 +30,8 @@ void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& lo
 
   loaded.accepted = true;
   if (options.lower) {
-    loaded.program = lowering::lower(loaded.source, tree, model, {options.dialect.element_aliases, options.check_overflow});
+    loaded.program = lowering::lower(loaded.source, tree, model,
+                                     {options.dialect.element_aliases, options.check_overflow});
   }
 }
 
@@ -42,7 +43,8 @@ Loaded load_file(const std::filesystem::path& path, const LoadOptions& options) 
 
 Loaded load_text(const std::string& name, std::string text, const LoadOptions& options) {
   Diagnostics diagnostics;
-  Loaded loaded{std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
+  Loaded loaded{
+      std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
   run_phases(options, diagnostics, loaded);
   loaded.diagnostics = diagnostics.sorted();
   return loaded;

@@ -29,8 +29,10 @@ class Pointers {
   };
 
   bool holds_pointer(core::TypeId type) const {
-    if (const auto* vector = model_.as<core::type::Vector>(type)) return model_.is<core::type::Pointer>(vector->element);
-    if (const auto* array = model_.as<core::type::Array>(type)) return model_.is<core::type::Pointer>(array->element);
+    if (const auto* vector = model_.as<core::type::Vector>(type))
+      return model_.is<core::type::Pointer>(vector->element);
+    if (const auto* array = model_.as<core::type::Array>(type))
+      return model_.is<core::type::Pointer>(array->element);
     return may_be_pointer(model_, type);
   }
 
@@ -45,10 +47,13 @@ class Pointers {
     const auto* native = model_.as<core::type::Native>(model_.without_option(info.type));
     subject_.diagnostics
         .report(DiagnosticKind::pointer_across_yield, tree_[id].span,
-                fmt::format("`{}` {} a pointer, and is used after a yield", name, native != nullptr ? "may hold" : "holds"))
+                fmt::format("`{}` {} a pointer, and is used after a yield", name,
+                            native != nullptr ? "may hold" : "holds"))
         .note(last_.span, "other trails can run here, and may end what it points to")
-        .suggest(native != nullptr ? fmt::format("if the type holds no pointers, declare it `native/plain _{};`", native->name)
-                                   : "use an alias, or declare the pointer after the yield");
+        .suggest(
+            native != nullptr
+                ? fmt::format("if the type holds no pointers, declare it `native/plain _{};`", native->name)
+                : "use an alias, or declare the pointer after the yield");
   }
 
   void access_all(ExprId id) {
@@ -67,7 +72,9 @@ class Pointers {
     Yield latest = before;
     const auto branch = [&](BlockId body) {
       block(body);
-      if (last_.number > latest.number && (falls_through(body) || model_.jumps.at(tree_[body].statements.back()))) latest = last_;
+      if (last_.number > latest.number &&
+          (falls_through(body) || model_.jumps.at(tree_[body].statements.back())))
+        latest = last_;
       last_ = before;
     };
     for (const auto& arm : node.arms) branch(arm.body);
@@ -86,10 +93,13 @@ class Pointers {
 
   void statement(StmtId id) {
     const Stmt& node = tree_[id];
-    if (const auto defined = model_.defined.find(id); defined != model_.defined.end()) return code(id, model_[defined->second]);
+    if (const auto defined = model_.defined.find(id); defined != model_.defined.end())
+      return code(id, model_[defined->second]);
     if (const auto* declare = tree_.as<stmt::Declare>(id)) refresh(model_.declared.at(declare->declaration));
-    if (const auto* loop = tree_.as<stmt::Loop>(id); loop != nullptr && loop->control) refresh(model_[loop->control].entity);
-    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action) statement(finalize->action);
+    if (const auto* loop = tree_.as<stmt::Loop>(id); loop != nullptr && loop->control)
+      refresh(model_[loop->control].entity);
+    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action)
+      statement(finalize->action);
     const auto* await = tree_.as<stmt::Await>(id);
     for_each_operand(tree_, node, [&](ExprId operand) {
       if (await == nullptr || operand != await->until) access_all(operand);

@@ -23,7 +23,9 @@ ExprId base_of(const Tree& tree, ExprId id) {
   if (const auto* cast = tree.as<expr::As>(id)) return cast->operand;
   if (const auto* modified = tree.as<expr::Modified>(id)) return modified->operand;
   const auto* unary = tree.as<expr::Unary>(id);
-  return unary != nullptr && unary->op >= UnaryOp::dereference && unary->op != UnaryOp::is_set ? unary->operand : ExprId{};
+  return unary != nullptr && unary->op >= UnaryOp::dereference && unary->op != UnaryOp::is_set
+             ? unary->operand
+             : ExprId{};
 }
 
 ExprId root_of(const Tree& tree, ExprId id) {
@@ -46,9 +48,12 @@ bool may_be_pointer(const typing::Model& model, core::TypeId type) {
 
 std::string_view yielding_keyword(const Subject& subject, StmtId id) {
   const Tree& tree = subject.tree;
-  if (const auto* emit = tree.as<stmt::Emit>(id)) return emit->trigger.kind == Trigger::Kind::location ? "emit" : "";
-  if (const auto* async = tree.as<stmt::Async>(id)) return async->kind == stmt::Async::Kind::interrupt ? "spawn" : "await";
-  if (const auto* par = tree.as<stmt::Par>(id)) return std::array{"par", "par/and", "par/or"}[static_cast<std::size_t>(par->rejoin)];
+  if (const auto* emit = tree.as<stmt::Emit>(id))
+    return emit->trigger.kind == Trigger::Kind::location ? "emit" : "";
+  if (const auto* async = tree.as<stmt::Async>(id))
+    return async->kind == stmt::Async::Kind::interrupt ? "spawn" : "await";
+  if (const auto* par = tree.as<stmt::Par>(id))
+    return std::array{"par", "par/and", "par/or"}[static_cast<std::size_t>(par->rejoin)];
   if (tree.is<stmt::Await>(id)) return "await";
   if (tree.is<stmt::Every>(id)) return "every";
   if (tree.is<stmt::Watching>(id)) return "watching";

@@ -11,7 +11,8 @@ namespace ceu::rules {
 // An expression and all that it contains, outermost first.
 void walk(const syntax::Tree& tree, syntax::ExprId id, const std::function<void(syntax::ExprId)>& visit);
 // Every expression that a statement itself evaluates; not its targets.
-void walk_operands(const syntax::Tree& tree, syntax::StmtId id, const std::function<void(syntax::ExprId)>& visit);
+void walk_operands(const syntax::Tree& tree, syntax::StmtId id,
+                   const std::function<void(syntax::ExprId)>& visit);
 
 // The expression that `id` selects from, points to or casts; absent if it is none of these.
 syntax::ExprId base_of(const syntax::Tree& tree, syntax::ExprId id);

@@ -12,7 +12,8 @@ using core::CodeId;
 
 class Recursion {
  public:
-  explicit Recursion(const Subject& subject) : subject_(subject), tree_(subject.tree), model_(subject.model) {}
+  explicit Recursion(const Subject& subject)
+      : subject_(subject), tree_(subject.tree), model_(subject.model) {}
 
   void block(BlockId id) {
     for (const StmtId inner : tree_[id].statements) statement(inner);
@@ -22,14 +23,16 @@ class Recursion {
   void statement(StmtId id) {
     const auto* spawn = tree_.as<stmt::Spawn>(id);
     walk_operands(tree_, id, [&](ExprId operand) {
-      if (model_[operand].code) invocation(operand, spawn != nullptr && spawn->pool && spawn->invocation == operand);
+      if (model_[operand].code)
+        invocation(operand, spawn != nullptr && spawn->pool && spawn->invocation == operand);
     });
     for (const ExprId target : tree_[id].targets) {
       walk(tree_, target, [&](ExprId part) {
         if (model_[part].code) invocation(part, false);
       });
     }
-    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action) statement(finalize->action);
+    if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action)
+      statement(finalize->action);
 
     const auto defined = model_.defined.find(id);
     const CodeId code = defined == model_.defined.end() ? CodeId{} : name_of(defined->second);
@@ -51,7 +54,8 @@ class Recursion {
       return subject_.diagnostics.report(DiagnosticKind::recursion, where, message);
     };
     if (!code.body && code.variants.empty()) {
-      report(code.name.span, fmt::format("`{}` is run, but never gets a body", name)).note(span, "it is run here");
+      report(code.name.span, fmt::format("`{}` is run, but never gets a body", name))
+          .note(span, "it is run here");
     } else if (tree_.as<expr::Invocation>(id)->recursive != code.recursive) {
       report(span, fmt::format("`{}` is {}declared `/recursive`", name, code.recursive ? "" : "not "))
           .note(code.name.span, "here")
@@ -61,7 +65,8 @@ class Recursion {
     } else if (open_.contains(invoked)) {
       report(span, fmt::format("`{}` runs itself", name))
           .note(code.name.span, "it is declared here")
-          .suggest(code.awaits ? "spawn it into a pool, or declare it `/recursive`" : "declare it `/recursive`");
+          .suggest(code.awaits ? "spawn it into a pool, or declare it `/recursive`"
+                               : "declare it `/recursive`");
     } else {
       report(code.name.span, fmt::format("`{}` is run before it has a body, so it may be recursive", name))
           .note(span, "it is run here")

@@ -24,7 +24,8 @@ struct Exits {
 
 class TightLoops {
  public:
-  explicit TightLoops(const Subject& subject) : subject_(subject), tree_(subject.tree), model_(subject.model) {}
+  explicit TightLoops(const Subject& subject)
+      : subject_(subject), tree_(subject.tree), model_(subject.model) {}
 
   Exits block(BlockId id) {
     Exits exits;
@@ -49,7 +50,8 @@ class TightLoops {
   // An internal event can come within the reaction when a trail of the same composition emits.
   bool is_instant(const Trigger& trigger) const {
     if (trigger.kind == Trigger::Kind::code) return instant_codes_.contains(model_[trigger.expr].code);
-    return trigger.kind == Trigger::Kind::location && (beside_emit_ || !model_.is<core::type::Event>(model_[trigger.expr].type));
+    return trigger.kind == Trigger::Kind::location &&
+           (beside_emit_ || !model_.is<core::type::Event>(model_[trigger.expr].type));
   }
 
   bool is_bounded(const stmt::Loop& loop) const {
@@ -61,10 +63,14 @@ class TightLoops {
     Exits exits = block(node.body);
     const bool repeats = exits.jumps.erase({id, true}) > 0 || exits.falls;
     if (repeats && !is_bounded(node) && !asynchronous_) {
-      subject_.diagnostics.report(DiagnosticKind::tight_loop, head_of(subject_, id), "this loop can repeat without awaiting")
-          .suggest("await on every path, or give it a limit as in `loop/100`; `verify` decides whether it always ends");
+      subject_.diagnostics
+          .report(DiagnosticKind::tight_loop, head_of(subject_, id), "this loop can repeat without awaiting")
+          .suggest(
+              "await on every path, or give it a limit as in `loop/100`; `verify` decides whether it always "
+              "ends");
     }
-    exits.falls = exits.jumps.erase({id, false}) > 0 || node.pool || (node.range.finish && (repeats || !is_bounded(node)));
+    exits.falls = exits.jumps.erase({id, false}) > 0 || node.pool ||
+                  (node.range.finish && (repeats || !is_bounded(node)));
     return exits;
   }
 
@@ -79,7 +85,8 @@ class TightLoops {
       exits.add(branch);
     });
     if (par == nullptr) {
-      for (const Trigger& trigger : tree_.as<stmt::Watching>(id)->triggers) exits.falls = exits.falls || is_instant(trigger);
+      for (const Trigger& trigger : tree_.as<stmt::Watching>(id)->triggers)
+        exits.falls = exits.falls || is_instant(trigger);
     } else if (par->rejoin != stmt::Par::Rejoin::any) {
       exits.falls = all && par->rejoin == stmt::Par::Rejoin::all;
     }
@@ -111,9 +118,10 @@ class TightLoops {
       if (exits.falls || !exits.jumps.empty()) instant_codes_.insert(family ? family : defined->second);
       return {};
     }
-    if (tree_.is<stmt::Every>(id) || (async != nullptr && async->kind != stmt::Async::Kind::interrupt)) return {false};
-    exits.falls = exits.jumps.erase({id, false}) > 0 || exits.falls || !is_compound || tree_.is<stmt::SpawnBlock>(id) ||
-                  tree_.is<stmt::Finalize>(id) || async != nullptr;
+    if (tree_.is<stmt::Every>(id) || (async != nullptr && async->kind != stmt::Async::Kind::interrupt))
+      return {false};
+    exits.falls = exits.jumps.erase({id, false}) > 0 || exits.falls || !is_compound ||
+                  tree_.is<stmt::SpawnBlock>(id) || tree_.is<stmt::Finalize>(id) || async != nullptr;
     return exits;
   }
 

@@ -24,7 +24,8 @@ void warn_of_silent_events(const Subject& subject) {
     if (emit != nullptr && emit->trigger.expr) emitted.insert(subject.model[emit->trigger.expr].entity);
   }
   for (const ExprId id : subject.tree.exprs.ids()) {
-    if (const ExprId aliased = subject.tree.operand_of(UnaryOp::alias, id)) emitted.insert(subject.model[aliased].entity);
+    if (const ExprId aliased = subject.tree.operand_of(UnaryOp::alias, id))
+      emitted.insert(subject.model[aliased].entity);
   }
   for (const EntityId id : subject.model.entities.ids()) {
     const typing::Entity& entity = subject.model[id];
@@ -55,12 +56,14 @@ void warn_of_unspecified_values(const Subject& subject) {
     const auto* evaluate = std::get_if<stmt::Evaluate>(&statement.node);
     if (evaluate == nullptr || !tree.is<expr::Blank>(evaluate->value)) continue;
     const typing::ExprInfo& target = subject.model[statement.targets[0]];
-    const bool is_initializer = target.entity && subject.model[target.entity].name.span == tree[statement.targets[0]].span;
+    const bool is_initializer =
+        target.entity && subject.model[target.entity].name.span == tree[statement.targets[0]].span;
     if (!is_initializer || target.aliasing != Aliasing::none) continue;
     if (!core::Types::is_scalar(target.type) && !subject.model.is<core::type::Pointer>(target.type)) continue;
     subject.diagnostics
         .report(DiagnosticKind::unspecified_value, statement.span,
-                fmt::format("`{}` starts as zero here, but other implementations may differ", subject.model[target.entity].name.text))
+                fmt::format("`{}` starts as zero here, but other implementations may differ",
+                            subject.model[target.entity].name.text))
         .suggest("give it a value if the program can read it before assigning it");
   }
 }

@@ -27,8 +27,10 @@ std::uint64_t compute_bits(BinaryOp op, bool is_signed, std::int64_t left, std::
     case BinaryOp::add: return a + b;
     case BinaryOp::subtract: return a - b;
     case BinaryOp::multiply: return a * b;
-    case BinaryOp::divide: return !is_signed ? a / b : right == -1 ? 0 - a : static_cast<std::uint64_t>(left / right);
-    case BinaryOp::remainder: return !is_signed ? a % b : right == -1 ? 0 : static_cast<std::uint64_t>(left % right);
+    case BinaryOp::divide:
+      return !is_signed ? a / b : right == -1 ? 0 - a : static_cast<std::uint64_t>(left / right);
+    case BinaryOp::remainder:
+      return !is_signed ? a % b : right == -1 ? 0 : static_cast<std::uint64_t>(left % right);
     case BinaryOp::bit_and:
     case BinaryOp::logical_and: return a & b;
     case BinaryOp::bit_or:
@@ -44,28 +46,35 @@ std::uint64_t compute_bits(BinaryOp op, bool is_signed, std::int64_t left, std::
 
 std::int64_t IntegerFormat::wrap(std::int64_t value) const {
   const std::uint64_t high = static_cast<std::uint64_t>(value) << (64 - bits);
-  return is_signed ? static_cast<std::int64_t>(high) >> (64 - bits) : static_cast<std::int64_t>(high >> (64 - bits));
+  return is_signed ? static_cast<std::int64_t>(high) >> (64 - bits)
+                   : static_cast<std::int64_t>(high >> (64 - bits));
 }
 
 std::int64_t IntegerFormat::least() const { return is_signed ? INT64_MIN >> (64 - bits) : 0; }
 
 std::int64_t IntegerFormat::greatest() const { return wrap(~least()); }
 
-IntegerFormat format_of(const Types& types, TypeId integer) { return {types.bits(integer), Types::is_signed(integer)}; }
+IntegerFormat format_of(const Types& types, TypeId integer) {
+  return {types.bits(integer), Types::is_signed(integer)};
+}
 
 bool is_comparison(BinaryOp op) { return op >= BinaryOp::equal && op <= BinaryOp::greater_equal; }
 
 std::int64_t compute(BinaryOp op, IntegerFormat format, std::int64_t left, std::int64_t right) {
-  if (!is_comparison(op)) return format.wrap(static_cast<std::int64_t>(compute_bits(op, format.is_signed, left, right)));
-  return static_cast<std::int64_t>(format.is_signed ? compare(op, left, right) : compare<std::uint64_t>(op, left, right));
+  if (!is_comparison(op))
+    return format.wrap(static_cast<std::int64_t>(compute_bits(op, format.is_signed, left, right)));
+  return static_cast<std::int64_t>(format.is_signed ? compare(op, left, right)
+                                                    : compare<std::uint64_t>(op, left, right));
 }
 
 bool wraps(BinaryOp op, IntegerFormat format, std::int64_t left, std::int64_t right) {
   std::int64_t exact = 0;
   switch (op) {
     case BinaryOp::add: return __builtin_add_overflow(left, right, &exact) || exact != format.wrap(exact);
-    case BinaryOp::subtract: return __builtin_sub_overflow(left, right, &exact) || exact != format.wrap(exact);
-    case BinaryOp::multiply: return __builtin_mul_overflow(left, right, &exact) || exact != format.wrap(exact);
+    case BinaryOp::subtract:
+      return __builtin_sub_overflow(left, right, &exact) || exact != format.wrap(exact);
+    case BinaryOp::multiply:
+      return __builtin_mul_overflow(left, right, &exact) || exact != format.wrap(exact);
     case BinaryOp::divide: return left == format.least() && right == -1;
     case BinaryOp::shift_left: return compute(op, format, left, right) >> right != left;
     default: return false;
@@ -95,7 +104,8 @@ std::int64_t to_integer(IntegerFormat to, double value) {
   if (std::isnan(value)) return 0;
   if (value <= static_cast<double>(to.least())) return to.least();
   if (value >= std::ldexp(1.0, to.is_signed ? to.bits - 1 : to.bits)) return to.greatest();
-  return to.is_signed ? static_cast<std::int64_t>(value) : static_cast<std::int64_t>(static_cast<std::uint64_t>(value));
+  return to.is_signed ? static_cast<std::int64_t>(value)
+                      : static_cast<std::int64_t>(static_cast<std::uint64_t>(value));
 }
 
 }  // namespace ceu::core

@@ -44,12 +44,26 @@ enum class UnaryOp {
 // bools or pointers). Only a shift's count has a type of its own. If an operand is native, the operator is
 // C's and neither is converted. Signed arithmetic wraps, the least value divided by -1 too.
 enum class BinaryOp {
-  add, subtract, multiply, divide, remainder,
-  bit_and, bit_or, bit_xor, shift_left, shift_right,
-  equal, not_equal, less, less_equal, greater, greater_equal,
-  logical_and, logical_or,  // The right operand is evaluated only if it decides.
-  fits,      // (vector, usize): that many more elements fit.
-  unjammed,  // (vector, usize): shrinking to that length removes no element that a plain alias names.
+  add,
+  subtract,
+  multiply,
+  divide,
+  remainder,
+  bit_and,
+  bit_or,
+  bit_xor,
+  shift_left,
+  shift_right,
+  equal,
+  not_equal,
+  less,
+  less_equal,
+  greater,
+  greater_equal,
+  logical_and,
+  logical_or,  // The right operand is evaluated only if it decides.
+  fits,        // (vector, usize): that many more elements fit.
+  unjammed,    // (vector, usize): shrinking to that length removes no element that a plain alias names.
 };
 
 // C or Lua text, with Céu expressions inside.
@@ -167,11 +181,11 @@ struct NativeCall {
 }  // namespace expr
 
 struct Expr {
-  using Node = std::variant<expr::Integer, expr::Real, expr::Text, expr::Zero, expr::Local, expr::Member,
-                            expr::Field, expr::Tag, expr::View, expr::Element, expr::Payload, expr::Referent,
-                            expr::Self, expr::Unary, expr::Binary, expr::Wraps, expr::Select, expr::SizeOf,
-                            expr::NativeName, expr::NativeText, expr::NativeField, expr::NativeElement,
-                            expr::NativeCall>;
+  using Node =
+      std::variant<expr::Integer, expr::Real, expr::Text, expr::Zero, expr::Local, expr::Member, expr::Field,
+                   expr::Tag, expr::View, expr::Element, expr::Payload, expr::Referent, expr::Self,
+                   expr::Unary, expr::Binary, expr::Wraps, expr::Select, expr::SizeOf, expr::NativeName,
+                   expr::NativeText, expr::NativeField, expr::NativeElement, expr::NativeCall>;
   TypeId type;
   Node node;
 };

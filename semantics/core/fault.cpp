@@ -5,10 +5,11 @@
 namespace ceu::core {
 namespace {
 
-constexpr std::array names{"out-of-bounds", "unset-option", "null-pointer", "dangling-reference", "jammed-vector",
-                           "division-by-zero", "bad-shift", "bad-cast", "assertion", "loop-limit", "no-escape",
-                           "pool-full", "uncaught-exception", "endless-reaction", "unbounded-memory", "overflow",
-                           "race", "shared-alias"};
+constexpr std::array names{
+    "out-of-bounds",    "unset-option", "null-pointer",       "dangling-reference", "jammed-vector",
+    "division-by-zero", "bad-shift",    "bad-cast",           "assertion",          "loop-limit",
+    "no-escape",        "pool-full",    "uncaught-exception", "endless-reaction",   "unbounded-memory",
+    "overflow",         "race",         "shared-alias"};
 static_assert(names.size() == static_cast<std::size_t>(FaultKind::shared_alias) + 1);
 
 constexpr auto kinds = [] {

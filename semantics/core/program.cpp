@@ -45,19 +45,20 @@ void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& vis
       statement.node, [&](const Block& s) { parts(s.body); }, [](const Escape&) {},
       [&](const If& s) { parts(s.condition, s.then, s.otherwise); }, [&](const Loop& s) { parts(s.body); },
       [&](const Check& s) { parts(s.condition); }, [&](const Assign& s) { parts(s.place, s.value); },
-      [&](const SetCapacity& s) { parts(s.container, s.capacity); }, [&](const Append& s) { parts(s.vector, s.source); },
+      [&](const SetCapacity& s) { parts(s.container, s.capacity); },
+      [&](const Append& s) { parts(s.vector, s.source); },
       [&](const Shrink& s) { parts(s.vector, s.length); }, [&](const Par& s) { parts(s.branches); },
       [&](const Fork& s) { parts(s.body); }, [&](const Finalize& s) { parts(s.body); },
       [&](const Await& s) { parts(s.trigger); }, [&](const Emit& s) { parts(s.event, s.arguments); },
       [&](const EmitInput& s) { parts(s.arguments); }, [&](const EmitTime& s) { parts(s.duration); },
       [&](const EmitOutput& s) { parts(s.arguments); }, [&](const PauseIf& s) { parts(s.trigger, s.body); },
       [&](const Call& s) { parts(s.invocation); }, [](const OpenPool&) {},
-      [&](const Spawn& s) { parts(s.invocation, s.pool); }, [&](const Kill& s) { parts(s.instance, s.result); },
-      [&](const ForEach& s) { parts(s.pool, s.body); }, [&](const Catch& s) { parts(s.body); },
-      [&](const Throw& s) { parts(s.exception); }, [&](const Evaluate& s) { parts(s.expression); },
-      [&](const Lua& s) { parts(s.text); }, [&](const LuaState& s) { parts(s.body); },
-      [&](const Thread& s) { parts(s.body); }, [&](const Interrupt& s) { parts(s.arguments, s.body); },
-      [&](const Atomic& s) { parts(s.body); });
+      [&](const Spawn& s) { parts(s.invocation, s.pool); },
+      [&](const Kill& s) { parts(s.instance, s.result); }, [&](const ForEach& s) { parts(s.pool, s.body); },
+      [&](const Catch& s) { parts(s.body); }, [&](const Throw& s) { parts(s.exception); },
+      [&](const Evaluate& s) { parts(s.expression); }, [&](const Lua& s) { parts(s.text); },
+      [&](const LuaState& s) { parts(s.body); }, [&](const Thread& s) { parts(s.body); },
+      [&](const Interrupt& s) { parts(s.arguments, s.body); }, [&](const Atomic& s) { parts(s.body); });
 }
 
 DataId root_of(const Program& program, DataId data) {
@@ -83,18 +84,22 @@ void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit
   using namespace expr;
   match(
       expr.node, [](const Integer&) {}, [](const Real&) {}, [](const Text&) {}, [](const Zero&) {},
-      [](const Local&) {}, [](const Self&) {}, [](const NativeName&) {}, [&](const Member& e) { parts(e.instance); },
-      [&](const Field& e) { parts(e.record); }, [&](const Tag& e) { parts(e.record); },
-      [&](const View& e) { parts(e.record); }, [&](const Element& e) { parts(e.vector, e.index); },
-      [&](const Payload& e) { parts(e.option); }, [&](const Referent& e) { parts(e.reference); },
-      [&](const Unary& e) { parts(e.operand); }, [&](const Binary& e) { parts(e.left, e.right); },
-      [&](const Wraps& e) { parts(e.left, e.right); }, [&](const Select& e) { parts(e.condition, e.then, e.otherwise); },
+      [](const Local&) {}, [](const Self&) {}, [](const NativeName&) {},
+      [&](const Member& e) { parts(e.instance); }, [&](const Field& e) { parts(e.record); },
+      [&](const Tag& e) { parts(e.record); }, [&](const View& e) { parts(e.record); },
+      [&](const Element& e) { parts(e.vector, e.index); }, [&](const Payload& e) { parts(e.option); },
+      [&](const Referent& e) { parts(e.reference); }, [&](const Unary& e) { parts(e.operand); },
+      [&](const Binary& e) { parts(e.left, e.right); }, [&](const Wraps& e) { parts(e.left, e.right); },
+      [&](const Select& e) { parts(e.condition, e.then, e.otherwise); },
       [&](const SizeOf& e) { parts(e.operand); }, [&](const NativeText& e) { parts(e.text); },
-      [&](const NativeField& e) { parts(e.record); }, [&](const NativeElement& e) { parts(e.array, e.index); },
+      [&](const NativeField& e) { parts(e.record); },
+      [&](const NativeElement& e) { parts(e.array, e.index); },
       [&](const NativeCall& e) { parts(e.callee, e.arguments); });
 }
 
-void for_each_operand(const Stmt& stmt, const std::function<void(ExprId)>& visit) { for_each_part(stmt, visit); }
+void for_each_operand(const Stmt& stmt, const std::function<void(ExprId)>& visit) {
+  for_each_part(stmt, visit);
+}
 
 void for_each_body(const Stmt& stmt, const std::function<void(StmtId)>& visit) { for_each_part(stmt, visit); }
 

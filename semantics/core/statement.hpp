@@ -249,12 +249,12 @@ struct Atomic {
 }  // namespace stmt
 
 struct Stmt {
-  using Node =
-      std::variant<stmt::Block, stmt::Escape, stmt::If, stmt::Loop, stmt::Check, stmt::Assign,
-                   stmt::SetCapacity, stmt::Append, stmt::Shrink, stmt::Par, stmt::Fork, stmt::Finalize,
-                   stmt::Await, stmt::Emit, stmt::EmitInput, stmt::EmitTime, stmt::EmitOutput, stmt::PauseIf,
-                   stmt::Call, stmt::OpenPool, stmt::Spawn, stmt::Kill, stmt::ForEach, stmt::Catch, stmt::Throw,
-                   stmt::Evaluate, stmt::Lua, stmt::LuaState, stmt::Thread, stmt::Interrupt, stmt::Atomic>;
+  using Node = std::variant<stmt::Block, stmt::Escape, stmt::If, stmt::Loop, stmt::Check, stmt::Assign,
+                            stmt::SetCapacity, stmt::Append, stmt::Shrink, stmt::Par, stmt::Fork,
+                            stmt::Finalize, stmt::Await, stmt::Emit, stmt::EmitInput, stmt::EmitTime,
+                            stmt::EmitOutput, stmt::PauseIf, stmt::Call, stmt::OpenPool, stmt::Spawn,
+                            stmt::Kill, stmt::ForEach, stmt::Catch, stmt::Throw, stmt::Evaluate, stmt::Lua,
+                            stmt::LuaState, stmt::Thread, stmt::Interrupt, stmt::Atomic>;
   Span span;
   Node node;
 };

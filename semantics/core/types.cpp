@@ -5,13 +5,14 @@
 namespace ceu::core {
 
 std::string_view name(Primitive primitive) {
-  constexpr std::array names{"none", "bool", "byte", "u8", "u16", "u32", "u64", "uint", "usize",
-                             "s8", "s16", "s32", "s64", "int", "ssize", "real", "r32", "r64"};
+  constexpr std::array names{"none", "bool", "byte", "u8",  "u16", "u32",   "u64",  "uint", "usize",
+                             "s8",   "s16",  "s32",  "s64", "int", "ssize", "real", "r32",  "r64"};
   return names[static_cast<std::size_t>(primitive)];
 }
 
 Types::Types(const Target& target) : target_(target) {
-  for (std::uint32_t i = 0; i <= of(Primitive::r64).index; ++i) intern(type::Scalar{static_cast<Primitive>(i)});
+  for (std::uint32_t i = 0; i <= of(Primitive::r64).index; ++i)
+    intern(type::Scalar{static_cast<Primitive>(i)});
 }
 
 TypeId Types::intern(const Type::Node& node) {

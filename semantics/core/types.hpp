@@ -21,10 +21,24 @@ using DataId = Id<Data>;
 using CodeId = Id<Code>;
 
 enum class Primitive {
-  none, boolean,
-  byte, u8, u16, u32, u64, uint, usize,
-  s8, s16, s32, s64, integer, ssize,
-  real, r32, r64,
+  none,
+  boolean,
+  byte,
+  u8,
+  u16,
+  u32,
+  u64,
+  uint,
+  usize,
+  s8,
+  s16,
+  s32,
+  s64,
+  integer,
+  ssize,
+  real,
+  r32,
+  r64,
 };
 
 // The name in Céu, which is also the name in the C API: "none", "bool", "u8", "int".
@@ -111,8 +125,8 @@ struct Instance {
 }  // namespace type
 
 struct Type {
-  using Node = std::variant<type::Scalar, type::Native, type::Pointer, type::Alias, type::Option, type::Vector,
-                            type::Array, type::Record, type::Event, type::Pool, type::Instance>;
+  using Node = std::variant<type::Scalar, type::Native, type::Pointer, type::Alias, type::Option,
+                            type::Vector, type::Array, type::Record, type::Event, type::Pool, type::Instance>;
   Node node;
 };
 

@@ -24,14 +24,12 @@ struct Step {
 
 struct Options {
   // A reaction that takes more steps is reported as endless, whether or not it would end.
-  std::int64_t step_limit = 200'000'000;
+  std::int64_t step_limit = 100'000'000;
   // Passes over native statements, and calls whose result is not used, instead of ending as unsupported.
   bool skip_native_statements = false;
   // Called before each step.
   std::function<void(const Step&)> on_step;
 };
-
-struct Configuration;
 
 // A copy is independent of the original, so a search can branch from any state.
 class Machine {
@@ -42,7 +40,7 @@ class Machine {
   ~Machine();
 
   // Each runs whole reactions, and does nothing once the program is no longer idle.
-  // They throw a UserError if the program needs more memory or depth than the machine's stated limits.
+  // They throw a UserError if the program needs more memory than the machine's stated limit.
   void boot();
   void react(const run::Input& input);
   void async_turn();

@@ -63,7 +63,9 @@ std::vector<Diagnostic> Diagnostics::sorted() const {
   std::stable_sort(result.begin(), result.end(), [](const Diagnostic& a, const Diagnostic& b) {
     return std::pair(!a.is_error(), a.span.begin) < std::pair(!b.is_error(), b.span.begin);
   });
-  const auto same = [](const Diagnostic& a, const Diagnostic& b) { return a.span == b.span && a.message == b.message; };
+  const auto same = [](const Diagnostic& a, const Diagnostic& b) {
+    return a.span == b.span && a.message == b.message;
+  };
   result.erase(std::unique(result.begin(), result.end(), same), result.end());
   return result;
 }
@@ -86,8 +88,8 @@ std::string render_excerpt(const Source& source, Span span, std::string_view lab
   }
   marks.append(std::max(stop, caret + 1) - caret, '^');
   const std::string gutter(std::to_string(place.line).size(), ' ');
-  return fmt::format("{0}--> {1}:{2}:{3}\n{0} |\n{2} | {4}\n{0} | {5}{6}{7}\n", gutter, place.file, place.line,
-                     place.column, shown, marks, label.empty() ? "" : " ", label);
+  return fmt::format("{0}--> {1}:{2}:{3}\n{0} |\n{2} | {4}\n{0} | {5}{6}{7}\n", gutter, place.file,
+                     place.line, place.column, shown, marks, label.empty() ? "" : " ", label);
 }
 
 std::string render(const Source& source, const Diagnostic& diagnostic) {

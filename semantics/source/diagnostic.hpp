@@ -14,42 +14,42 @@ enum class Severity { error, warning };
 enum class Phase { syntax, typing, rules };
 
 // Every kind of diagnostic: identifier, name, phase, severity. The names are part of the interface.
-#define CEU_DIAGNOSTIC_KINDS(X)                               \
-  X(preprocessor, "preprocessor", syntax, error)              \
-  X(syntax, "syntax", syntax, error)                          \
-  X(bad_literal, "bad-literal", syntax, error)                \
-  X(unreachable, "unreachable", syntax, error)                \
-  X(dialect, "dialect", syntax, error)                        \
-  X(undeclared, "undeclared", typing, error)                  \
-  X(redeclared, "redeclared", typing, error)                  \
-  X(bad_declaration, "bad-declaration", typing, error)        \
-  X(type_mismatch, "type-mismatch", typing, error)            \
-  X(wrong_entity, "wrong-entity", typing, error)              \
-  X(argument_count, "argument-count", typing, error)          \
-  X(not_constant, "not-constant", typing, error)              \
-  X(out_of_range, "out-of-range", typing, error)              \
-  X(read_only, "read-only", typing, error)                    \
-  X(bad_binding, "bad-binding", typing, error)                \
-  X(option_access, "option-access", typing, error)            \
-  X(bad_constructor, "bad-constructor", typing, error)        \
-  X(no_target, "no-target", typing, error)                    \
-  X(prototype_mismatch, "prototype-mismatch", typing, error)  \
-  X(bad_dispatch, "bad-dispatch", typing, error)              \
-  X(shadowed, "shadowed", typing, warning)                    \
-  X(forbidden_here, "forbidden-here", rules, error)           \
-  X(recursion, "recursion", rules, error)                     \
-  X(uninitialized, "uninitialized", rules, error)             \
-  X(alias_rebound, "alias-rebound", rules, error)             \
-  X(alias_bound_late, "alias-bound-late", rules, error)       \
-  X(reference_outlives, "reference-outlives", rules, error)   \
+#define CEU_DIAGNOSTIC_KINDS(X)                                 \
+  X(preprocessor, "preprocessor", syntax, error)                \
+  X(syntax, "syntax", syntax, error)                            \
+  X(bad_literal, "bad-literal", syntax, error)                  \
+  X(unreachable, "unreachable", syntax, error)                  \
+  X(dialect, "dialect", syntax, error)                          \
+  X(undeclared, "undeclared", typing, error)                    \
+  X(redeclared, "redeclared", typing, error)                    \
+  X(bad_declaration, "bad-declaration", typing, error)          \
+  X(type_mismatch, "type-mismatch", typing, error)              \
+  X(wrong_entity, "wrong-entity", typing, error)                \
+  X(argument_count, "argument-count", typing, error)            \
+  X(not_constant, "not-constant", typing, error)                \
+  X(out_of_range, "out-of-range", typing, error)                \
+  X(read_only, "read-only", typing, error)                      \
+  X(bad_binding, "bad-binding", typing, error)                  \
+  X(option_access, "option-access", typing, error)              \
+  X(bad_constructor, "bad-constructor", typing, error)          \
+  X(no_target, "no-target", typing, error)                      \
+  X(prototype_mismatch, "prototype-mismatch", typing, error)    \
+  X(bad_dispatch, "bad-dispatch", typing, error)                \
+  X(shadowed, "shadowed", typing, warning)                      \
+  X(forbidden_here, "forbidden-here", rules, error)             \
+  X(recursion, "recursion", rules, error)                       \
+  X(uninitialized, "uninitialized", rules, error)               \
+  X(alias_rebound, "alias-rebound", rules, error)               \
+  X(alias_bound_late, "alias-bound-late", rules, error)         \
+  X(reference_outlives, "reference-outlives", rules, error)     \
   X(pointer_across_yield, "pointer-across-yield", rules, error) \
-  X(missing_finalize, "missing-finalize", rules, error)       \
-  X(bad_finalize, "bad-finalize", rules, error)               \
-  X(undeclared_throw, "undeclared-throw", rules, error)       \
-  X(loose_alias, "loose-alias", rules, warning)               \
-  X(tight_loop, "tight-loop", rules, warning)                 \
-  X(may_throw, "may-throw", rules, warning)                   \
-  X(unused, "unused", rules, warning)                         \
+  X(missing_finalize, "missing-finalize", rules, error)         \
+  X(bad_finalize, "bad-finalize", rules, error)                 \
+  X(undeclared_throw, "undeclared-throw", rules, error)         \
+  X(loose_alias, "loose-alias", rules, warning)                 \
+  X(tight_loop, "tight-loop", rules, warning)                   \
+  X(may_throw, "may-throw", rules, warning)                     \
+  X(unused, "unused", rules, warning)                           \
   X(unspecified_value, "unspecified-value", rules, warning)
 
 enum class DiagnosticKind {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <vector>
 
 namespace ceu {
 namespace {
@@ -34,7 +35,7 @@ const Dialect* find_dialect(std::string_view name) {
   return nullptr;
 }
 
-std::string dialects_that_accept(bool Dialect::*feature) {
+std::string dialects_that_accept(bool Dialect::* feature) {
   std::vector<std::string> options;
   for (const Dialect& dialect : table) {
     if (dialect.*feature) options.push_back(fmt::format("`--dialect {}`", dialect.name));

@@ -11,11 +11,11 @@ struct Dialect {
   std::string_view name;
 
   // Spellings.
-  bool early_spellings;  // `vector[9]`, `void`, `float`, `=>`, `FOREVER` as a result, `var int a, b`
-  bool code_tight;       // `code/tight`
-  bool code_call;        // `code/call`
-  bool high_low;         // `high/low`, `high`, `low`
-  bool implicit_control;  // A numeric loop may declare its control variable.
+  bool early_spellings;     // `vector[9]`, `void`, `float`, `=>`, `FOREVER` as a result, `var int a, b`
+  bool code_tight;          // `code/tight`
+  bool code_call;           // `code/call`
+  bool high_low;            // `high/low`, `high`, `low`
+  bool implicit_control;    // A numeric loop may declare its control variable.
   bool implicit_resources;  // `finalize` need not list the variables that it guards.
 
   // References.
@@ -31,6 +31,6 @@ const Dialect& default_dialect();
 const Dialect* find_dialect(std::string_view name);
 
 // For an error that a switch caused: "`--dialect 0.30` accepts this".
-std::string dialects_that_accept(bool Dialect::*feature);
+std::string dialects_that_accept(bool Dialect::* feature);
 
 }  // namespace ceu

@@ -38,11 +38,14 @@ Completion run_cpp(const std::string& name, const std::string& text, const Prepr
   const fs::path copy = scratch.path() / "ceu-check-input";
   write_file(copy, fmt::format("#line 1 {}\n{}\n", marker_name(name), text));
   const fs::path folder = fs::path(name).parent_path();
-  Command command{.arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fdiagnostics-plain-output",
-                                "-fdiagnostics-column-unit=byte", "-iquote", folder.empty() ? "." : folder.string()},
-                  .time_limit = std::chrono::seconds(20)};
-  for (const std::string& include : options.include_folders) command.arguments.insert(command.arguments.end(), {"-I", include});
-  for (const std::string& define : options.defines) command.arguments.insert(command.arguments.end(), {"-D", define});
+  Command command{
+      .arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fdiagnostics-plain-output",
+                    "-fdiagnostics-column-unit=byte", "-iquote", folder.empty() ? "." : folder.string()},
+      .time_limit = std::chrono::seconds(20)};
+  for (const std::string& include : options.include_folders)
+    command.arguments.insert(command.arguments.end(), {"-I", include});
+  for (const std::string& define : options.defines)
+    command.arguments.insert(command.arguments.end(), {"-D", define});
   command.arguments.push_back(copy.string());
   return run_command(command);
 }
@@ -58,7 +61,8 @@ int take_number(std::string_view& place) {
   const std::size_t colon = place.rfind(':');
   int number = 0;
   if (colon == std::string_view::npos) return 0;
-  if (std::from_chars(place.data() + colon + 1, place.data() + place.size(), number).ec != std::errc()) return 0;
+  if (std::from_chars(place.data() + colon + 1, place.data() + place.size(), number).ec != std::errc())
+    return 0;
   place = place.substr(0, colon);
   return number;
 }
@@ -72,7 +76,8 @@ struct Complaint {
 
 // "file:3:10: fatal error: message", with or without the column.
 std::optional<Complaint> parse_complaint(std::string_view line) {
-  const std::string_view mark = line.find(": fatal error: ") != std::string_view::npos ? ": fatal error: " : ": error: ";
+  const std::string_view mark =
+      line.find(": fatal error: ") != std::string_view::npos ? ": fatal error: " : ": error: ";
   const std::size_t at = line.find(mark);
   if (at == std::string_view::npos) return std::nullopt;
   std::string_view place = line.substr(0, at);
@@ -94,7 +99,8 @@ Source report_complaints(const std::string& name, const std::string& text, const
     if (!complaint || is_predefined(complaint->file)) continue;
     if (!originals.contains(complaint->file)) originals[complaint->file] = reread(complaint->file);
     const auto lines = split_lines(originals[complaint->file]);
-    std::string shown(static_cast<std::size_t>(complaint->line) <= lines.size() ? lines[complaint->line - 1] : "");
+    std::string shown(static_cast<std::size_t>(complaint->line) <= lines.size() ? lines[complaint->line - 1]
+                                                                                : "");
     if (parse_line_marker(shown)) shown.clear();
     excerpts += fmt::format("# {} {}\n{}\n", complaint->line, marker_name(complaint->file), shown);
     const auto size = static_cast<std::uint32_t>(shown.size());
@@ -114,7 +120,8 @@ Source report_complaints(const std::string& name, const std::string& text, const
 Source preprocess(const std::string& name, std::string text, const PreprocessorOptions& options,
                   Diagnostics& diagnostics) {
   const auto lines = split_lines(text);
-  if (!options.enabled || (options.defines.empty() && std::none_of(lines.begin(), lines.end(), is_directive))) {
+  if (!options.enabled ||
+      (options.defines.empty() && std::none_of(lines.begin(), lines.end(), is_directive))) {
     return Source::plain(name, std::move(text));
   }
   const Completion cpp = run_cpp(name, text, options);

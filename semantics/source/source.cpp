@@ -36,7 +36,8 @@ std::size_t original_offset(std::string_view expanded, std::size_t offset, std::
   std::vector<std::vector<int>> common(from.size() + 1, std::vector<int>(to.size() + 1));
   for (std::size_t i = from.size(); i-- > 0;) {
     for (std::size_t j = to.size(); j-- > 0;) {
-      common[i][j] = from[i] == to[j] ? common[i + 1][j + 1] + 1 : std::max(common[i + 1][j], common[i][j + 1]);
+      common[i][j] =
+          from[i] == to[j] ? common[i + 1][j + 1] + 1 : std::max(common[i + 1][j], common[i][j + 1]);
     }
   }
   const auto start = [&](std::size_t j) { return to[std::min(j, to.size() - 1)].data() - original.data(); };
@@ -107,8 +108,9 @@ Source Source::preprocessed(std::string name, std::string_view output,
 }
 
 const Source::Line& Source::line_of(Span span) const {
-  const auto after = std::upper_bound(lines_.begin(), lines_.end(), span.begin,
-                                      [](std::uint32_t offset, const Line& line) { return offset < line.begin; });
+  const auto after =
+      std::upper_bound(lines_.begin(), lines_.end(), span.begin,
+                       [](std::uint32_t offset, const Line& line) { return offset < line.begin; });
   return *std::prev(after);
 }
 
@@ -117,14 +119,16 @@ Place Source::locate(Span span) const {
   Place place{file_names_[line.file], line.number, 1};
   const std::string_view rest = std::string_view(text_).substr(line.begin);
   const std::string_view original = line_at(place);
-  const std::size_t offset = original_offset(rest.substr(0, rest.find('\n')), span.begin - line.begin, original);
+  const std::size_t offset =
+      original_offset(rest.substr(0, rest.find('\n')), span.begin - line.begin, original);
   place.column += count_characters(original.substr(0, offset));
   return place;
 }
 
 std::string_view Source::line_at(const Place& place) const {
   const auto file = files_.find(place.file);
-  if (file == files_.end() || static_cast<std::size_t>(place.line - 1) >= file->second.line_starts.size()) return {};
+  if (file == files_.end() || static_cast<std::size_t>(place.line - 1) >= file->second.line_starts.size())
+    return {};
   const auto rest = std::string_view(file->second.text).substr(file->second.line_starts[place.line - 1]);
   return rest.substr(0, rest.find('\n'));
 }

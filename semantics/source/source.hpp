@@ -36,7 +36,9 @@ class Source {
 
   const std::string& name() const { return name_; }
   const std::string& text() const { return text_; }
-  std::string_view text(Span span) const { return std::string_view(text_).substr(span.begin, span.end - span.begin); }
+  std::string_view text(Span span) const {
+    return std::string_view(text_).substr(span.begin, span.end - span.begin);
+  }
 
   Place locate(Span span) const;
   const std::string& file_of(Span span) const { return file_names_[line_of(span).file]; }

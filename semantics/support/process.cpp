@@ -52,10 +52,12 @@ class Pipe {
 pid_t start(const Command& command, const fs::path& program, const Pipe& output, const Pipe& errors) {
   std::vector<char*> arguments;
   arguments.reserve(command.arguments.size() + 1);
-  for (const std::string& argument : command.arguments) arguments.push_back(const_cast<char*>(argument.c_str()));
+  for (const std::string& argument : command.arguments)
+    arguments.push_back(const_cast<char*>(argument.c_str()));
   arguments.push_back(nullptr);
   const pid_t child = fork();
-  if (child < 0) throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
+  if (child < 0)
+    throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
   if (child > 0) {
     setpgid(child, child);
     return child;
@@ -122,7 +124,8 @@ std::optional<fs::path> find_program(const std::string& name) {
 
 void require_program(const std::string& name, const std::string& package) {
   if (!find_program(name)) {
-    throw UserError(fmt::format("`{}` is not installed; on Debian it comes with the package {}", name, package));
+    throw UserError(
+        fmt::format("`{}` is not installed; on Debian it comes with the package {}", name, package));
   }
 }
 

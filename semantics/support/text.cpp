@@ -21,8 +21,10 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
     previous.swap(row);
     row[0] = i;
     for (std::size_t j = 1; j <= b.size(); ++j) {
-      row[j] = std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (same(a[i - 1], b[j - 1]) ? 0 : 1)});
-      if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1])) row[j] = std::min(row[j], older[j - 2] + 1);
+      row[j] =
+          std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (same(a[i - 1], b[j - 1]) ? 0 : 1)});
+      if (i > 1 && j > 1 && same(a[i - 1], b[j - 2]) && same(a[i - 2], b[j - 1]))
+        row[j] = std::min(row[j], older[j - 2] + 1);
     }
   }
   return row[b.size()];
@@ -51,7 +53,8 @@ std::string string_literal(std::string_view bytes) {
     const auto code = static_cast<unsigned char>(c);
     if (c == '\n') {
       literal += "\\n";
-    } else if (c == '"' || c == '\\' || (c == '?' && literal.back() == '?')) {  // `??` would start a trigraph.
+    } else if (c == '"' || c == '\\' ||
+               (c == '?' && literal.back() == '?')) {  // `??` would start a trigraph.
       literal += {'\\', c};
     } else if (code < ' ' || code > '~') {
       literal += fmt::format("\\{:03o}", code);
@@ -83,6 +86,8 @@ std::string did_you_mean(std::string_view name, const std::vector<std::string_vi
   return best.empty() ? "" : fmt::format("did you mean `{}`?", best);
 }
 
-std::string counted(std::size_t count, std::string_view noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); }
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 }  // namespace ceu

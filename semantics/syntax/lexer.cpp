@@ -17,13 +17,18 @@ bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
 bool is_keyword(std::string_view word) {
   static const std::unordered_set<std::string_view> keywords{
-      "and", "as", "async", "atomic", "await", "bool", "break", "byte", "call", "catch", "code", "const", "continue",
-      "data", "deterministic", "do", "dynamic", "else", "emit", "end", "escape", "event", "every", "false",
-      "finalize", "FOREVER", "hold", "if", "in", "input", "int", "integer", "is", "isr", "kill", "lock", "loop", "lua",
-      "native", "NEVER", "new", "no", "nohold", "none", "not", "nothing", "null", "off", "on", "or", "outer", "output",
-      "par", "pause", "plain", "pool", "pos", "pre", "pure", "r32", "r64", "real", "recursive", "request", "resume",
-      "s16", "s32", "s64", "s8", "sizeof", "spawn", "ssize", "static", "then", "thread", "throw", "throws", "tight",
-      "traverse", "true", "u16", "u32", "u64", "u8", "uint", "until", "usize", "val", "var", "watching", "with", "yes"};
+      "and",      "as",       "async",  "atomic", "await",    "bool",    "break",         "byte",
+      "call",     "catch",    "code",   "const",  "continue", "data",    "deterministic", "do",
+      "dynamic",  "else",     "emit",   "end",    "escape",   "event",   "every",         "false",
+      "finalize", "FOREVER",  "hold",   "if",     "in",       "input",   "int",           "integer",
+      "is",       "isr",      "kill",   "lock",   "loop",     "lua",     "native",        "NEVER",
+      "new",      "no",       "nohold", "none",   "not",      "nothing", "null",          "off",
+      "on",       "or",       "outer",  "output", "par",      "pause",   "plain",         "pool",
+      "pos",      "pre",      "pure",   "r32",    "r64",      "real",    "recursive",     "request",
+      "resume",   "s16",      "s32",    "s64",    "s8",       "sizeof",  "spawn",         "ssize",
+      "static",   "then",     "thread", "throw",  "throws",   "tight",   "traverse",      "true",
+      "u16",      "u32",      "u64",    "u8",     "uint",     "until",   "usize",         "val",
+      "var",      "watching", "with",   "yes"};
   return keywords.contains(word);
 }
 
@@ -35,7 +40,8 @@ struct Unit {
   std::string_view name;
   std::uint64_t microseconds;
 };
-constexpr std::array<Unit, 5> units{{{"h", 3'600'000'000}, {"min", 60'000'000}, {"s", 1'000'000}, {"ms", 1000}, {"us", 1}}};
+constexpr std::array<Unit, 5> units{
+    {{"h", 3'600'000'000}, {"min", 60'000'000}, {"s", 1'000'000}, {"ms", 1000}, {"us", 1}}};
 
 std::string_view without_blanks(std::string_view text) {
   return text.substr(std::min(text.find_first_not_of(" \t"), text.size()));
@@ -158,7 +164,8 @@ std::string decode_string(const Token& token) {
     const bool hexadecimal = escape == 'x';
     const std::string_view digits = hexadecimal ? text.substr(at + 1, 2) : text.substr(at, 3);
     unsigned value = 0;
-    const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value, hexadecimal ? 16 : 8);
+    const auto [end, error] =
+        std::from_chars(digits.data(), digits.data() + digits.size(), value, hexadecimal ? 16 : 8);
     if (error == std::errc()) {
       bytes += static_cast<char>(value);
       at = end - text.data() - 1;
@@ -197,7 +204,8 @@ std::optional<std::uint64_t> take_time(std::string_view& text) {
 std::string format_time(std::uint64_t microseconds) {
   std::string text;
   for (const Unit& unit : units) {
-    if (microseconds >= unit.microseconds) text += fmt::format("{}{}", microseconds / unit.microseconds, unit.name);
+    if (microseconds >= unit.microseconds)
+      text += fmt::format("{}{}", microseconds / unit.microseconds, unit.name);
     microseconds %= unit.microseconds;
   }
   return text.empty() ? "0us" : text;

@@ -9,8 +9,9 @@
 namespace ceu::syntax {
 namespace {
 
-constexpr std::array<std::string_view, 19> primitives{"none", "bool", "byte", "int", "uint", "integer", "s8", "s16", "s32", "s64",
-                                                      "u8", "u16", "u32", "u64", "ssize", "usize", "real", "r32", "r64"};
+constexpr std::array<std::string_view, 19> primitives{
+    "none", "bool", "byte", "int", "uint",  "integer", "s8",   "s16", "s32", "s64",
+    "u8",   "u16",  "u32",  "u64", "ssize", "usize",   "real", "r32", "r64"};
 
 // Not keywords, so that later dialects can use them as names.
 std::string_view renamed_primitive(std::string_view early) {
@@ -37,7 +38,8 @@ std::string Parser::base_type_name() {
     return "bool";
   }
   if (const std::string_view renamed = renamed_primitive(word.text); !renamed.empty()) {
-    require(&Dialect::early_spellings, advance().span, fmt::format("`{}`", word.text), fmt::format("write `{}`", renamed));
+    require(&Dialect::early_spellings, advance().span, fmt::format("`{}`", word.text),
+            fmt::format("write `{}`", renamed));
     return std::string(renamed);
   }
   if (!starts_type(word)) fail(expected("a type"));
@@ -83,8 +85,10 @@ Declaration Parser::declaration_head() {
   }
   if (!at_declaration()) fail(expected("`var`, `event` or `pool`"));
   const Token keyword = advance();
-  if (keyword.text == "vector") require(&Dialect::early_spellings, keyword.span, "`vector`", "write `var[...]`");
-  if (accept("&")) declaration.aliasing = keyword.text == "var" && accept("?") ? Aliasing::optional : Aliasing::plain;
+  if (keyword.text == "vector")
+    require(&Dialect::early_spellings, keyword.span, "`vector`", "write `var[...]`");
+  if (accept("&"))
+    declaration.aliasing = keyword.text == "var" && accept("?") ? Aliasing::optional : Aliasing::plain;
 
   if (keyword.text == "event") {
     declaration.entity = EntityClass::event;
@@ -159,7 +163,8 @@ void Parser::external_declarations(Statements& statements) {
     if (!external.is_input && accept("&")) value.aliasing = Aliasing::plain;
     value.types = {type()};
     value.name.span = value.types[0].base.span;
-    if (several && !external.is_input && at(TokenKind::identifier)) value.name = expect_name(TokenKind::identifier);
+    if (several && !external.is_input && at(TokenKind::identifier))
+      value.name = expect_name(TokenKind::identifier);
     external.values.push_back(tree_.declarations.add(std::move(value)));
   } while (several && accept(",") && !at(")"));
   if (several) expect(")");
@@ -180,7 +185,8 @@ Stmt::Node Parser::native_declaration() {
   stmt::DeclareNatives natives{NativeModifier::none};
   for (const NativeModifier modifier :
        {NativeModifier::constant, NativeModifier::plain, NativeModifier::nohold, NativeModifier::pure}) {
-    if (natives.modifier == NativeModifier::none && accept_modifier(spelling(modifier))) natives.modifier = modifier;
+    if (natives.modifier == NativeModifier::none && accept_modifier(spelling(modifier)))
+      natives.modifier = modifier;
   }
   do {
     natives.names.push_back(expect_name(TokenKind::native));

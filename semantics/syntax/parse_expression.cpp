@@ -21,7 +21,8 @@ ExprId Parser::cast(ExprId operand) {
   const Span start = tree_[operand].span;
   if (accept("is")) return add(start, expr::Is{operand, type()});
   advance();
-  for (const NativeModifier modifier : {NativeModifier::plain, NativeModifier::nohold, NativeModifier::pure}) {
+  for (const NativeModifier modifier :
+       {NativeModifier::plain, NativeModifier::nohold, NativeModifier::pure}) {
     if (accept_modifier(spelling(modifier))) return add(start, expr::Modified{operand, modifier});
   }
   const ExprId aliased = tree_.operand_of(UnaryOp::alias, operand);
@@ -57,7 +58,8 @@ ExprId Parser::unary(bool calls) {
   nesting.deepen();
   const Span start = token_.span;
   for (auto op = static_cast<int>(UnaryOp::plus); op <= static_cast<int>(UnaryOp::alias); ++op) {
-    if (accept(spelling(static_cast<UnaryOp>(op)))) return add(start, expr::Unary{static_cast<UnaryOp>(op), unary(calls)});
+    if (accept(spelling(static_cast<UnaryOp>(op))))
+      return add(start, expr::Unary{static_cast<UnaryOp>(op), unary(calls)});
   }
   return at("call") ? invocation(Keyword::call) : postfix(primary(), calls);
 }
@@ -79,7 +81,8 @@ ExprId Parser::postfix(ExprId base, bool calls) {
     } else if (at(".") || at(":")) {
       if (advance().text == ":") base = add(start, expr::Unary{UnaryOp::dereference, base});
       if (at(TokenKind::abstraction)) return finish_invocation(start, {.receiver = base});
-      base = add(start, expr::Field{base, expect_name(at(TokenKind::native) ? TokenKind::native : TokenKind::identifier)});
+      base = add(start, expr::Field{base, expect_name(at(TokenKind::native) ? TokenKind::native
+                                                                            : TokenKind::identifier)});
     } else if (accept("!")) {
       base = add(start, expr::Unary{UnaryOp::unwrap, base});
     } else if (accept("?")) {
@@ -131,10 +134,11 @@ ExprId Parser::number() {
   std::uint64_t integer = 0;
   double real = 0;
   const bool is_real = !hexadecimal && digits.find_first_of(".eE") != std::string_view::npos;
-  const std::from_chars_result read =
-      is_real ? std::from_chars(begin, end, real) : std::from_chars(begin, end, integer, hexadecimal ? 16 : 10);
+  const std::from_chars_result read = is_real ? std::from_chars(begin, end, real)
+                                              : std::from_chars(begin, end, integer, hexadecimal ? 16 : 10);
   if (read.ptr != end || digits.empty()) {
-    diagnostics_.report(DiagnosticKind::bad_literal, token.span, fmt::format("`{}` is not a number", token.text))
+    diagnostics_
+        .report(DiagnosticKind::bad_literal, token.span, fmt::format("`{}` is not a number", token.text))
         .suggest("write a decimal (`127`), a hexadecimal (`0x7F`) or a real (`1.5`)");
   } else if (read.ec != std::errc()) {
     diagnostics_.report(DiagnosticKind::bad_literal, token.span, "this number does not fit in 64 bits");
@@ -162,7 +166,7 @@ ExprId Parser::size_of() {
 ExprId Parser::invocation(Keyword keyword) {
   const Span start = token_.span;
   if (keyword != Keyword::none) advance();
-  const Dispatch dispatch = accept_modifier("dynamic") ? Dispatch::dynamic
+  const Dispatch dispatch = accept_modifier("dynamic")  ? Dispatch::dynamic
                             : accept_modifier("static") ? Dispatch::fixed
                                                         : Dispatch::none;
   const bool recursive = accept_modifier("recursive");
@@ -175,7 +179,8 @@ ExprId Parser::invocation(Keyword keyword) {
     node->recursive = recursive;
     invoked.span = since(start);
   } else if (keyword != Keyword::call || !tree_.is<expr::NativeCall>(id)) {
-    fail({DiagnosticKind::syntax, invoked.span, "expected a name with a capital and its arguments, as in `Name(1)`"});
+    fail({DiagnosticKind::syntax, invoked.span,
+          "expected a name with a capital and its arguments, as in `Name(1)`"});
   }
   return id;
 }
@@ -199,7 +204,8 @@ std::vector<ExprId> Parser::arguments(std::string_view closer) {
   return list;
 }
 
-// What can be assigned or passed: an expression, `_`, a constructor or Lua. Typing says where each is allowed.
+// What can be assigned or passed: an expression, `_`, a constructor or Lua. Typing says where each is
+// allowed.
 ExprId Parser::value() {
   Nesting nesting(*this);
   nesting.deepen();

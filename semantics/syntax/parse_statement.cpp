@@ -14,7 +14,9 @@ bool is_final(const Tree& tree, StmtId id) {
   return tree.is<stmt::Escape>(id) || tree.is<stmt::Break>(id);
 }
 
-bool is_definition(const Tree& tree, StmtId id) { return tree.is<stmt::NativeBlock>(id) || tree.is<stmt::DeclareCode>(id); }
+bool is_definition(const Tree& tree, StmtId id) {
+  return tree.is<stmt::NativeBlock>(id) || tree.is<stmt::DeclareCode>(id);
+}
 
 }  // namespace
 
@@ -28,8 +30,8 @@ BlockId Parser::block() {
   end_statement(true);
   const Span start = token_.span;
   Statements statements;
-  while (!at(TokenKind::end_of_file) && !at("end") && !at("with") && !at("else") && !at("finalize") && !at("resume") &&
-         !(at("pause") && after(token_).text == "with")) {
+  while (!at(TokenKind::end_of_file) && !at("end") && !at("with") && !at("else") && !at("finalize") &&
+         !at("resume") && !(at("pause") && after(token_).text == "with")) {
     const std::uint32_t begin = token_.span.begin;
     try {
       const std::size_t first_new = statements.size();
@@ -67,7 +69,8 @@ void Parser::check_reachable(const Statements& statements, std::size_t first_new
               is_par ? "a `par` never rejoins, so it must be the last statement of its block"
                      : "control never gets past this, so it must be the last statement of its block")
       .note(tree_[statements[first_new]].span, "this can never run")
-      .suggest(is_par ? "use `par/and` or `par/or` to go on after the trails" : "remove or move what follows");
+      .suggest(is_par ? "use `par/and` or `par/or` to go on after the trails"
+                      : "remove or move what follows");
 }
 
 void Parser::end_statement(bool semicolon_optional) {
@@ -130,7 +133,9 @@ Stmt::Node Parser::keyword_statement() {
     return stmt::LuaState{accept("]") ? ExprId{} : enclosed_expression("]"), do_block()};
   }
   if (accept("deterministic")) {  // An annotation for an analysis that Céu no longer has.
-    while (at(TokenKind::identifier) || at(TokenKind::external) || at(TokenKind::native) || at("with") || at(",")) advance();
+    while (at(TokenKind::identifier) || at(TokenKind::external) || at(TokenKind::native) || at("with") ||
+           at(","))
+      advance();
     return stmt::Nothing{};
   }
   Diagnostic error = expected("a statement");
@@ -169,7 +174,8 @@ StmtId Parser::expression_statement() {
     expect("=");
     return source(start, std::move(targets));
   }
-  if (at(TokenKind::external) || at(TokenKind::number) || (at(TokenKind::mark) && !at("(") && !at("*") && !at("$") && !at("{"))) {
+  if (at(TokenKind::external) || at(TokenKind::number) ||
+      (at(TokenKind::mark) && !at("(") && !at("*") && !at("$") && !at("{"))) {
     fail(expected("a statement"));
   }
   ExprId first;
@@ -239,7 +245,8 @@ Stmt::Node Parser::do_statement() {
   if (actions.size() > 1 || node.visible || !node.label.text.empty() ||
       (actions.size() == 1 && !tree_.is<stmt::Evaluate>(actions[0]))) {
     const Span culprit = actions.empty() ? opener.span : tree_[actions.back()].span;
-    fail(Diagnostic{DiagnosticKind::syntax, culprit, "between `do` and `finalize` stands at most one assignment or call"}
+    fail(Diagnostic{DiagnosticKind::syntax, culprit,
+                    "between `do` and `finalize` stands at most one assignment or call"}
              .note(token_.span, "the `finalize` is here"));
   }
   return finalize(actions.empty() ? StmtId{} : actions[0]);
@@ -338,7 +345,8 @@ stmt::Par Parser::par() {
   stmt::Par node{accept_modifier("and") ? Rejoin::all : accept_modifier("or") ? Rejoin::any : Rejoin::never};
   expect("do");
   node.branches = {block()};
-  if (!at("with")) fail(expected("a statement or `with`").note(opener.span, "a `par` needs at least two trails"));
+  if (!at("with"))
+    fail(expected("a statement or `with`").note(opener.span, "a `par` needs at least two trails"));
   while (accept("with")) node.branches.push_back(block());
   expect_end(opener);
   return node;
@@ -361,7 +369,8 @@ Stmt::Node Parser::await() {
     return stmt::Async{kind, {}, visible_list().value_or(std::vector<ExprId>()), do_block()};
   }
   stmt::Await node{trigger()};
-  const bool is_event = node.trigger.kind == Trigger::Kind::external || node.trigger.kind == Trigger::Kind::location;
+  const bool is_event =
+      node.trigger.kind == Trigger::Kind::external || node.trigger.kind == Trigger::Kind::location;
   if (is_event && accept("until")) node.until = expression();
   return node;
 }
@@ -372,9 +381,11 @@ Stmt::Node Parser::spawn() {
     if (!accept_modifier("isr")) fail(expected("`/isr`"));
     expect("[");
     if (at("]")) fail(expected("an expression"));
-    return stmt::Async{stmt::Async::Kind::interrupt, arguments("]"), visible_list().value_or(std::vector<ExprId>()), do_block()};
+    return stmt::Async{stmt::Async::Kind::interrupt, arguments("]"),
+                       visible_list().value_or(std::vector<ExprId>()), do_block()};
   }
-  if (stmt::Visible visible = visible_list(); visible || at("do")) return stmt::SpawnBlock{std::move(visible), do_block()};
+  if (stmt::Visible visible = visible_list(); visible || at("do"))
+    return stmt::SpawnBlock{std::move(visible), do_block()};
   return stmt::Spawn{invocation(Keyword::none), accept("in") ? location() : ExprId{}};
 }
 
@@ -389,7 +400,8 @@ Trigger Parser::event_trigger() {
   const Span start = token_.span;
   if (at(TokenKind::external)) return {Trigger::Kind::external, start, std::string(advance().text)};
   const ExprId event = at("/") ? invocation(Keyword::none) : location();
-  return {tree_.is<expr::Invocation>(event) ? Trigger::Kind::code : Trigger::Kind::location, since(start), "", event};
+  return {tree_.is<expr::Invocation>(event) ? Trigger::Kind::code : Trigger::Kind::location, since(start), "",
+          event};
 }
 
 Trigger Parser::trigger() {
@@ -402,7 +414,10 @@ Trigger Parser::trigger() {
     std::string_view rest = std::string_view(source_.text()).substr(start.begin);
     const std::optional<std::uint64_t> microseconds = take_time(rest);
     if (!microseconds) {
-      fail({DiagnosticKind::syntax, start, "this is not a time", {},
+      fail({DiagnosticKind::syntax,
+            start,
+            "this is not a time",
+            {},
             "give whole numbers of `h`, `min`, `s`, `ms` and `us`, in that order, as in `1s500ms`"});
     }
     resume_at(source_.text().size() - rest.size());

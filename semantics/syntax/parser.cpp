@@ -46,15 +46,16 @@ Tree Parser::parse_program() {
   } catch (SyntaxError& error) {
     report(std::move(error.diagnostic));
   }
-  for (const auto& [name, line] : lexer_.macros()) tree_.macros.push_back({{std::string(source_.text(name)), name}, line});
+  for (const auto& [name, line] : lexer_.macros())
+    tree_.macros.push_back({{std::string(source_.text(name)), name}, line});
   return std::move(tree_);
 }
 
 void Parser::Nesting::deepen() {
   if (++parser_.depth_ <= max_nesting) return;
   const Place place = parser_.source_.locate(parser_.token_.span);
-  throw UserError(fmt::format("{}:{}:{}: the program nests past the limit of {} levels", place.file, place.line,
-                              place.column, max_nesting));
+  throw UserError(fmt::format("{}:{}:{}: the program nests past the limit of {} levels", place.file,
+                              place.line, place.column, max_nesting));
 }
 
 Token Parser::advance() {
@@ -88,7 +89,8 @@ void Parser::expect(std::string_view text) {
 
 void Parser::expect_end(const Token& opener) {
   if (accept("end")) return;
-  fail(expected("a statement or `end`").note(opener.span, fmt::format("this `{}` is still open", opener.text)));
+  fail(expected("a statement or `end`")
+           .note(opener.span, fmt::format("this `{}` is still open", opener.text)));
 }
 
 Name Parser::expect_name(TokenKind kind) {
@@ -105,8 +107,9 @@ bool Parser::on_new_line() const {
 Diagnostic Parser::expected(std::string_view what) const {
   const bool starts_statement = what.starts_with("a statement");
   const bool behind = at(TokenKind::end_of_file) || (on_new_line() && !starts_statement);
-  Diagnostic error{DiagnosticKind::syntax, behind ? previous_ : token_.span,
-                   fmt::format("expected {}{}, found {}", what, behind ? " after this" : "", describe(token_))};
+  Diagnostic error{
+      DiagnosticKind::syntax, behind ? previous_ : token_.span,
+      fmt::format("expected {}{}, found {}", what, behind ? " after this" : "", describe(token_))};
   if (at("&&")) error.suggest("`&&` makes a pointer; the logical operator is `and`");
   if (at("'")) error.suggest("a character literal is C: write `{'a'}`");
   if (at("as") || at("is")) error.suggest(fmt::format("put the operand of `{}` in parentheses", token_.text));
@@ -118,7 +121,7 @@ void Parser::report(Diagnostic diagnostic) {
   entry = std::move(diagnostic);
 }
 
-void Parser::require(bool Dialect::*feature, Span span, std::string_view what, std::string_view instead) {
+void Parser::require(bool Dialect::* feature, Span span, std::string_view what, std::string_view instead) {
   if (dialect_.*feature) return;
   diagnostics_.report(DiagnosticKind::dialect, span, fmt::format("dialect {} has no {}", dialect_.name, what))
       .suggest(fmt::format("{}; {}", instead, dialects_that_accept(feature)));
@@ -128,7 +131,8 @@ void Parser::require(bool Dialect::*feature, Span span, std::string_view what, s
 bool Parser::skip_statement(std::uint32_t from) {
   try {
     for (Token token = lexer_.token_at(from); token.kind != TokenKind::end_of_file; token = after(token)) {
-      for (const std::string_view word : {"do", "then", "else", "with", "end", "{", "}", "if", "loop", "code"}) {
+      for (const std::string_view word :
+           {"do", "then", "else", "with", "end", "{", "}", "if", "loop", "code"}) {
         if (token.text == word) return false;
       }
       if (token.text == ";" && token.span.end >= previous_.end) {

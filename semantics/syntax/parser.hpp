@@ -49,7 +49,7 @@ class Parser {
   Diagnostic expected(std::string_view what) const;
   [[noreturn]] static void fail(Diagnostic diagnostic) { throw SyntaxError{std::move(diagnostic)}; }
   void report(Diagnostic diagnostic);
-  void require(bool Dialect::*feature, Span span, std::string_view what, std::string_view instead);
+  void require(bool Dialect::* feature, Span span, std::string_view what, std::string_view instead);
   bool skip_statement(std::uint32_t from);
 
   // Statements.

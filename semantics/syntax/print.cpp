@@ -50,7 +50,8 @@ class ExpressionPrinter {
     const auto* unary = tree_.as<expr::Unary>(id);
     const bool loose = (unary != nullptr && unary->op < UnaryOp::is_set) || tree_.is<expr::Binary>(id) ||
                        tree_.is<expr::Is>(id) || tree_.is<expr::As>(id) || tree_.is<expr::Modified>(id) ||
-                       tree_.is<expr::Invocation>(id) || tree_.is<expr::Integer>(id) || tree_.is<expr::Real>(id);
+                       tree_.is<expr::Invocation>(id) || tree_.is<expr::Integer>(id) ||
+                       tree_.is<expr::Real>(id);
     return loose ? "(" + (*this)(id) + ")" : (*this)(id);
   }
 
@@ -96,22 +97,30 @@ class ExpressionPrinter {
     return fmt::format("{} {} {}", chained ? (*this)(e.left) : term(e.left), spelling(e.op), term(e.right));
   }
   std::string text(const expr::Field& e) const { return operand(e.base) + "." + e.name.text; }
-  std::string text(const expr::Index& e) const { return fmt::format("{}[{}]", operand(e.base), (*this)(e.index)); }
-  std::string text(const expr::NativeCall& e) const { return fmt::format("{}({})", operand(e.callee), (*this)(e.arguments)); }
+  std::string text(const expr::Index& e) const {
+    return fmt::format("{}[{}]", operand(e.base), (*this)(e.index));
+  }
+  std::string text(const expr::NativeCall& e) const {
+    return fmt::format("{}({})", operand(e.callee), (*this)(e.arguments));
+  }
   std::string text(const expr::Is& e) const { return term(e.operand) + " is " + show(e.type); }
   std::string text(const expr::As& e) const { return term(e.operand) + " as " + show(e.type); }
-  std::string text(const expr::Modified& e) const { return fmt::format("{} as /{}", term(e.operand), spelling(e.modifier)); }
+  std::string text(const expr::Modified& e) const {
+    return fmt::format("{} as /{}", term(e.operand), spelling(e.modifier));
+  }
   std::string text(const expr::SizeOf& e) const {
-    return fmt::format("sizeof({})", match(e.operand, [](const TypeName& type) { return show(type); },
-                                           [&](ExprId id) { return term(id); }));
+    return fmt::format("sizeof({})", match(
+                                         e.operand, [](const TypeName& type) { return show(type); },
+                                         [&](ExprId id) { return term(id); }));
   }
   std::string text(const expr::Invocation& e) const {
     using Keyword = expr::Invocation::Keyword;
-    const std::string head = when(e.keyword == Keyword::call, "call") + when(e.keyword == Keyword::val, "val") +
+    const std::string head = when(e.keyword == Keyword::call, "call") +
+                             when(e.keyword == Keyword::val, "val") +
                              when(e.dispatch == Dispatch::dynamic, "/dynamic") +
                              when(e.dispatch == Dispatch::fixed, "/static") + when(e.recursive, "/recursive");
-    return fmt::format("{}{}{}({})", when(!head.empty(), head + " "), e.receiver ? operand(e.receiver) + "." : "",
-                       e.name.text, (*this)(e.arguments));
+    return fmt::format("{}{}{}({})", when(!head.empty(), head + " "),
+                       e.receiver ? operand(e.receiver) + "." : "", e.name.text, (*this)(e.arguments));
   }
   std::string text(const expr::List& e) const {
     const std::string items = (*this)(e.items);
@@ -137,7 +146,8 @@ class StatementPrinter {
     const Stmt& statement = tree_[id];
     std::string targets = print_(statement.targets);
     if (statement.targets.size() > 1 || targets == "_") targets = "(" + targets + ")";
-    if (const auto* every = tree_.as<stmt::Every>(id)) return "every " + when(!targets.empty(), targets + " in ") + text(*every);
+    if (const auto* every = tree_.as<stmt::Every>(id))
+      return "every " + when(!targets.empty(), targets + " in ") + text(*every);
     const std::string body = std::visit([this](const auto& node) { return text(node); }, statement.node);
     if (targets.empty()) return body + when(!body.ends_with(" end") && !body.ends_with("\nend"), ";");
     return (targets.starts_with('{') ? "(" + targets + ")" : targets) + " = " + body + ";";
@@ -150,12 +160,16 @@ class StatementPrinter {
     return "\n" + inner + indent_;
   }
   std::string body(BlockId id) { return id ? " do" + nested(id) + "end" : ""; }
-  std::string location(ExprId id) const { return tree_.is<expr::Invocation>(id) ? print_(id) : print_.operand(id); }
+  std::string location(ExprId id) const {
+    return tree_.is<expr::Invocation>(id) ? print_(id) : print_.operand(id);
+  }
   std::string visible(const stmt::Visible& names) const { return names ? " (" + print_(*names) + ")" : ""; }
 
   std::string declaration(DeclarationId id) const {
     const Declaration& d = tree_[id];
-    std::string head = d.entity == EntityClass::event ? "event" : d.entity == EntityClass::pool ? "pool" : "var";
+    std::string head = d.entity == EntityClass::event  ? "event"
+                       : d.entity == EntityClass::pool ? "pool"
+                                                       : "var";
     head += when(d.aliasing != Aliasing::none, "&") + when(d.aliasing == Aliasing::optional, "?");
     if (d.entity == EntityClass::vector || d.entity == EntityClass::pool) {
       head += "[" + print_(d.dimension) + when(d.ring, "*") + "]";
@@ -183,7 +197,8 @@ class StatementPrinter {
       case Trigger::Kind::location:
       case Trigger::Kind::code: return location(t.expr);
       case Trigger::Kind::time:
-        return t.expr ? "(" + print_(t.expr) + ")" + format_time(t.microseconds).substr(1) : format_time(t.microseconds);
+        return t.expr ? "(" + print_(t.expr) + ")" + format_time(t.microseconds).substr(1)
+                      : format_time(t.microseconds);
       case Trigger::Kind::forever: return "FOREVER";
       case Trigger::Kind::pause: return "pause";
       case Trigger::Kind::resume: return "resume";
@@ -197,14 +212,15 @@ class StatementPrinter {
     std::string values;
     for (const DeclarationId id : s.values) {
       const Declaration& value = tree_[id];
-      values += when(!values.empty(), ", ") + when(value.aliasing != Aliasing::none, "&") + show(value.types[0]) +
-                when(!value.name.text.empty(), " " + value.name.text);
+      values += when(!values.empty(), ", ") + when(value.aliasing != Aliasing::none, "&") +
+                show(value.types[0]) + when(!value.name.text.empty(), " " + value.name.text);
     }
     if (values.find(' ') != std::string::npos) values = "(" + values + ")";
     return fmt::format("{} {} {}{}", s.is_input ? "input" : "output", values, s.name.text, body(s.body));
   }
   static std::string text(const stmt::DeclareNatives& s) {
-    return fmt::format("native{}{} {}", when(s.modifier != NativeModifier::none, "/"), spelling(s.modifier), names(s.names));
+    return fmt::format("native{}{} {}", when(s.modifier != NativeModifier::none, "/"), spelling(s.modifier),
+                       names(s.names));
   }
   static std::string text(const stmt::EndNatives&) { return "native/end"; }
   static std::string text(const stmt::NativeBlock& s) {
@@ -220,20 +236,26 @@ class StatementPrinter {
   }
   std::string text(const stmt::DeclareCode& s) {
     const std::string_view tight = dialect_.code_tight ? "tight" : "call";
-    return fmt::format("code/{}{}{} {} {}{} -> {}{}{}", s.awaits ? "await" : tight, when(s.dynamic, "/dynamic"),
-                       when(s.recursive, "/recursive"), s.name.text, parameters(s.parameters),
-                       when(!s.fields.empty(), " -> " + parameters(s.fields)), s.result ? show(*s.result) : "NEVER",
+    return fmt::format("code/{}{}{} {} {}{} -> {}{}{}", s.awaits ? "await" : tight,
+                       when(s.dynamic, "/dynamic"), when(s.recursive, "/recursive"), s.name.text,
+                       parameters(s.parameters), when(!s.fields.empty(), " -> " + parameters(s.fields)),
+                       s.result ? show(*s.result) : "NEVER",
                        when(!s.throws.empty(), " throws " + names(s.throws)), body(s.body));
   }
   std::string text(const stmt::Evaluate& s) const {
     const std::string value = print_(s.value);
     return when(tree_.is<expr::NativeCall>(s.value) && value.starts_with('{'), "call ") + value;
   }
-  std::string text(const stmt::Do& s) { return "do" + label(s.label) + visible(s.visible) + nested(s.body) + "end"; }
-  std::string text(const stmt::Escape& s) const { return "escape" + label(s.label) + (s.value ? " " + print_(s.value) : ""); }
+  std::string text(const stmt::Do& s) {
+    return "do" + label(s.label) + visible(s.visible) + nested(s.body) + "end";
+  }
+  std::string text(const stmt::Escape& s) const {
+    return "escape" + label(s.label) + (s.value ? " " + print_(s.value) : "");
+  }
   std::string text(const stmt::If& s) {
     std::string result;
-    for (const auto& arm : s.arms) result += when(!result.empty(), "else/") + "if " + print_(arm.condition) + " then" + nested(arm.body);
+    for (const auto& arm : s.arms)
+      result += when(!result.empty(), "else/") + "if " + print_(arm.condition) + " then" + nested(arm.body);
     return result + (s.otherwise ? "else" + nested(s.otherwise) : "") + "end";
   }
   std::string range(const stmt::Loop::Range& r) const {
@@ -241,18 +263,23 @@ class StatementPrinter {
     const std::string finish = r.finish ? print_.operand(r.finish) : "_";
     return fmt::format("{}{} {} {}{}{}", (r.ascending ? r.start_open : r.finish_open) ? "]" : "[",
                        r.ascending ? start : finish, r.ascending ? "->" : "<-", r.ascending ? finish : start,
-                       (r.ascending ? r.finish_open : r.start_open) ? "[" : "]", r.step ? ", " + print_(r.step) : "");
+                       (r.ascending ? r.finish_open : r.start_open) ? "[" : "]",
+                       r.step ? ", " + print_(r.step) : "");
   }
   std::string text(const stmt::Loop& s) {
-    return "loop" + (s.limit ? "/" + print_.operand(s.limit) : "") + (s.control ? " " + print_(s.control) : "") +
-           (s.pool ? " in " + location(s.pool) : "") + (s.range.start ? " in " + range(s.range) : "") + body(s.body);
+    return "loop" + (s.limit ? "/" + print_.operand(s.limit) : "") +
+           (s.control ? " " + print_(s.control) : "") + (s.pool ? " in " + location(s.pool) : "") +
+           (s.range.start ? " in " + range(s.range) : "") + body(s.body);
   }
   std::string text(const stmt::Every& s) { return trigger(s.trigger) + body(s.body); }
-  static std::string text(const stmt::Break& s) { return (s.continues ? "continue" : "break") + label(s.label); }
+  static std::string text(const stmt::Break& s) {
+    return (s.continues ? "continue" : "break") + label(s.label);
+  }
   std::string text(const stmt::Par& s) {
     std::string result;
     for (const BlockId branch : s.branches) result += (result.empty() ? " do" : "with") + nested(branch);
-    return "par" + when(s.rejoin == stmt::Par::Rejoin::all, "/and") + when(s.rejoin == stmt::Par::Rejoin::any, "/or") + result + "end";
+    return "par" + when(s.rejoin == stmt::Par::Rejoin::all, "/and") +
+           when(s.rejoin == stmt::Par::Rejoin::any, "/or") + result + "end";
   }
   std::string text(const stmt::SpawnBlock& s) { return "spawn" + visible(s.visible) + body(s.body); }
   std::string text(const stmt::Watching& s) {
@@ -260,14 +287,21 @@ class StatementPrinter {
     for (const Trigger& watched : s.triggers) list += when(!list.empty(), ", ") + trigger(watched);
     return "watching " + list + body(s.body);
   }
-  std::string text(const stmt::Await& s) const { return "await " + trigger(s.trigger) + (s.until ? " until " + print_(s.until) : ""); }
+  std::string text(const stmt::Await& s) const {
+    return "await " + trigger(s.trigger) + (s.until ? " until " + print_(s.until) : "");
+  }
   std::string text(const stmt::Emit& s) const {
     return "emit " + trigger(s.trigger) + when(!s.arguments.empty(), "(" + print_(s.arguments) + ")");
   }
-  std::string text(const stmt::Spawn& s) const { return "spawn " + print_(s.invocation) + (s.pool ? " in " + location(s.pool) : ""); }
-  std::string text(const stmt::Kill& s) const { return "kill " + location(s.instance) + (s.result ? "(" + print_(s.result) + ")" : ""); }
+  std::string text(const stmt::Spawn& s) const {
+    return "spawn " + print_(s.invocation) + (s.pool ? " in " + location(s.pool) : "");
+  }
+  std::string text(const stmt::Kill& s) const {
+    return "kill " + location(s.instance) + (s.result ? "(" + print_(s.result) + ")" : "");
+  }
   std::string text(const stmt::Finalize& s) {
-    std::string result = "do " + (s.action ? whole(s.action) + " " : "") + "finalize" + visible(s.resources) + " with" + nested(s.body);
+    std::string result = "do " + (s.action ? whole(s.action) + " " : "") + "finalize" + visible(s.resources) +
+                         " with" + nested(s.body);
     if (s.on_pause) result += "pause with" + nested(s.on_pause);
     if (s.on_resume) result += "resume with" + nested(s.on_resume);
     return result + "end";
@@ -277,8 +311,9 @@ class StatementPrinter {
   std::string text(const stmt::Throw& s) const { return "throw " + print_(s.exception); }
   std::string text(const stmt::Catch& s) { return "catch " + print_(s.variables) + body(s.body); }
   std::string text(const stmt::Async& s) {
-    const std::string head = s.kind == stmt::Async::Kind::interrupt ? "spawn async/isr [" + print_(s.arguments) + "]"
-                                                                    : "await async" + when(s.kind == stmt::Async::Kind::thread, "/thread");
+    const std::string head = s.kind == stmt::Async::Kind::interrupt
+                                 ? "spawn async/isr [" + print_(s.arguments) + "]"
+                                 : "await async" + when(s.kind == stmt::Async::Kind::thread, "/thread");
     return head + when(!s.visible.empty(), visible(s.visible)) + body(s.body);
   }
   std::string text(const stmt::Atomic& s) { return "atomic" + body(s.body); }
@@ -292,7 +327,9 @@ class StatementPrinter {
 
 }  // namespace
 
-std::string print(const Tree& tree, const Dialect& dialect) { return StatementPrinter(tree, dialect).block(tree.program); }
+std::string print(const Tree& tree, const Dialect& dialect) {
+  return StatementPrinter(tree, dialect).block(tree.program);
+}
 
 std::string print(const Tree& tree, ExprId expr) { return ExpressionPrinter(tree)(expr); }
 

@@ -49,8 +49,10 @@ void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& vis
       [&](const Loop& s) { parts(s.limit, s.range.start, s.range.finish, s.range.step, s.pool, s.body); },
       [&](const Every& s) { parts(s.trigger, s.body); }, [&](const Par& s) { parts(s.branches); },
       [&](const SpawnBlock& s) { parts(s.body); }, [&](const Watching& s) { parts(s.triggers, s.body); },
-      [&](const Await& s) { parts(s.trigger, s.until); }, [&](const Emit& s) { parts(s.trigger, s.arguments); },
-      [&](const Spawn& s) { parts(s.invocation, s.pool); }, [&](const Kill& s) { parts(s.instance, s.result); },
+      [&](const Await& s) { parts(s.trigger, s.until); },
+      [&](const Emit& s) { parts(s.trigger, s.arguments); },
+      [&](const Spawn& s) { parts(s.invocation, s.pool); },
+      [&](const Kill& s) { parts(s.instance, s.result); },
       [&](const Finalize& s) { parts(s.body, s.on_pause, s.on_resume); },
       [&](const PauseIf& s) { parts(s.trigger, s.body); }, [&](const Lock& s) { parts(s.lock, s.body); },
       [&](const Throw& s) { parts(s.exception); }, [&](const Catch& s) { parts(s.variables, s.body); },
@@ -71,7 +73,8 @@ std::string_view spelling(UnaryOp op) {
 }
 
 std::string_view spelling(BinaryOp op) {
-  constexpr std::array names{"or", "and", "==", "!=", "<", "<=", ">", ">=", "|", "^", "&", "<<", ">>", "+", "-", "*", "/", "%"};
+  constexpr std::array names{"or", "and", "==", "!=", "<", "<=", ">", ">=", "|",
+                             "^",  "&",   "<<", ">>", "+", "-",  "*", "/",  "%"};
   return names[static_cast<std::size_t>(op)];
 }
 
@@ -96,8 +99,9 @@ void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit
       [&](const Field& e) { parts(e.base); }, [&](const Index& e) { parts(e.base, e.index); },
       [&](const NativeCall& e) { parts(e.callee, e.arguments); }, [&](const Is& e) { parts(e.operand); },
       [&](const As& e) { parts(e.operand); }, [&](const Modified& e) { parts(e.operand); },
-      [&](const SizeOf& e) { parts(e.operand); }, [&](const Invocation& e) { parts(e.receiver, e.arguments); },
-      [&](const List& e) { parts(e.items); }, [&](const Concatenation& e) { parts(e.parts); });
+      [&](const SizeOf& e) { parts(e.operand); },
+      [&](const Invocation& e) { parts(e.receiver, e.arguments); }, [&](const List& e) { parts(e.items); },
+      [&](const Concatenation& e) { parts(e.parts); });
 }
 
 void for_each_operand(const Tree& tree, const Stmt& stmt, const std::function<void(ExprId)>& visit) {
@@ -107,6 +111,8 @@ void for_each_operand(const Tree& tree, const Stmt& stmt, const std::function<vo
   for_each_part(stmt, visit);
 }
 
-void for_each_block(const Stmt& stmt, const std::function<void(BlockId)>& visit) { for_each_part(stmt, visit); }
+void for_each_block(const Stmt& stmt, const std::function<void(BlockId)>& visit) {
+  for_each_part(stmt, visit);
+}
 
 }  // namespace ceu::syntax

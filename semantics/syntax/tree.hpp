@@ -36,11 +36,39 @@ struct TypeName {
 // C or Lua text, with `@` expressions inside.
 using Spliced = std::vector<std::variant<std::string, ExprId>>;
 
-enum class UnaryOp { plus, minus, complement, logical_not, length, capacity, dereference, pointer, alias, is_set, unwrap };
+enum class UnaryOp {
+  plus,
+  minus,
+  complement,
+  logical_not,
+  length,
+  capacity,
+  dereference,
+  pointer,
+  alias,
+  is_set,
+  unwrap
+};
 
 enum class BinaryOp {
-  logical_or, logical_and, equal, not_equal, less, less_equal, greater, greater_equal,
-  bit_or, bit_xor, bit_and, shift_left, shift_right, add, subtract, multiply, divide, remainder,
+  logical_or,
+  logical_and,
+  equal,
+  not_equal,
+  less,
+  less_equal,
+  greater,
+  greater_equal,
+  bit_or,
+  bit_xor,
+  bit_and,
+  shift_left,
+  shift_right,
+  add,
+  subtract,
+  multiply,
+  divide,
+  remainder,
 };
 
 enum class NativeModifier { none, constant, plain, nohold, pure };
@@ -328,10 +356,10 @@ struct LuaState {
 struct Stmt {
   using Node = std::variant<stmt::Nothing, stmt::Declare, stmt::DeclareExternal, stmt::DeclareNatives,
                             stmt::EndNatives, stmt::NativeBlock, stmt::DeclareData, stmt::DeclareCode,
-                            stmt::Evaluate, stmt::Do, stmt::Escape, stmt::If, stmt::Loop, stmt::Every, stmt::Break,
-                            stmt::Par, stmt::SpawnBlock, stmt::Watching, stmt::Await, stmt::Emit, stmt::Spawn,
-                            stmt::Kill, stmt::Finalize, stmt::PauseIf, stmt::Lock, stmt::Throw, stmt::Catch,
-                            stmt::Async, stmt::Atomic, stmt::LuaState>;
+                            stmt::Evaluate, stmt::Do, stmt::Escape, stmt::If, stmt::Loop, stmt::Every,
+                            stmt::Break, stmt::Par, stmt::SpawnBlock, stmt::Watching, stmt::Await, stmt::Emit,
+                            stmt::Spawn, stmt::Kill, stmt::Finalize, stmt::PauseIf, stmt::Lock, stmt::Throw,
+                            stmt::Catch, stmt::Async, stmt::Atomic, stmt::LuaState>;
   Span span;
   std::vector<ExprId> targets;  // What stands before `=`.
   Node node;

@@ -20,14 +20,17 @@ const Extent* extent_in(const Model& model, TypeId id) {
 }
 
 bool is_element(const Tree& tree, const Model& model, ExprId id) {
-  if (const auto* field = tree.as<expr::Field>(id)) return model[id].aliasing == Aliasing::none && is_element(tree, model, field->base);
+  if (const auto* field = tree.as<expr::Field>(id))
+    return model[id].aliasing == Aliasing::none && is_element(tree, model, field->base);
   const auto* index = tree.as<expr::Index>(id);
   return index != nullptr && model.is<type::Vector>(model[index->base].type);
 }
 
 }  // namespace
 
-Checker::Slot Checker::slot_for(EntityId id) const { return {model_[id].type, model_[id].aliasing, {}, model_[id].name.span}; }
+Checker::Slot Checker::slot_for(EntityId id) const {
+  return {model_[id].type, model_[id].aliasing, {}, model_[id].name.span};
+}
 
 std::vector<Checker::Slot> Checker::slots_for(const std::vector<EntityId>& entities) const {
   std::vector<Slot> slots;
@@ -47,20 +50,25 @@ Checker::Slot Checker::target(ExprId id, bool binds) {
   if (!info.is_location) {
     report(Kind::wrong_entity, span, "this is a value, not a location that can be assigned");
   } else if (native != nullptr && info.is_constant) {
-    report(Kind::read_only, span, "`{}` is a constant", native->name).note(model_.natives[native->name].name.span, "it is declared `const` here");
+    report(Kind::read_only, span, "`{}` is a constant", native->name)
+        .note(model_.natives[native->name].name.span, "it is declared `const` here");
   } else if (controlled_.contains(info.entity)) {
-    report(Kind::read_only, span, "`{}` is read-only inside the loop that it controls", model_[info.entity].name.text)
+    report(Kind::read_only, span, "`{}` is read-only inside the loop that it controls",
+           model_[info.entity].name.text)
         .note(controlled_[info.entity], "the loop is here");
   } else if (binds && info.aliasing != Aliasing::none) {
     if (tree_.is<expr::Identifier>(id)) return {info.type, info.aliasing, id, declaration};
     report(Kind::bad_binding, span, "a field is bound once, when its `data` or instance is made");
   } else if (info.aliasing == Aliasing::optional) {
-    report(Kind::option_access, span, "an option alias is bound with `&`, not assigned").note(declaration, "it is declared here");
+    report(Kind::option_access, span, "an option alias is bound with `&`, not assigned")
+        .note(declaration, "it is declared here");
   } else if (unwrapped && model_[unwrapped].aliasing == Aliasing::optional && !dialect_.tracking_aliases) {
-    report(Kind::read_only, span, "what an option alias names is read-only").suggest(dialects_that_accept(&Dialect::tracking_aliases));
-  } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) || model_.is<type::Instance>(info.type) ||
-             info.type == type_of(Primitive::none)) {
-    report(Kind::wrong_entity, span, "cannot assign to {}", describe(id)).note(declaration, "it is declared here");
+    report(Kind::read_only, span, "what an option alias names is read-only")
+        .suggest(dialects_that_accept(&Dialect::tracking_aliases));
+  } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) ||
+             model_.is<type::Instance>(info.type) || info.type == type_of(Primitive::none)) {
+    report(Kind::wrong_entity, span, "cannot assign to {}", describe(id))
+        .note(declaration, "it is declared here");
   } else {
     return {info.type, Aliasing::none, id, declaration};
   }
@@ -80,14 +88,16 @@ void Checker::receive(StmtId id, const Payload& payload, Span source, bool into_
   const std::vector<ExprId>& targets = tree_[id].targets;
   const bool counted_right = payload && payload->size() == targets.size();
   if (payload && !targets.empty() && !counted_right) {
-    report(Kind::argument_count, source, "this gives {}, for {}", counted(payload->size(), "value"), counted(targets.size(), "location"));
+    report(Kind::argument_count, source, "this gives {}, for {}", counted(payload->size(), "value"),
+           counted(targets.size(), "location"));
   }
   for (std::size_t i = 0; i < targets.size(); ++i) {
     if (tree_.is<expr::Blank>(targets[i])) continue;
     const Slot slot = target(targets[i], false);
     if (!counted_right || !slot.type) continue;
     if (into_options && !model_.is<type::Option>(slot.type)) {
-      report(Kind::type_mismatch, span_of(targets[i]), "the body may end first, so `watching` assigns only to options")
+      report(Kind::type_mismatch, span_of(targets[i]),
+             "the body may end first, so `watching` assigns only to options")
           .suggest(fmt::format("declare it `{}?`", show(slot.type)));
     } else {
       copy(slot, (*payload)[i], span_of(targets[i]));
@@ -97,7 +107,8 @@ void Checker::receive(StmtId id, const Payload& payload, Span source, bool into_
 
 void Checker::copy(const Slot& slot, TypeId from, Span span) {
   if (assignable(model_, slot.type, from)) return;
-  Diagnostic& error = report(Kind::type_mismatch, span, "expected `{}`, found `{}`", show(slot.type), show(from));
+  Diagnostic& error =
+      report(Kind::type_mismatch, span, "expected `{}`, found `{}`", show(slot.type), show(from));
   if (slot.declaration != span) error.note(slot.declaration, "because of this declaration");
   const DataId data = model_.data_of(model_.without_option(slot.type));
   if (data && model_.is_subtype(model_.data_of(from), data)) {
@@ -114,15 +125,18 @@ void Checker::source(const Slot& slot, ExprId id) {
   if (slot.aliasing != Aliasing::none) return binding(slot, id);
   if (tree_.is<expr::Blank>(id) || (!slot.type && tree_.operand_of(UnaryOp::alias, id))) return;
   if (tree_.is<expr::Concatenation>(id)) return vector_source(slot, id);
-  if (invocation != nullptr && invocation->keyword != Keyword::call && !invocation->receiver) return constructor(slot, id);
+  if (invocation != nullptr && invocation->keyword != Keyword::call && !invocation->receiver)
+    return constructor(slot, id);
   if (extent_in(model_, slot.type) != nullptr) {
-    const bool is_c_string = model_.is<type::Array>(slot.type) && !slot.location && tree_.is<expr::String>(id);
+    const bool is_c_string =
+        model_.is<type::Array>(slot.type) && !slot.location && tree_.is<expr::String>(id);
     if (is_c_string) {
       expression(id);
     } else {
       report(Kind::bad_constructor, span_of(id), "a vector takes a constructor, not a value")
-          .suggest(model_.is<type::Array>(slot.type) ? "assign the elements of a native array one by one"
-                                                     : "write a list such as `[1, 2]`, or copy with `[] .. other`");
+          .suggest(model_.is<type::Array>(slot.type)
+                       ? "assign the elements of a native array one by one"
+                       : "write a list such as `[1, 2]`, or copy with `[] .. other`");
     }
   } else if (const auto* lua = tree_.as<expr::LuaText>(id)) {
     spliced(lua->text, true);
@@ -141,25 +155,32 @@ void Checker::binding(const Slot& slot, ExprId id) {
     if (tree_.is<expr::Blank>(id) && slot.aliasing == Aliasing::optional) return;
     report(Kind::bad_binding, span_of(id), "an alias must be bound to a location")
         .note(slot.declaration, "the alias is declared here")
-        .suggest(tree_.is<expr::Blank>(id) ? "only an option alias, `var&?`, may be left unset" : "write `&` before the location");
+        .suggest(tree_.is<expr::Blank>(id) ? "only an option alias, `var&?`, may be left unset"
+                                           : "write `&` before the location");
     return;
   }
   const auto* call = tree_.as<expr::Invocation>(referent);
-  if (tree_.is<expr::NativeCall>(referent) || (call != nullptr && call->keyword == Keyword::call)) return resource_binding(slot, referent);
+  if (tree_.is<expr::NativeCall>(referent) || (call != nullptr && call->keyword == Keyword::call))
+    return resource_binding(slot, referent);
   const ExprInfo& info = expression(referent);
   if (slot.aliasing == Aliasing::plain ? !is_unwrapped(referent) : !info.type) return;
   const Extent* wanted = extent_in(model_, slot.type);
   const Span span = span_of(referent);
   if (!info.is_location || tree_.is<expr::NativeName>(referent) || tree_.is<expr::NativeText>(referent) ||
       tree_.operand_of(UnaryOp::length, referent)) {
-    report(Kind::bad_binding, span, "an alias names a location of the program, or what a native call returns");
-  } else if (!dialect_.element_aliases && tree_.is<expr::Index>(referent) && is_element(tree_, model_, referent)) {
-    report(Kind::bad_binding, span, "an alias cannot name an element of a vector").suggest(dialects_that_accept(&Dialect::element_aliases));
+    report(Kind::bad_binding, span,
+           "an alias names a location of the program, or what a native call returns");
+  } else if (!dialect_.element_aliases && tree_.is<expr::Index>(referent) &&
+             is_element(tree_, model_, referent)) {
+    report(Kind::bad_binding, span, "an alias cannot name an element of a vector")
+        .suggest(dialects_that_accept(&Dialect::element_aliases));
   } else if (!bindable(model_, slot.type, info.type)) {
     report(Kind::type_mismatch, span, "an alias to `{}` cannot name `{}`", show(slot.type), show(info.type))
         .note(slot.declaration, "the alias is declared here");
-  } else if (wanted != nullptr && wanted->kind != Extent::Kind::any && *wanted != *extent_in(model_, info.type)) {
-    report(Kind::type_mismatch, span, "an alias to `{}` cannot name `{}`: the dimensions differ", show(slot.type), show(info.type))
+  } else if (wanted != nullptr && wanted->kind != Extent::Kind::any &&
+             *wanted != *extent_in(model_, info.type)) {
+    report(Kind::type_mismatch, span, "an alias to `{}` cannot name `{}`: the dimensions differ",
+           show(slot.type), show(info.type))
         .note(slot.declaration, "the alias is declared here")
         .suggest("leave the alias's dimension out: `var&[]`");
   }
@@ -170,7 +191,8 @@ void Checker::resource_binding(const Slot& slot, ExprId call) {
   const TypeId result = value(call);
   if (!result || !slot.type) return;
   if (!model_.is<type::Native>(slot.type) || !slot.location) {
-    report(Kind::bad_binding, span_of(call), "what a call returns is bound only by assigning it to an alias of a native type")
+    report(Kind::bad_binding, span_of(call),
+           "what a call returns is bound only by assigning it to an alias of a native type")
         .note(slot.declaration, "the alias is declared here");
   } else {
     expect(call, model_.is<type::Native>(result) || model_.is<type::Pointer>(result), "a pointer");
@@ -182,7 +204,9 @@ void Checker::vector_source(const Slot& slot, ExprId id) {
   if (vector == nullptr) {
     if (!slot.type) return;
     report(Kind::bad_constructor, span_of(id), "expected `{}`, found a vector's constructor", show(slot.type))
-        .suggest(model_.is<type::Array>(slot.type) ? "a vector of a native type is a C array: start it with `_`" : "");
+        .suggest(model_.is<type::Array>(slot.type)
+                     ? "a vector of a native type is a C array: start it with `_`"
+                     : "");
     return;
   }
   const bool of_bytes = vector->element == type_of(Primitive::byte);
@@ -190,7 +214,8 @@ void Checker::vector_source(const Slot& slot, ExprId id) {
   const std::vector<ExprId>& parts = tree_.as<expr::Concatenation>(id)->parts;
   for (const ExprId part : parts) {
     if (const auto* list = tree_.as<expr::List>(part)) {
-      for (const ExprId item : list->items) source({vector->element, Aliasing::none, {}, slot.declaration}, item);
+      for (const ExprId item : list->items)
+        source({vector->element, Aliasing::none, {}, slot.declaration}, item);
       continue;
     }
     const auto* lua = tree_.as<expr::LuaText>(part);
@@ -204,9 +229,11 @@ void Checker::vector_source(const Slot& slot, ExprId id) {
                               : "a vector cannot be appended to itself")
           .suggest(part == parts[0] ? "start with `[] ..`" : "copy it to another vector first");
     } else if (other != nullptr ? other->element != vector->element : !of_bytes || given != c_string()) {
-      report(Kind::type_mismatch, span_of(part), "expected a list or a vector of `{}`{}, found `{}`", show(vector->element),
-             of_bytes ? ", or a `_char&&`" : "", show(given))
-          .suggest(given == c_string() ? "only a vector of `byte` takes strings" : other == nullptr ? "put an element in brackets: `.. [x]`" : "");
+      report(Kind::type_mismatch, span_of(part), "expected a list or a vector of `{}`{}, found `{}`",
+             show(vector->element), of_bytes ? ", or a `_char&&`" : "", show(given))
+          .suggest(given == c_string() ? "only a vector of `byte` takes strings"
+                   : other == nullptr  ? "put an element in brackets: `.. [x]`"
+                                       : "");
     }
   }
 }
@@ -224,7 +251,8 @@ void Checker::constructor(const Slot& slot, ExprId id) {
   }
   const DataId data = std::get<DataId>(*named);
   if (slot.location && node.keyword != Keyword::val) {
-    report(Kind::bad_constructor, node.name.span, "a constructor that is assigned needs `val`").suggest(fmt::format("write `val {}(...)`", node.name.text));
+    report(Kind::bad_constructor, node.name.span, "a constructor that is assigned needs `val`")
+        .suggest(fmt::format("write `val {}(...)`", node.name.text));
   } else if (model_[data].abstract) {
     report(Kind::bad_constructor, node.name.span, "`{}` has no values of its own", node.name.text)
         .note(model_[data].name.span, "it is declared `as nothing` here")
@@ -236,9 +264,11 @@ void Checker::constructor(const Slot& slot, ExprId id) {
   copy(slot, made, span_of(id));
 }
 
-void Checker::arguments(const std::vector<Slot>& slots, const std::vector<ExprId>& given, Span span, const Name& of) {
+void Checker::arguments(const std::vector<Slot>& slots, const std::vector<ExprId>& given, Span span,
+                        const Name& of) {
   if (slots.size() != given.size()) {
-    report(Kind::argument_count, span, "`{}` takes {}, not {}", of.text, counted(slots.size(), "value"), given.size())
+    report(Kind::argument_count, span, "`{}` takes {}, not {}", of.text, counted(slots.size(), "value"),
+           given.size())
         .note(of.span, "it is declared here");
     return;
   }
@@ -249,7 +279,9 @@ CodeId Checker::find_code(const expr::Invocation& node) {
   if (!node.receiver) {
     const Abstraction* named = find_abstraction(node.name);
     if (named != nullptr && std::holds_alternative<CodeId>(*named)) return std::get<CodeId>(*named);
-    if (named != nullptr) report(Kind::wrong_entity, node.name.span, "`{}` is a `data`, not a code", node.name.text).suggest("construct it with `val`");
+    if (named != nullptr)
+      report(Kind::wrong_entity, node.name.span, "`{}` is a `data`, not a code", node.name.text)
+          .suggest("construct it with `val`");
     return {};
   }
   const auto* instance = model_.as<type::Instance>(expression(node.receiver).type);
@@ -275,15 +307,22 @@ CodeId Checker::invoke(ExprId id, bool awaits) {
   if (!found) return {};
   const CodeSymbol& code = model_[found];
   if (code.awaits != awaits || in_default_) {
-    report(Kind::wrong_entity, span_of(id), "{}", in_default_ ? "a default value cannot call a code" : awaits ? "this code never awaits" : "this code awaits")
+    report(Kind::wrong_entity, span_of(id), "{}",
+           in_default_ ? "a default value cannot call a code"
+           : awaits    ? "this code never awaits"
+                       : "this code awaits")
         .note(code.name.span, "it is declared here")
-        .suggest(in_default_ ? "" : awaits ? "run it with `call`" : "run it with `await` or `spawn`");
+        .suggest(in_default_ ? ""
+                 : awaits    ? "run it with `call`"
+                             : "run it with `await` or `spawn`");
     return {};
   }
   if (code.dynamic != (node.dispatch != Dispatch::none)) {
-    report(Kind::bad_dispatch, span_of(id), "`{}` is {}a `/dynamic` code", node.name.text, code.dynamic ? "" : "not ")
+    report(Kind::bad_dispatch, span_of(id), "`{}` is {}a `/dynamic` code", node.name.text,
+           code.dynamic ? "" : "not ")
         .note(code.name.span, "it is declared here")
-        .suggest(code.dynamic ? "say how to choose its variant: `/dynamic` or `/static`" : "remove the modifier");
+        .suggest(code.dynamic ? "say how to choose its variant: `/dynamic` or `/static`"
+                              : "remove the modifier");
   }
   arguments(slots_for(code.parameters), node.arguments, span_of(id), code.name);
   model_.exprs[id.index] = {.type = code.result, .code = found};

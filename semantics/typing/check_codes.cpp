@@ -28,8 +28,10 @@ void Checker::check_signature(CodeId id, const stmt::DeclareCode& node) {
   }
   const CodeId outer = std::exchange(code_, id);
   in_scope([&] {
-    for (const DeclarationId d : node.parameters) code.parameters.push_back(make_entity(d, Entity::Role::parameter));
-    for (const DeclarationId d : node.fields) code.fields.push_back(make_entity(d, Entity::Role::public_field));
+    for (const DeclarationId d : node.parameters)
+      code.parameters.push_back(make_entity(d, Entity::Role::parameter));
+    for (const DeclarationId d : node.fields)
+      code.fields.push_back(make_entity(d, Entity::Role::public_field));
   });
   code_ = outer;
 
@@ -42,26 +44,31 @@ void Checker::check_signature(CodeId id, const stmt::DeclareCode& node) {
     if (!node.dynamic) {
       report(Kind::bad_dispatch, entity.name.span, "a `/dynamic` parameter needs a `/dynamic` code");
     } else if (model_.dispatched(entity.type) && entity.aliasing != Aliasing::optional) {
-      require_hierarchy(model_.dispatched(entity.type), entity.name.span, Kind::bad_dispatch, "a `/dynamic` parameter");
+      require_hierarchy(model_.dispatched(entity.type), entity.name.span, Kind::bad_dispatch,
+                        "a `/dynamic` parameter");
     } else if (entity.type) {
-      report(Kind::bad_dispatch, entity.name.span, "a `/dynamic` parameter is a `data`, or an alias or pointer to one");
+      report(Kind::bad_dispatch, entity.name.span,
+             "a `/dynamic` parameter is a `data`, or an alias or pointer to one");
     }
   }
   for (const EntityId field : code.fields) model_.entities[field].used = true;
   if (node.dynamic && !dispatches) {
-    report(Kind::bad_dispatch, node.name.span, "a `/dynamic` code needs a `/dynamic` parameter").suggest("mark one, as in `var&/dynamic Shape s`");
+    report(Kind::bad_dispatch, node.name.span, "a `/dynamic` code needs a `/dynamic` parameter")
+        .suggest("mark one, as in `var&/dynamic Shape s`");
   }
 }
 
 // When `dispatching`, a dynamic parameter of `b` may be a subtype of that of `a`.
-bool Checker::same_entities(const std::vector<EntityId>& a, const std::vector<EntityId>& b, bool dispatching) const {
+bool Checker::same_entities(const std::vector<EntityId>& a, const std::vector<EntityId>& b,
+                            bool dispatching) const {
   return std::equal(a.begin(), a.end(), b.begin(), b.end(), [&](EntityId first, EntityId second) {
     const Entity& x = model_[first];
     const Entity& y = model_[second];
     if (x.aliasing != y.aliasing || x.dynamic != y.dynamic) return false;
     if (!x.type || !y.type || x.type == y.type) return true;
     return dispatching && x.dynamic && model_.is<type::Pointer>(x.type) == model_.is<type::Pointer>(y.type) &&
-           model_.dispatched(x.type) && model_.is_subtype(model_.dispatched(y.type), model_.dispatched(x.type));
+           model_.dispatched(x.type) &&
+           model_.is_subtype(model_.dispatched(y.type), model_.dispatched(x.type));
   });
 }
 
@@ -79,7 +86,8 @@ bool Checker::match_prototype(CodeId prototype, const CodeSymbol& code) {
   } else {
     return true;
   }
-  Diagnostic& error = report(Kind::prototype_mismatch, code.name.span, "this `{}` differs from the first in its {}", code.name.text, difference)
+  Diagnostic& error = report(Kind::prototype_mismatch, code.name.span,
+                             "this `{}` differs from the first in its {}", code.name.text, difference)
                           .note(first.name.span, "the first declaration is here");
   if (code.dynamic) error.suggest("declare the most general variant first");
   return false;
@@ -96,11 +104,17 @@ CodeId Checker::find_variant(CodeId family, const CodeSymbol& code) {
 // Every declaration gets a symbol. The name stays with the first of a block, which takes over a later
 // definition; a variant keeps its own symbol.
 void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
-  const CodeSymbol head{.name = node.name, .parent = code_, .awaits = node.awaits, .recursive = node.recursive, .dynamic = node.dynamic};
+  const CodeSymbol head{.name = node.name,
+                        .parent = code_,
+                        .awaits = node.awaits,
+                        .recursive = node.recursive,
+                        .dynamic = node.dynamic};
   CodeId first;
-  if (const auto* previous = abstractions_.find(node.name.text); previous != nullptr && previous->depth == depth_) {
+  if (const auto* previous = abstractions_.find(node.name.text);
+      previous != nullptr && previous->depth == depth_) {
     if (const auto* data = std::get_if<DataId>(&previous->meaning)) {
-      report(Kind::redeclared, node.name.span, "`{}` is already a `data`", node.name.text).note(model_[*data].name.span, "declared here");
+      report(Kind::redeclared, node.name.span, "`{}` is already a `data`", node.name.text)
+          .note(model_[*data].name.span, "declared here");
       return;
     }
     first = std::get<CodeId>(previous->meaning);
@@ -122,7 +136,8 @@ void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
   check_signature(again, node);
   const CodeId defined = node.dynamic ? find_variant(first, code) : model_[first].body ? first : CodeId{};
   if (node.body && defined) {
-    report(Kind::redeclared, node.name.span, "`{}` already has this body", node.name.text).note(model_[defined].span, "here");
+    report(Kind::redeclared, node.name.span, "`{}` already has this body", node.name.text)
+        .note(model_[defined].span, "here");
   }
   if (!match_prototype(first, code) || !node.body || defined) return;
   if (node.dynamic) {
@@ -167,7 +182,8 @@ void Checker::check_families() {
   for (const CodeId id : model_.codes.ids()) {
     const CodeSymbol& family = model_[id];
     if (!family.dynamic || family.family || family.variants.empty() || find_variant(id, family)) continue;
-    report(Kind::bad_dispatch, family.name.span, "`{}` has no variant for these, its most general types", family.name.text)
+    report(Kind::bad_dispatch, family.name.span, "`{}` has no variant for these, its most general types",
+           family.name.text)
         .suggest("give this declaration a body");
   }
 }

@@ -14,17 +14,20 @@ TypeId Checker::resolve(const TypeName& name) {
   const std::string& base = name.base.text;
   TypeId resolved;
   if (base[0] == '_') {
-    if (find_native(base, name.base.span) != nullptr) resolved = model_.types.intern(type::Native{base.substr(1)});
+    if (find_native(base, name.base.span) != nullptr)
+      resolved = model_.types.intern(type::Native{base.substr(1)});
   } else if (base[0] >= 'a') {
     for (resolved.index = 0; core::name(static_cast<Primitive>(resolved.index)) != base;) ++resolved.index;
   } else if (const Abstraction* abstraction = find_abstraction(name.base)) {
-    resolved = match(*abstraction, [&](DataId data) { return model_.types.intern(type::Record{data}); },
-                     [&](CodeId code) { return model_.types.intern(type::Instance{code}); });
+    resolved = match(
+        *abstraction, [&](DataId data) { return model_.types.intern(type::Record{data}); },
+        [&](CodeId code) { return model_.types.intern(type::Instance{code}); });
   }
   if (!resolved) return {};
   if ((model_.is<type::Instance>(resolved) && (name.pointers > 0 || name.option)) ||
       (resolved == type_of(Primitive::none) && name.pointers == 0 && name.option)) {
-    report(Kind::bad_declaration, name.base.span, "`{}` is not a type of values, so it takes no `&&` or `?`", base);
+    report(Kind::bad_declaration, name.base.span, "`{}` is not a type of values, so it takes no `&&` or `?`",
+           base);
     return {};
   }
   for (int i = 0; i < name.pointers; ++i) resolved = pointer_to(resolved);
@@ -39,11 +42,13 @@ TypeId Checker::variable_type(const Declaration& declaration) {
     const CodeSymbol& code = model_[instance->code];
     if (!is_alias || !code.awaits) {
       report(Kind::bad_declaration, span, "a variable cannot hold the code `{}`", code.name.text)
-          .suggest(code.awaits ? fmt::format("declare an alias to an instance: `var&? {}`", code.name.text) : "");
+          .suggest(code.awaits ? fmt::format("declare an alias to an instance: `var&? {}`", code.name.text)
+                               : "");
       return {};
     }
     if (declaration.aliasing == Aliasing::plain && !code.never) {
-      report(Kind::bad_declaration, span, "an instance of `{}` can end, so a plain alias to it could dangle", code.name.text)
+      report(Kind::bad_declaration, span, "an instance of `{}` can end, so a plain alias to it could dangle",
+             code.name.text)
           .note(code.name.span, "its result is not `NEVER`")
           .suggest("declare it `var&?`");
       return {};
@@ -52,7 +57,8 @@ TypeId Checker::variable_type(const Declaration& declaration) {
     report(Kind::bad_declaration, span, "a variable cannot have the type `none`");
     return {};
   } else if (is_alias && model_.is<type::Pointer>(model_.without_option(resolved))) {
-    report(Kind::bad_declaration, span, "there are no aliases to pointers").suggest("copy the pointer, or alias what it points to");
+    report(Kind::bad_declaration, span, "there are no aliases to pointers")
+        .suggest("copy the pointer, or alias what it points to");
     return {};
   }
   return resolved;
@@ -60,17 +66,20 @@ TypeId Checker::variable_type(const Declaration& declaration) {
 
 // A constant that only the C compiler can compute.
 std::string Checker::c_text(ExprId constant) const {
-  if (const auto& known = model_[constant].value) return fmt::format(fmt::runtime(*known < 0 ? "({})" : "{}"), *known);
+  if (const auto& known = model_[constant].value)
+    return fmt::format(fmt::runtime(*known < 0 ? "({})" : "{}"), *known);
   if (const auto* native = tree_.as<expr::NativeName>(constant)) return native->name.substr(1);
   if (const auto* cast = tree_.as<expr::As>(constant)) return c_text(cast->operand);
   if (const auto* text = tree_.as<expr::NativeText>(constant)) {
     return text->text.empty() ? "" : "(" + std::get<std::string>(text->text[0]) + ")";
   }
-  if (const auto* unary = tree_.as<expr::Unary>(constant); unary != nullptr && unary->op <= UnaryOp::complement) {
+  if (const auto* unary = tree_.as<expr::Unary>(constant);
+      unary != nullptr && unary->op <= UnaryOp::complement) {
     const std::string operand = c_text(unary->operand);
     return operand.empty() ? "" : fmt::format("({}{})", spelling(unary->op), operand);
   }
-  if (const auto* binary = tree_.as<expr::Binary>(constant); binary != nullptr && binary->op >= BinaryOp::bit_or) {
+  if (const auto* binary = tree_.as<expr::Binary>(constant);
+      binary != nullptr && binary->op >= BinaryOp::bit_or) {
     const std::string left = c_text(binary->left);
     const std::string right = c_text(binary->right);
     return left.empty() || right.empty() ? "" : fmt::format("({} {} {})", left, spelling(binary->op), right);
@@ -89,11 +98,13 @@ Extent Checker::extent_of(const Declaration& declaration, Entity::Role role) {
   if (size.value) {
     const std::int64_t most = core::format_of(model_.types, type_of(Primitive::ssize)).greatest();
     if (*size.value < 0 || *size.value > most) {
-      report(Kind::out_of_range, span_of(dimension), "a dimension is between 0 and {} on this target, not {}", most, *size.value);
+      report(Kind::out_of_range, span_of(dimension), "a dimension is between 0 and {} on this target, not {}",
+             most, *size.value);
     }
     return {Extent::Kind::fixed, static_cast<std::uint64_t>(*size.value)};
   }
-  if (std::string text = size.is_constant ? c_text(dimension) : ""; !text.empty()) return {Extent::Kind::native, 0, std::move(text)};
+  if (std::string text = size.is_constant ? c_text(dimension) : ""; !text.empty())
+    return {Extent::Kind::native, 0, std::move(text)};
   if (size.type && (is_alias || role != Entity::Role::local)) {
     report(Kind::not_constant, span_of(dimension), "the dimension of {} must be a constant",
            is_alias ? "an alias" : "a field or parameter");
@@ -109,16 +120,19 @@ TypeId Checker::container_type(const Declaration& declaration, Entity::Role role
   const auto* instance = model_.as<type::Instance>(element);
   if (declaration.entity == EntityClass::pool) {
     if (instance == nullptr || !model_[instance->code].awaits) {
-      report(Kind::bad_declaration, name.base.span, "a pool holds instances of a `code/await`, and `{}` is not one", show(element));
+      report(Kind::bad_declaration, name.base.span,
+             "a pool holds instances of a `code/await`, and `{}` is not one", show(element));
       return {};
     }
     if (role == Entity::Role::data_field && declaration.aliasing == Aliasing::none) {
-      report(Kind::bad_declaration, name.base.span, "a `data` cannot own a pool").suggest("hold an alias to one: `pool&[]`");
+      report(Kind::bad_declaration, name.base.span, "a `data` cannot own a pool")
+          .suggest("hold an alias to one: `pool&[]`");
       return {};
     }
     return model_.types.intern(type::Pool{instance->code, extent});
   }
-  if (instance != nullptr || element == type_of(Primitive::none) || declaration.aliasing == Aliasing::optional) {
+  if (instance != nullptr || element == type_of(Primitive::none) ||
+      declaration.aliasing == Aliasing::optional) {
     if (declaration.aliasing == Aliasing::optional) {
       report(Kind::bad_declaration, declaration.name.span, "there are no option aliases to vectors");
     } else {
@@ -139,7 +153,8 @@ TypeId Checker::event_type(const Declaration& declaration) {
     if (!carried) return {};
     if (carried == type_of(Primitive::none) && declaration.types.size() == 1) break;
     const TypeId bare = model_.without_option(carried);
-    if (carried == type_of(Primitive::none) || !(core::Types::is_scalar(bare) || model_.is<type::Native>(bare))) {
+    if (carried == type_of(Primitive::none) ||
+        !(core::Types::is_scalar(bare) || model_.is<type::Native>(bare))) {
       report(Kind::bad_declaration, name.base.span, "an internal event cannot carry `{}`", show(carried))
           .suggest("carry numbers, booleans or native values, and share anything else through a variable");
       return {};
@@ -157,8 +172,9 @@ EntityId Checker::make_entity(DeclarationId id, Entity::Role role) {
   if (declaration.dynamic && role != Entity::Role::parameter) {
     report(Kind::bad_dispatch, declaration.name.span, "only a parameter can be `/dynamic`");
   }
-  const EntityId entity = model_.entities.add({declaration.name, declared, declaration.aliasing, role, code_, depth_,
-                                               declaration.dimension, declaration.default_value, declaration.dynamic});
+  const EntityId entity =
+      model_.entities.add({declaration.name, declared, declaration.aliasing, role, code_, depth_,
+                           declaration.dimension, declaration.default_value, declaration.dynamic});
   model_.declared[id] = entity;
   check_default(entity);
   return entity;
@@ -173,7 +189,9 @@ void Checker::check_default(EntityId entity) {
   in_default_ = false;
 }
 
-void Checker::check(const stmt::Declare& node, StmtId) { bring_into_scope(make_entity(node.declaration, Entity::Role::local)); }
+void Checker::check(const stmt::Declare& node, StmtId) {
+  bring_into_scope(make_entity(node.declaration, Entity::Role::local));
+}
 
 std::vector<EntityId> Checker::external_values(const stmt::DeclareExternal& node) {
   std::vector<EntityId> values;
@@ -181,7 +199,8 @@ std::vector<EntityId> Checker::external_values(const stmt::DeclareExternal& node
     const TypeName& name = tree_[id].types[0];
     if (name.base.text == "none" && name.pointers == 0 && !name.option) {
       if (node.values.size() > 1 || tree_[id].aliasing != Aliasing::none) {
-        report(Kind::bad_declaration, name.base.span, "`none` stands alone, for an event that carries nothing");
+        report(Kind::bad_declaration, name.base.span,
+               "`none` stands alone, for an event that carries nothing");
       }
     } else {
       values.push_back(make_entity(id, Entity::Role::parameter));
@@ -194,15 +213,19 @@ std::vector<EntityId> Checker::external_values(const stmt::DeclareExternal& node
 // An output may be declared once with a body and once without.
 void Checker::check(const stmt::DeclareExternal& node, StmtId id) {
   std::vector<EntityId> values = external_values(node);
-  const auto [entry, fresh] = model_.externals.try_emplace(node.name.text, ExternalSymbol{node.name, node.is_input, values});
+  const auto [entry, fresh] =
+      model_.externals.try_emplace(node.name.text, ExternalSymbol{node.name, node.is_input, values});
   ExternalSymbol& external = entry->second;
   if (fresh) {
     model_.external_order.push_back(node.name.text);
-  } else if (node.is_input || external.is_input || static_cast<bool>(node.body) == static_cast<bool>(external.body)) {
-    report(Kind::redeclared, node.name.span, "`{}` is already declared", node.name.text).note(external.name.span, "here");
+  } else if (node.is_input || external.is_input ||
+             static_cast<bool>(node.body) == static_cast<bool>(external.body)) {
+    report(Kind::redeclared, node.name.span, "`{}` is already declared", node.name.text)
+        .note(external.name.span, "here");
     return;
   } else if (!same_entities(external.values, values, false)) {
-    report(Kind::prototype_mismatch, node.name.span, "`{}` was declared with other types", node.name.text).note(external.name.span, "here");
+    report(Kind::prototype_mismatch, node.name.span, "`{}` was declared with other types", node.name.text)
+        .note(external.name.span, "here");
     return;
   }
   if (!node.body) return;
@@ -215,8 +238,11 @@ void Checker::define_output(ExternalSymbol& output, const stmt::DeclareExternal&
     report(Kind::bad_declaration, node.name.span, "an output's body cannot stand inside a code");
     return;
   }
-  output.body = model_.codes.add({.name = node.name, .parent = code_, .parameters = output.values,
-                                  .result = type_of(Primitive::none), .used = true});
+  output.body = model_.codes.add({.name = node.name,
+                                  .parent = code_,
+                                  .parameters = output.values,
+                                  .result = type_of(Primitive::none),
+                                  .used = true});
   output_depths_[node.name.text] = depth_;
   for (const EntityId value : output.values) {
     model_.entities[value].owner = output.body;
@@ -227,12 +253,14 @@ void Checker::define_output(ExternalSymbol& output, const stmt::DeclareExternal&
 
 void Checker::check(const stmt::DeclareNatives& node, StmtId id) {
   if (natives_closed_) {
-    report(Kind::bad_declaration, tree_[id].span, "no more native symbols may be declared").note(*natives_closed_, "because of this");
+    report(Kind::bad_declaration, tree_[id].span, "no more native symbols may be declared")
+        .note(*natives_closed_, "because of this");
   }
   for (const Name& name : node.names) {
     NativeSymbol& symbol = model_.natives[name.text];
     if (symbol.name.span != Span{}) {
-      report(Kind::redeclared, name.span, "`{}` is already declared", name.text).note(symbol.name.span, "here");
+      report(Kind::redeclared, name.span, "`{}` is already declared", name.text)
+          .note(symbol.name.span, "here");
     } else {
       symbol = {name, node.modifier};
     }
@@ -257,11 +285,13 @@ void Checker::add_field(DataId data, DeclarationId declaration) {
   const DataId parent = model_[data].parent;
   for (std::size_t i = 0; i < fields.size(); ++i) {
     if (model_[fields[i]].name.text != field.name.text) continue;
-    const bool inherited = parent && i < model_[parent].fields.size() && model_[parent].fields[i] == fields[i];
+    const bool inherited =
+        parent && i < model_[parent].fields.size() && model_[parent].fields[i] == fields[i];
     if (inherited && same_entities({fields[i]}, {id}, false)) {
       fields[i] = id;
     } else {
-      report(Kind::redeclared, field.name.span, "`{}` already has a field `{}`", model_[data].name.text, field.name.text)
+      report(Kind::redeclared, field.name.span, "`{}` already has a field `{}`", model_[data].name.text,
+             field.name.text)
           .note(model_[fields[i]].name.span, "here");
     }
     return;
@@ -280,7 +310,8 @@ void Checker::check(const stmt::DeclareData& node, StmtId) {
       report(Kind::bad_declaration, node.name.span, "a `data` cannot extend a code");
     }
   }
-  if (const auto* previous = abstractions_.find(node.name.text); previous != nullptr && previous->depth == depth_) {
+  if (const auto* previous = abstractions_.find(node.name.text);
+      previous != nullptr && previous->depth == depth_) {
     report(Kind::redeclared, node.name.span, "`{}` is already declared in this block", node.name.text)
         .note(std::visit([&](auto id) { return model_[id].name.span; }, previous->meaning), "here");
   }
@@ -290,7 +321,8 @@ void Checker::check(const stmt::DeclareData& node, StmtId) {
       report(Kind::not_constant, span_of(node.enumeration), "the value after `as` must be a constant");
     }
   } else if (data.parent && model_[data.parent].enumeration && !node.abstract) {
-    report(Kind::bad_declaration, node.name.span, "`{}` needs a value, as its supertype has one", node.name.text)
+    report(Kind::bad_declaration, node.name.span, "`{}` needs a value, as its supertype has one",
+           node.name.text)
         .note(span_of(model_[data.parent].enumeration), "here")
         .suggest("add `as` and a constant");
   }

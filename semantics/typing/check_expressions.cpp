@@ -19,16 +19,19 @@ ExprInfo constant(Primitive primitive, std::optional<std::int64_t> value = {}) {
   return {.type = Types::of(primitive), .is_constant = true, .value = value};
 }
 
-std::optional<std::int64_t> fold(BinaryOp op, std::optional<std::int64_t> left, std::optional<std::int64_t> right) {
+std::optional<std::int64_t> fold(BinaryOp op, std::optional<std::int64_t> left,
+                                 std::optional<std::int64_t> right) {
   if (!left || !right || (op >= BinaryOp::divide && *right == 0)) return std::nullopt;
-  if ((op == BinaryOp::shift_left || op == BinaryOp::shift_right) && (*right < 0 || *right >= widest.bits)) return std::nullopt;
+  if ((op == BinaryOp::shift_left || op == BinaryOp::shift_right) && (*right < 0 || *right >= widest.bits))
+    return std::nullopt;
   return core::compute(core_operator(op), widest, *left, *right);
 }
 
 }  // namespace
 
 const ExprInfo& Checker::expression(ExprId id) {
-  return model_.exprs[id.index] = std::visit([&](const auto& node) { return infer(node, id); }, tree_[id].node);
+  return model_.exprs[id.index] =
+             std::visit([&](const auto& node) { return infer(node, id); }, tree_[id].node);
 }
 
 TypeId Checker::value(ExprId id) {
@@ -38,7 +41,8 @@ TypeId Checker::value(ExprId id) {
 
 bool Checker::is_unwrapped(ExprId id) {
   ExprInfo& info = model_.exprs[id.index];
-  if (!info.type || info.aliasing != Aliasing::optional || info.watched_at > 0) return static_cast<bool>(info.type);
+  if (!info.type || info.aliasing != Aliasing::optional || info.watched_at > 0)
+    return static_cast<bool>(info.type);
   const Name& name = model_[info.entity].name;
   report(Kind::option_access, span_of(id), "`{}` is an option alias, and may be unset", name.text)
       .note(name.span, "it is declared here")
@@ -51,8 +55,8 @@ TypeId Checker::as_value(ExprId id) {
   if (!is_unwrapped(id)) return {};
   ExprInfo& info = model_.exprs[id.index];
   const TypeId t = info.type;
-  if (model_.is<type::Vector>(t) || model_.is<type::Array>(t) || model_.is<type::Event>(t) || model_.is<type::Pool>(t) ||
-      model_.is<type::Instance>(t) || t == type_of(Primitive::none)) {
+  if (model_.is<type::Vector>(t) || model_.is<type::Array>(t) || model_.is<type::Event>(t) ||
+      model_.is<type::Pool>(t) || model_.is<type::Instance>(t) || t == type_of(Primitive::none)) {
     Diagnostic& error = report(Kind::wrong_entity, span_of(id), "expected a value, found {}", describe(id));
     if (info.entity) error.note(model_[info.entity].name.span, "it is declared here");
     if (model_.is<type::Event>(t)) error.suggest("an event's value is what `await` gives");
@@ -69,7 +73,8 @@ void Checker::expect(ExprId id, bool acceptable, std::string_view wanted) {
   if (model_.is<type::Option>(info.type)) {
     error.suggest("test an option with `?`, and unwrap it with `!`");
   } else if (wanted == "`bool`") {
-    error.suggest(model_.is<type::Pointer>(info.type) ? "compare it: `!= null`" : "compare it, or convert it with `as bool`");
+    error.suggest(model_.is<type::Pointer>(info.type) ? "compare it: `!= null`"
+                                                      : "compare it, or convert it with `as bool`");
   }
   info = {};
 }
@@ -87,7 +92,8 @@ void Checker::spliced(const Spliced& text, bool is_lua) {
     if (is_lua && vector != nullptr) {
       expect(*id, vector->element == type_of(Primitive::byte), "a vector of `byte`");
     } else if (is_lua) {
-      expect(*id, Types::is_scalar(as_value(*id)) || model_.is<type::Pointer>(t) || model_.is<type::Native>(t),
+      expect(*id,
+             Types::is_scalar(as_value(*id)) || model_.is<type::Pointer>(t) || model_.is<type::Native>(t),
              "a number, a boolean, a pointer or a vector of `byte`");
     } else if (vector == nullptr && !model_.is<type::Array>(t)) {
       as_value(*id);
@@ -105,37 +111,45 @@ ExprInfo Checker::infer(const expr::Boolean&, ExprId) { return constant(Primitiv
 ExprInfo Checker::infer(const expr::Null&, ExprId) { return {pointer_to(unknown_native())}; }
 
 ExprInfo Checker::only_as_source(ExprId id, std::string_view what) {
-  report(Kind::wrong_entity, span_of(id), "{} can only be assigned, or passed to a code or a constructor", what)
+  report(Kind::wrong_entity, span_of(id), "{} can only be assigned, or passed to a code or a constructor",
+         what)
       .suggest("assign it to a variable first");
   return {};
 }
 ExprInfo Checker::infer(const expr::Blank&, ExprId id) { return only_as_source(id, "`_`"); }
 ExprInfo Checker::infer(const expr::LuaText&, ExprId id) { return only_as_source(id, "Lua"); }
 ExprInfo Checker::infer(const expr::List&, ExprId id) { return only_as_source(id, "a list"); }
-ExprInfo Checker::infer(const expr::Concatenation&, ExprId id) { return only_as_source(id, "a vector's constructor"); }
+ExprInfo Checker::infer(const expr::Concatenation&, ExprId id) {
+  return only_as_source(id, "a vector's constructor");
+}
 
 ExprInfo Checker::infer(const expr::Identifier& node, ExprId id) {
   if ((node.name == "high" || node.name == "low") && !node.outer && entities_.find(node.name) == nullptr) {
     if (dialect_.high_low) return constant(Primitive::boolean);
-    report(Kind::undeclared, span_of(id), "`{}` is not declared", node.name).suggest(dialects_that_accept(&Dialect::high_low));
+    report(Kind::undeclared, span_of(id), "`{}` is not declared", node.name)
+        .suggest(dialects_that_accept(&Dialect::high_low));
     return {};
   }
   const EntityId found = find_entity(node, span_of(id));
   if (!found) return {};
   if (const auto assigned = awaiting_value_.find(found); assigned != awaiting_value_.end()) {
-    report(Kind::read_only, span_of(id), "`{}` cannot be used inside the block that computes its value", node.name)
+    report(Kind::read_only, span_of(id), "`{}` cannot be used inside the block that computes its value",
+           node.name)
         .note(assigned->second, "it is assigned here");
     return {};
   }
   const auto watched = watched_.find(found);
-  return {model_[found].type, true, model_[found].aliasing, watched == watched_.end() ? 0 : watched->second, found};
+  return {model_[found].type, true, model_[found].aliasing, watched == watched_.end() ? 0 : watched->second,
+          found};
 }
 
 ExprInfo Checker::infer(const expr::NativeName& node, ExprId id) {
   NativeSymbol* symbol = find_native(node.name, span_of(id));
   if (symbol == nullptr) return {};
   symbol->used_as_value = true;
-  return {.type = unknown_native(), .is_location = true, .is_constant = symbol->modifier == NativeModifier::constant};
+  return {.type = unknown_native(),
+          .is_location = true,
+          .is_constant = symbol->modifier == NativeModifier::constant};
 }
 
 ExprInfo Checker::infer(const expr::NativeText& node, ExprId) {
@@ -151,9 +165,10 @@ ExprInfo Checker::arithmetic(const expr::Unary& node) {
     expect(node.operand, is_number(model_, value(node.operand)), "a number");
   }
   const ExprInfo& operand = model_[node.operand];
-  const std::optional<std::int64_t> folded = node.op == UnaryOp::plus    ? operand.value
-                                             : node.op == UnaryOp::minus ? fold(BinaryOp::subtract, 0, operand.value)
-                                                                         : fold(BinaryOp::bit_xor, -1, operand.value);
+  const std::optional<std::int64_t> folded = node.op == UnaryOp::plus ? operand.value
+                                             : node.op == UnaryOp::minus
+                                                 ? fold(BinaryOp::subtract, 0, operand.value)
+                                                 : fold(BinaryOp::bit_xor, -1, operand.value);
   return {.type = operand.type, .is_constant = operand.is_constant, .value = folded};
 }
 
@@ -161,7 +176,9 @@ ExprInfo Checker::size_of_vector(const expr::Unary& node) {
   const ExprInfo& operand = expression(node.operand);
   const auto* vector = model_.as<type::Vector>(operand.type);
   const auto* array = node.op == UnaryOp::capacity ? model_.as<type::Array>(operand.type) : nullptr;
-  expect(node.operand, vector != nullptr || (array != nullptr && array->extent.kind != core::Extent::Kind::any), "a vector");
+  expect(node.operand,
+         vector != nullptr || (array != nullptr && array->extent.kind != core::Extent::Kind::any),
+         "a vector");
   if (!operand.type) return {};
   if (node.op == UnaryOp::length) return {type_of(Primitive::usize), operand.is_location};
   const core::Extent& extent = vector != nullptr ? vector->extent : array->extent;
@@ -174,14 +191,18 @@ ExprInfo Checker::address(ExprId operand) {
   if (!is_unwrapped(operand)) return {};
   const bool is_vector = model_.is<type::Vector>(info.type) || model_.is<type::Array>(info.type);
   if (!info.is_location || tree_.operand_of(UnaryOp::length, operand)) {
-    report(Kind::wrong_entity, span_of(operand), "only a variable has an address").suggest("assign the value to a variable first");
+    report(Kind::wrong_entity, span_of(operand), "only a variable has an address")
+        .suggest("assign the value to a variable first");
   } else if (is_vector && !dialect_.vector_pointers) {
     report(Kind::wrong_entity, span_of(operand), "there are no pointers to vectors")
         .suggest("point to an element, as in `&&v[0]`; " + dialects_that_accept(&Dialect::vector_pointers));
-  } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) || model_.is<type::Instance>(info.type)) {
-    report(Kind::wrong_entity, span_of(operand), "there are no pointers to {}", describe(operand)).suggest("use an alias, with `&`");
+  } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) ||
+             model_.is<type::Instance>(info.type)) {
+    report(Kind::wrong_entity, span_of(operand), "there are no pointers to {}", describe(operand))
+        .suggest("use an alias, with `&`");
   } else if (model_.is<type::Option>(info.type)) {
-    report(Kind::option_access, span_of(operand), "there are no pointers to options").suggest("point to its value, as in `&&x!`");
+    report(Kind::option_access, span_of(operand), "there are no pointers to options")
+        .suggest("point to its value, as in `&&x!`");
   } else {
     return {pointer_to(info.type)};
   }
@@ -196,7 +217,8 @@ ExprInfo Checker::option(const expr::Unary& node, ExprId id) {
   if (node.op == UnaryOp::is_set) return {type_of(Primitive::boolean)};
   if (operand.watched_at > 0) {
     const std::string& name = model_[operand.entity].name.text;
-    report(Kind::option_access, span_of(id), "inside `watching {0}`, `{0}` is already unwrapped", name).suggest("remove the `!`");
+    report(Kind::option_access, span_of(id), "inside `watching {0}`, `{0}` is already unwrapped", name)
+        .suggest("remove the `!`");
     return {};
   }
   return {is_alias ? operand.type : model_.without_option(operand.type), operand.is_location};
@@ -234,7 +256,8 @@ void Checker::comparable(const expr::Binary& node) {
   const TypeId left = model_[node.left].type;
   const TypeId right = model_[node.right].type;
   if (assignable(model_, left, right) || assignable(model_, right, left)) return;
-  report(Kind::type_mismatch, node.op_span, "cannot compare `{}` with `{}`", show(left), show(right)).suggest("convert one side with `as`");
+  report(Kind::type_mismatch, node.op_span, "cannot compare `{}` with `{}`", show(left), show(right))
+      .suggest("convert one side with `as`");
 }
 
 ExprInfo Checker::infer(const expr::Binary& node, ExprId) {
@@ -260,11 +283,14 @@ ExprInfo Checker::infer(const expr::Binary& node, ExprId) {
   const ExprInfo& right = model_[node.right];
   const TypeId result = left.type && right.type ? wider(model_, left.type, right.type) : TypeId{};
   if (left.type && right.type && !result) {
-    report(Kind::type_mismatch, node.op_span, "`{}` cannot mix `{}` and `{}`", spelling(node.op), show(left.type), show(right.type))
+    report(Kind::type_mismatch, node.op_span, "`{}` cannot mix `{}` and `{}`", spelling(node.op),
+           show(left.type), show(right.type))
         .suggest("convert one side with `as`");
   }
   if (orders) return truth;
-  return {.type = result, .is_constant = left.is_constant && right.is_constant, .value = fold(node.op, left.value, right.value)};
+  return {.type = result,
+          .is_constant = left.is_constant && right.is_constant,
+          .value = fold(node.op, left.value, right.value)};
 }
 
 ExprInfo Checker::infer(const expr::Field& node, ExprId) {
@@ -275,17 +301,20 @@ ExprInfo Checker::infer(const expr::Field& node, ExprId) {
   const DataId data = model_.data_of(base.type);
   if (instance == nullptr && !data) {
     const bool is_pointer = model_.is<type::Pointer>(base.type);
-    expect(node.base, false, is_pointer ? "a value with fields (after a pointer, write `:`)" : "a value with fields");
+    expect(node.base, false,
+           is_pointer ? "a value with fields (after a pointer, write `:`)" : "a value with fields");
     return {};
   }
   const std::vector<EntityId>& fields = data ? model_[data].fields : model_[instance->code].fields;
   std::vector<std::string_view> names;
   for (std::uint32_t i = 0; i < fields.size(); ++i) {
     const Entity& field = model_[fields[i]];
-    if (field.name.text == node.name.text) return {field.type, base.is_location, field.aliasing, 0, fields[i], i};
+    if (field.name.text == node.name.text)
+      return {field.type, base.is_location, field.aliasing, 0, fields[i], i};
     names.emplace_back(field.name.text);
   }
-  report(Kind::undeclared, node.name.span, "`{}` has no {}field `{}`", show(base.type), data ? "" : "public ", node.name.text)
+  report(Kind::undeclared, node.name.span, "`{}` has no {}field `{}`", show(base.type), data ? "" : "public ",
+         node.name.text)
       .note(data ? model_[data].name.span : model_[instance->code].name.span, "it is declared here")
       .suggest(did_you_mean(node.name.text, names));
   return {};
@@ -308,7 +337,8 @@ ExprInfo Checker::infer(const expr::Index& node, ExprId) {
 ExprInfo Checker::infer(const expr::NativeCall& node, ExprId) {
   const TypeId callee = value(node.callee);
   const auto* pointer = model_.as<type::Pointer>(callee);
-  expect(node.callee, model_.is<type::Native>(pointer != nullptr ? pointer->target : callee), "a native function");
+  expect(node.callee, model_.is<type::Native>(pointer != nullptr ? pointer->target : callee),
+         "a native function");
   for (const ExprId argument : node.arguments) {
     expect(argument, !model_.is<type::Option>(value(argument)), "a value that C knows");
   }
@@ -320,7 +350,8 @@ ExprInfo Checker::infer(const expr::Is& node, ExprId id) {
   expect(node.operand, static_cast<bool>(actual), "a `data`");
   const TypeId tested = resolve(node.type);
   if (actual && tested && !model_.is_subtype(model_.data_of(tested), actual)) {
-    report(Kind::type_mismatch, node.type.base.span, "`{}` is not a subtype of `{}`", show(tested), model_[actual].name.text);
+    report(Kind::type_mismatch, node.type.base.span, "`{}` is not a subtype of `{}`", show(tested),
+           model_[actual].name.text);
   } else if (actual && tested) {
     require_hierarchy(actual, span_of(id), Kind::type_mismatch, "`is`");
   }
@@ -332,35 +363,43 @@ ExprInfo Checker::infer(const expr::As& node, ExprId id) {
   const TypeId to = resolve(node.type);
   if (!from || !to) return {.type = model_.is<type::Instance>(to) ? TypeId{} : to, .is_location = true};
   if (!castable(model_, to, from)) {
-    Diagnostic& error = report(Kind::type_mismatch, span_of(id), "`as` cannot convert `{}` to `{}`", show(from), show(to));
+    Diagnostic& error =
+        report(Kind::type_mismatch, span_of(id), "`as` cannot convert `{}` to `{}`", show(from), show(to));
     if (model_.is<type::Option>(from)) error.suggest("test an option with `?`, and unwrap it with `!`");
     return {};
   }
   const ExprInfo& operand = model_[node.operand];
   if (model_.data_of(from)) {
-    if (!model_.data_of(to)) require_hierarchy(model_.data_of(from), span_of(id), Kind::type_mismatch, "`as int`");
+    if (!model_.data_of(to))
+      require_hierarchy(model_.data_of(from), span_of(id), Kind::type_mismatch, "`as int`");
     return {to, operand.is_location && model_.data_of(to)};
   }
   ExprInfo result{.type = to, .is_constant = operand.is_constant && is_number(model_, to)};
-  if (operand.value && Types::is_integer(to)) result.value = core::format_of(model_.types, to).wrap(*operand.value);
+  if (operand.value && Types::is_integer(to))
+    result.value = core::format_of(model_.types, to).wrap(*operand.value);
   return result;
 }
 
 ExprInfo Checker::infer(const expr::Modified& node, ExprId) {
-  expect(node.operand, model_.is<type::Native>(value(node.operand)) || model_.is<type::Pointer>(model_[node.operand].type), "a native value");
+  expect(node.operand,
+         model_.is<type::Native>(value(node.operand)) || model_.is<type::Pointer>(model_[node.operand].type),
+         "a native value");
   return {model_[node.operand].type};
 }
 
 ExprInfo Checker::infer(const expr::SizeOf& node, ExprId id) {
   const TypeId sized = match(
       node.operand, [&](const TypeName& name) { return resolve(name); },
-      [&](ExprId operand) { return model_.is<type::Array>(expression(operand).type) ? model_[operand].type : as_value(operand); });
+      [&](ExprId operand) {
+        return model_.is<type::Array>(expression(operand).type) ? model_[operand].type : as_value(operand);
+      });
   if (model_.is<type::Instance>(sized) || sized == type_of(Primitive::none)) {
     report(Kind::wrong_entity, span_of(id), "`{}` has no size", show(sized));
     return {};
   }
   model_.sized_types[id] = sized;
-  if (model_.is<type::Pointer>(sized)) return constant(Primitive::usize, model_.types.target().pointer_bits / 8);
+  if (model_.is<type::Pointer>(sized))
+    return constant(Primitive::usize, model_.types.target().pointer_bits / 8);
   if (Types::is_scalar(sized)) return constant(Primitive::usize, (model_.types.bits(sized) + 7) / 8);
   return constant(Primitive::usize);
 }

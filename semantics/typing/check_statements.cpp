@@ -38,7 +38,8 @@ void Checker::check(const stmt::Evaluate& node, StmtId id) {
     const ExprId location = sole_target(id);
     const bool binds = tree_.operand_of(UnaryOp::alias, node.value) || tree_.is<expr::Blank>(node.value);
     Slot slot = location ? target(location, binds) : Slot{};
-    if (slot.aliasing == Aliasing::plain && model_.is<type::Option>(slot.type) && tree_.is<expr::Blank>(node.value)) {
+    if (slot.aliasing == Aliasing::plain && model_.is<type::Option>(slot.type) &&
+        tree_.is<expr::Blank>(node.value)) {
       slot.aliasing = Aliasing::none;  // It unsets the option that the alias names.
     }
     source(slot, node.value);
@@ -63,10 +64,12 @@ void Checker::check(const stmt::Do& node, StmtId id) {
   body();
 }
 
-const Checker::Exit* Checker::find_exit(StmtId id, std::string_view keyword, const std::function<bool(const Exit&)>& matches) {
+const Checker::Exit* Checker::find_exit(StmtId id, std::string_view keyword,
+                                        const std::function<bool(const Exit&)>& matches) {
   for (auto exit = exits_.rbegin(); exit != exits_.rend(); ++exit) {
     if (exit->kind == Exit::Kind::wall) {
-      report(Kind::no_target, tree_[id].span, "`{}` cannot leave {}", keyword, exit->label).note(exit->span, "it starts here");
+      report(Kind::no_target, tree_[id].span, "`{}` cannot leave {}", keyword, exit->label)
+          .note(exit->span, "it starts here");
       return nullptr;
     }
     if (matches(*exit)) {
@@ -75,18 +78,21 @@ const Checker::Exit* Checker::find_exit(StmtId id, std::string_view keyword, con
     }
     if (exit->kind == Exit::Kind::code) break;
   }
-  report(Kind::no_target, tree_[id].span, "no enclosing {} matches this `{}`", keyword == "escape" ? "`do`" : "loop", keyword);
+  report(Kind::no_target, tree_[id].span, "no enclosing {} matches this `{}`",
+         keyword == "escape" ? "`do`" : "loop", keyword);
   return nullptr;
 }
 
 void Checker::check(const stmt::Escape& node, StmtId id) {
-  const Exit* exit = find_exit(id, "escape", [&](const Exit& e) { return e.kind != Exit::Kind::loop && e.label == node.label.text; });
+  const Exit* exit = find_exit(
+      id, "escape", [&](const Exit& e) { return e.kind != Exit::Kind::loop && e.label == node.label.text; });
   if (exit == nullptr) return;
   std::optional<Slot> result;
   if (exit->kind == Exit::Kind::block) {
     if (results_.contains(exit->statement)) result = results_[exit->statement];
   } else if (model_[code_].never) {
-    report(Kind::no_target, tree_[id].span, "`{}` never ends, so there is nothing to escape from", model_[code_].name.text)
+    report(Kind::no_target, tree_[id].span, "`{}` never ends, so there is nothing to escape from",
+           model_[code_].name.text)
         .note(exit->span, "its result is `NEVER`");
     return;
   } else if (model_[code_].result != type_of(Primitive::none)) {
@@ -94,11 +100,14 @@ void Checker::check(const stmt::Escape& node, StmtId id) {
   }
   const Span place{exit->span.begin, std::min(exit->span.end, exit->span.begin + 2)};
   if (result.has_value() != static_cast<bool>(node.value)) {
-    Diagnostic& error = report(Kind::type_mismatch, tree_[id].span, "this `escape` {}", result ? "needs a value" : "leaves a block that takes no value")
+    Diagnostic& error = report(Kind::type_mismatch, tree_[id].span, "this `escape` {}",
+                               result ? "needs a value" : "leaves a block that takes no value")
                             .note(place, "it leaves this");
-    if (!result && exit->kind == Exit::Kind::block) error.suggest("to pass through that block, write it `do/_`");
+    if (!result && exit->kind == Exit::Kind::block)
+      error.suggest("to pass through that block, write it `do/_`");
   } else if (result) {
-    if (result->aliasing == Aliasing::plain && !tree_.operand_of(UnaryOp::alias, node.value)) result->aliasing = Aliasing::none;
+    if (result->aliasing == Aliasing::plain && !tree_.operand_of(UnaryOp::alias, node.value))
+      result->aliasing = Aliasing::none;
     result->location = {};
     source(*result, node.value);
   }
@@ -122,7 +131,8 @@ void Checker::check(const stmt::If& node, StmtId) {
 EntityId Checker::control_variable(ExprId control, TypeId implicit_type, Aliasing implicit_aliasing) {
   const auto* name = tree_.as<expr::Identifier>(control);
   const auto* known = name != nullptr ? entities_.find(name->name) : nullptr;
-  if (name != nullptr && (!dialect_.implicit_control || (known != nullptr && barrier_hiding(known->meaning) == nullptr))) {
+  if (name != nullptr &&
+      (!dialect_.implicit_control || (known != nullptr && barrier_hiding(known->meaning) == nullptr))) {
     if (known == nullptr) {
       missing_.insert(name->name);
       report(Kind::undeclared, span_of(control), "`{}` is not declared", name->name)
@@ -130,9 +140,13 @@ EntityId Checker::control_variable(ExprId control, TypeId implicit_type, Aliasin
     }
     return target(control, true).type ? model_[control].entity : EntityId{};
   }
-  const EntityId id = model_.entities.add({.name = {name != nullptr ? name->name : "_", span_of(control)}, .type = implicit_type,
-                                           .aliasing = implicit_aliasing, .role = Entity::Role::control, .owner = code_,
-                                           .depth = depth_, .used = true});
+  const EntityId id = model_.entities.add({.name = {name != nullptr ? name->name : "_", span_of(control)},
+                                           .type = implicit_type,
+                                           .aliasing = implicit_aliasing,
+                                           .role = Entity::Role::control,
+                                           .owner = code_,
+                                           .depth = depth_,
+                                           .used = true});
   if (name != nullptr) bring_into_scope(id);
   model_.exprs[control.index] = {implicit_type, true, implicit_aliasing, 0, id};
   return id;
@@ -145,14 +159,18 @@ void Checker::numeric_loop(const stmt::Loop& node) {
     if (!number) continue;
     expect(number, is_number(model_, value(number)), "a number");
     const TypeId given = model_[number].type;
-    if (dialect_.implicit_control && core::Types::is_scalar(given) && !assignable(model_, implicit, given)) implicit = given;
+    if (dialect_.implicit_control && core::Types::is_scalar(given) && !assignable(model_, implicit, given))
+      implicit = given;
   }
   if (const ExprId step = node.range.step; step && model_[step].value && *model_[step].value <= 0) {
-    report(Kind::out_of_range, span_of(step), "a step must be positive").suggest("to count down, turn the arrow: `[low <- high]`");
+    report(Kind::out_of_range, span_of(step), "a step must be positive")
+        .suggest("to count down, turn the arrow: `[low <- high]`");
   }
   const EntityId control = control_variable(node.control, implicit, Aliasing::none);
   if (!control) return;
-  expect(node.control, is_number(model_, model_[control].type) && model_[control].aliasing != Aliasing::optional, "a numeric variable");
+  expect(node.control,
+         is_number(model_, model_[control].type) && model_[control].aliasing != Aliasing::optional,
+         "a numeric variable");
   for (const ExprId number : numbers) {
     if (number && model_[node.control].type) copy(slot_for(control), model_[number].type, span_of(number));
   }
@@ -168,7 +186,8 @@ void Checker::pool_loop(const stmt::Loop& node) {
   const CodeId code = pool_operand(node.pool);
   const TypeId instance = code ? model_.types.intern(type::Instance{code}) : TypeId{};
   if (control_variable(node.control, instance, Aliasing::optional) && code) {
-    expect(node.control, model_[node.control].type == instance, fmt::format("an alias to `{}`", show(instance)));
+    expect(node.control, model_[node.control].type == instance,
+           fmt::format("an alias to `{}`", show(instance)));
   }
 }
 
@@ -205,7 +224,8 @@ Checker::Payload Checker::result_of(CodeId code, Span span, bool has_targets) {
         .note(model_[code].name.span, "its result is `NEVER`");
     return std::nullopt;
   }
-  return model_[code].result == type_of(Primitive::none) ? std::vector<TypeId>() : std::vector{model_[code].result};
+  return model_[code].result == type_of(Primitive::none) ? std::vector<TypeId>()
+                                                         : std::vector{model_[code].result};
 }
 
 CodeId Checker::instance_operand(ExprId id, std::string_view keyword) {
@@ -213,8 +233,9 @@ CodeId Checker::instance_operand(ExprId id, std::string_view keyword) {
   const auto* instance = model_.as<type::Instance>(info.type);
   if (instance != nullptr && info.aliasing == Aliasing::optional) return instance->code;
   if (!info.type) return {};
-  Diagnostic& error = report(Kind::wrong_entity, span_of(id), "`{}` takes {}an option alias to an instance, not {}", keyword,
-                             keyword == "kill" ? "" : "an event or ", instance != nullptr ? "a plain alias" : describe(id));
+  Diagnostic& error =
+      report(Kind::wrong_entity, span_of(id), "`{}` takes {}an option alias to an instance, not {}", keyword,
+             keyword == "kill" ? "" : "an event or ", instance != nullptr ? "a plain alias" : describe(id));
   if (info.entity) error.note(model_[info.entity].name.span, "it is declared here");
   return {};
 }
@@ -225,7 +246,8 @@ Checker::Payload Checker::awaited(const Trigger& trigger, bool has_targets) {
       const ExternalSymbol* external = find_external(trigger.external, trigger.span);
       if (external == nullptr) return std::nullopt;
       if (!external->is_input) {
-        report(Kind::wrong_entity, trigger.span, "`{}` is an output, and can only be emitted", trigger.external)
+        report(Kind::wrong_entity, trigger.span, "`{}` is an output, and can only be emitted",
+               trigger.external)
             .note(external->name.span, "it is declared here");
         return std::nullopt;
       }
@@ -259,9 +281,11 @@ void Checker::check(const stmt::Await& node, StmtId id) {
 void Checker::check(const stmt::Every& node, StmtId id) {
   const Trigger& trigger = node.trigger;
   Payload payload = awaited(trigger, !tree_[id].targets.empty());
-  if (payload && (trigger.kind == Trigger::Kind::code || trigger.kind == Trigger::Kind::forever ||
-                  (trigger.kind == Trigger::Kind::location && !model_.is<type::Event>(model_[trigger.expr].type)))) {
-    report(Kind::wrong_entity, trigger.span, "`every` takes an event or a time").suggest("use `await` in a `loop`");
+  if (payload &&
+      (trigger.kind == Trigger::Kind::code || trigger.kind == Trigger::Kind::forever ||
+       (trigger.kind == Trigger::Kind::location && !model_.is<type::Event>(model_[trigger.expr].type)))) {
+    report(Kind::wrong_entity, trigger.span, "`every` takes an event or a time")
+        .suggest("use `await` in a `loop`");
     payload.reset();
   }
   receive(id, payload, trigger.span);
@@ -275,7 +299,8 @@ void Checker::check(const stmt::Watching& node, StmtId id) {
     const bool is_first = &trigger == node.triggers.data();
     const Payload payload = awaited(trigger, is_first && !tree_[id].targets.empty());
     if (is_first) receive(id, payload, trigger.span, true);
-    if (payload && tree_.is<expr::Identifier>(trigger.expr) && model_[trigger.expr].aliasing == Aliasing::optional) {
+    if (payload && tree_.is<expr::Identifier>(trigger.expr) &&
+        model_[trigger.expr].aliasing == Aliasing::optional) {
       watched_.try_emplace(model_[trigger.expr].entity, depth_ + 1);
     }
   }
@@ -317,7 +342,8 @@ void Checker::check(const stmt::Spawn& node, StmtId id) {
   const CodeId code = invoke(node.invocation, true);
   const CodeId pooled = node.pool ? pool_operand(node.pool) : code;
   if (code && pooled && code != pooled) {
-    report(Kind::type_mismatch, span_of(node.pool), "this pool holds `{}`, not `{}`", model_[pooled].name.text, model_[code].name.text);
+    report(Kind::type_mismatch, span_of(node.pool), "this pool holds `{}`, not `{}`",
+           model_[pooled].name.text, model_[code].name.text);
   }
   const ExprId location = sole_target(id);
   if (location && target(location, true).type && code) {
@@ -332,7 +358,8 @@ void Checker::check(const stmt::Kill& node, StmtId) {
   if (!id) return;
   const CodeSymbol& code = model_[id];
   if (code.never) {
-    report(Kind::wrong_entity, span_of(node.instance), "`{}` never ends, so it cannot be killed", code.name.text)
+    report(Kind::wrong_entity, span_of(node.instance), "`{}` never ends, so it cannot be killed",
+           code.name.text)
         .note(code.name.span, "its result is `NEVER`");
   } else if (node.result) {
     source({code.result, Aliasing::none, {}, code.name.span}, node.result);
@@ -351,30 +378,37 @@ void Checker::check(const stmt::SpawnBlock& node, StmtId id) {
 void Checker::check(const stmt::Finalize& node, StmtId) {
   if (node.action) statement(node.action);
   for (const ExprId resource : node.resources.value_or(std::vector<ExprId>())) expression(resource);
-  for (const BlockId body : {node.body, node.on_pause, node.on_resume}) within({Exit::Kind::wall, {}, "a finalizer", node.keyword}, body);
+  for (const BlockId body : {node.body, node.on_pause, node.on_resume})
+    within({Exit::Kind::wall, {}, "a finalizer", node.keyword}, body);
 }
 
 void Checker::check(const stmt::PauseIf& node, StmtId) {
   const Payload payload = awaited(node.trigger, false);
-  if (payload && (node.trigger.kind == Trigger::Kind::code || *payload != std::vector{type_of(Primitive::boolean)})) {
+  if (payload &&
+      (node.trigger.kind == Trigger::Kind::code || *payload != std::vector{type_of(Primitive::boolean)})) {
     report(Kind::type_mismatch, node.trigger.span, "`pause/if` takes an event that carries one `bool`");
   }
   block(node.body);
 }
 
 void Checker::check(const stmt::Lock& node, StmtId) {
-  expect(node.lock, model_.is_subtype(model_.data_of(value(node.lock)), model_.lock) && model_[node.lock].is_location, "a `Lock`");
+  expect(node.lock,
+         model_.is_subtype(model_.data_of(value(node.lock)), model_.lock) && model_[node.lock].is_location,
+         "a `Lock`");
   block(node.body);
 }
 
 void Checker::check(const stmt::Throw& node, StmtId) {
-  expect(node.exception, static_cast<bool>(model_.data_of(value(node.exception))), "a `data` such as `Exception`");
+  expect(node.exception, static_cast<bool>(model_.data_of(value(node.exception))),
+         "a `data` such as `Exception`");
 }
 
 void Checker::check(const stmt::Catch& node, StmtId) {
   for (const ExprId variable : node.variables) {
     const TypeId held = target(variable, false).type;
-    if (held) expect(variable, model_.is<type::Option>(held) && model_.data_of(model_.without_option(held)), "an option such as `Exception?`");
+    if (held)
+      expect(variable, model_.is<type::Option>(held) && model_.data_of(model_.without_option(held)),
+             "an option such as `Exception?`");
   }
   block(node.body);
 }
@@ -382,9 +416,12 @@ void Checker::check(const stmt::Catch& node, StmtId) {
 void Checker::check(const stmt::Async& node, StmtId id) {
   using Async = stmt::Async::Kind;
   for (const ExprId argument : node.arguments) whole_number(argument);
-  receive(id, node.kind == Async::thread ? std::vector{type_of(Primitive::boolean)} : std::vector<TypeId>(), tree_[id].span);
+  receive(id, node.kind == Async::thread ? std::vector{type_of(Primitive::boolean)} : std::vector<TypeId>(),
+          tree_[id].span);
   const Barrier barrier = barrier_for(node.visible, tree_[id].span, node.kind == Async::interrupt);
-  const char* name = node.kind == Async::block ? "an `async`" : node.kind == Async::thread ? "a thread" : "an interrupt routine";
+  const char* name = node.kind == Async::block    ? "an `async`"
+                     : node.kind == Async::thread ? "a thread"
+                                                  : "an interrupt routine";
   behind(barrier, [&] { within({Exit::Kind::wall, {}, name, barrier.span}, node.body); });
 }
 

@@ -18,17 +18,23 @@ std::vector<std::string_view> names_in(const std::map<std::string, Symbol>& symb
 
 }  // namespace
 
-Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target, Diagnostics& diagnostics) {
+Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
+                  Diagnostics& diagnostics) {
   return Checker(tree, dialect, target, diagnostics).check_program();
 }
 
-Checker::Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target, Diagnostics& diagnostics)
+Checker::Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
+                 Diagnostics& diagnostics)
     : tree_(tree), dialect_(dialect), diagnostics_(diagnostics), model_{.types = core::Types(target)} {
   model_.exprs.resize(tree.exprs.size());
 }
 
 Model Checker::check_program() {
-  model_.codes.add({.name = {"main"}, .awaits = true, .result = type_of(core::Primitive::integer), .body = tree_.program, .used = true});
+  model_.codes.add({.name = {"main"},
+                    .awaits = true,
+                    .result = type_of(core::Primitive::integer),
+                    .body = tree_.program,
+                    .used = true});
   declare_builtins();
   within({Exit::Kind::code}, tree_.program);
   for (const auto& check : deferred_) check();
@@ -38,18 +44,21 @@ Model Checker::check_program() {
 
 void Checker::declare_builtins() {
   const auto field = [&](const char* name, TypeId type) {
-    return model_.entities.add({.name = {name}, .type = type, .role = Entity::Role::data_field, .used = true});
+    return model_.entities.add(
+        {.name = {name}, .type = type, .role = Entity::Role::data_field, .used = true});
   };
   const auto data = [&](const char* name, DataId parent, std::vector<EntityId> fields) {
-    const DataId id = model_.datas.add({.name = {name}, .parent = parent, .fields = std::move(fields), .used = true});
+    const DataId id =
+        model_.datas.add({.name = {name}, .parent = parent, .fields = std::move(fields), .used = true});
     if (parent) model_.datas[parent].children.push_back(id);
     abstractions_.declare(name, id, 0);
     return id;
   };
   model_.exception = data("Exception", {}, {field("message", c_string())});
   model_.lua_exception = data("Exception.Lua", model_.exception, model_[model_.exception].fields);
-  model_.lock = data("Lock", {}, {field("is_locked", type_of(core::Primitive::boolean)),
-                                  field("ok_unlocked", model_.types.intern(core::type::Event{}))});
+  model_.lock = data("Lock", {},
+                     {field("is_locked", type_of(core::Primitive::boolean)),
+                      field("ok_unlocked", model_.types.intern(core::type::Event{}))});
   model_.natives["_char"] = {.name = {"_char"}, .modifier = syntax::NativeModifier::plain, .used = true};
 }
 
@@ -82,7 +91,8 @@ void Checker::within(Exit exit, syntax::BlockId body) {
 
 void Checker::bring_into_scope(EntityId id) {
   const Name& name = model_[id].name;
-  if (const auto* previous = entities_.find(name.text); previous != nullptr && barrier_hiding(previous->meaning) == nullptr) {
+  if (const auto* previous = entities_.find(name.text);
+      previous != nullptr && barrier_hiding(previous->meaning) == nullptr) {
     report(Kind::shadowed, name.span, "this `{}` hides an earlier one", name.text)
         .note(model_[previous->meaning].name.span, "the earlier one is declared here");
   }
@@ -90,22 +100,27 @@ void Checker::bring_into_scope(EntityId id) {
 }
 
 const Checker::Barrier* Checker::barrier_hiding(EntityId id) const {
-  for (auto barrier = barriers_.rbegin(); barrier != barriers_.rend() && barrier->depth >= model_[id].depth; ++barrier) {
-    if (std::find(barrier->visible.begin(), barrier->visible.end(), id) == barrier->visible.end()) return &*barrier;
+  for (auto barrier = barriers_.rbegin(); barrier != barriers_.rend() && barrier->depth >= model_[id].depth;
+       ++barrier) {
+    if (std::find(barrier->visible.begin(), barrier->visible.end(), id) == barrier->visible.end())
+      return &*barrier;
   }
   return nullptr;
 }
 
 EntityId Checker::find_entity(const syntax::expr::Identifier& identifier, Span span) {
   const std::string& name = identifier.name;
-  const auto outer = std::find_if(barriers_.rbegin(), barriers_.rend(), [](const Barrier& b) { return b.has_outer; });
+  const auto outer =
+      std::find_if(barriers_.rbegin(), barriers_.rend(), [](const Barrier& b) { return b.has_outer; });
   if (identifier.outer && (outer == barriers_.rend() || in_default_)) {
-    report(Kind::undeclared, span, "there is nothing for `outer` to look past here").suggest(fmt::format("write just `{}`", name));
+    report(Kind::undeclared, span, "there is nothing for `outer` to look past here")
+        .suggest(fmt::format("write just `{}`", name));
     return {};
   }
   const auto* binding = entities_.find(name, identifier.outer ? outer->depth : depth_);
   if (binding == nullptr) {
-    undeclared("", {name, span}, entities_.names(), fmt::format("declare it first, as in `var int {} = 0;`", name));
+    undeclared("", {name, span}, entities_.names(),
+               fmt::format("declare it first, as in `var int {} = 0;`", name));
     return {};
   }
   model_.entities[binding->meaning].used = true;
@@ -125,7 +140,8 @@ EntityId Checker::find_entity(const syntax::expr::Identifier& identifier, Span s
 NativeSymbol* Checker::find_native(const std::string& name, Span span) {
   const auto found = model_.natives.find(name);
   if (found == model_.natives.end()) {
-    undeclared("the native symbol ", {name, span}, names_in(model_.natives), fmt::format("declare it first: `native {};`", name));
+    undeclared("the native symbol ", {name, span}, names_in(model_.natives),
+               fmt::format("declare it first: `native {};`", name));
     return nullptr;
   }
   found->second.used = true;
@@ -135,7 +151,8 @@ NativeSymbol* Checker::find_native(const std::string& name, Span span) {
 ExternalSymbol* Checker::find_external(const std::string& name, Span span) {
   const auto found = model_.externals.find(name);
   if (found == model_.externals.end()) {
-    undeclared("the event ", {name, span}, names_in(model_.externals), "declare it first, with `input` or `output`");
+    undeclared("the event ", {name, span}, names_in(model_.externals),
+               "declare it first, with `input` or `output`");
     return nullptr;
   }
   found->second.used = true;
@@ -154,11 +171,13 @@ const Checker::Abstraction* Checker::find_abstraction(const Name& name) {
 }
 
 // Only a name's first use is reported. Suggestions stop after a while, as each looks at every name.
-void Checker::undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known, std::string help) {
+void Checker::undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known,
+                         std::string help) {
   constexpr std::size_t max_suggestions = 50;
   if (!missing_.insert(name.text).second) return;
   const std::string suggestion = missing_.size() <= max_suggestions ? did_you_mean(name.text, known) : "";
-  report(Kind::undeclared, name.span, "{}`{}` is not declared", what, name.text).suggest(suggestion.empty() ? std::move(help) : suggestion);
+  report(Kind::undeclared, name.span, "{}`{}` is not declared", what, name.text)
+      .suggest(suggestion.empty() ? std::move(help) : suggestion);
 }
 
 void Checker::require_hierarchy(DataId data, Span span, Kind kind, std::string_view why) {

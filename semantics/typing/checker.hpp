@@ -14,7 +14,8 @@ namespace ceu::typing {
 
 class Checker {
  public:
-  Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target, Diagnostics& diagnostics);
+  Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
+          Diagnostics& diagnostics);
   Model check_program();
 
  private:
@@ -48,7 +49,8 @@ class Checker {
   };
 
   template <class... Arguments>
-  Diagnostic& report(Kind kind, Span span, fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+  Diagnostic& report(Kind kind, Span span, fmt::format_string<Arguments...> format,
+                     Arguments&&... arguments) {
     return diagnostics_.report(kind, span, fmt::format(format, std::forward<Arguments>(arguments)...));
   }
   Span span_of(ExprId id) const { return tree_[id].span; }
@@ -71,7 +73,8 @@ class Checker {
   NativeSymbol* find_native(const std::string& name, Span span);
   ExternalSymbol* find_external(const std::string& name, Span span);
   const Abstraction* find_abstraction(const Name& name);
-  void undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known, std::string help);
+  void undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known,
+                  std::string help);
   void require_hierarchy(DataId data, Span span, Kind kind, std::string_view why);
 
   // Declarations.
@@ -200,8 +203,8 @@ class Checker {
   Scopes<Abstraction> abstractions_;
   std::vector<Barrier> barriers_;
   std::vector<Exit> exits_;
-  std::unordered_map<StmtId, Slot> results_;       // Of each assigned `do`.
-  std::unordered_map<EntityId, Span> controlled_;  // Read-only, inside their loop.
+  std::unordered_map<StmtId, Slot> results_;           // Of each assigned `do`.
+  std::unordered_map<EntityId, Span> controlled_;      // Read-only, inside their loop.
   std::unordered_map<EntityId, Span> awaiting_value_;  // Inside the `do` that is assigned to them.
   std::unordered_map<EntityId, int> watched_;
   std::unordered_map<std::string, int> output_depths_;  // Of the outputs whose body is in scope.

@@ -26,8 +26,9 @@ bool Model::is_subtype(DataId sub, DataId super) const {
 
 std::string Model::show(TypeId type) const {
   if (!type) return "?";
-  return core::to_string(types, type,
-                         {[&](DataId id) { return datas[id].name.text; }, [&](CodeId id) { return codes[id].name.text; }});
+  return core::to_string(
+      types, type,
+      {[&](DataId id) { return datas[id].name.text; }, [&](CodeId id) { return codes[id].name.text; }});
 }
 
 }  // namespace ceu::typing

@@ -133,13 +133,14 @@ struct Model {
     return as<Alternative>(type) != nullptr;
   }
 
-  DataId data_of(TypeId type) const;      // Of a record; else absent.
-  DataId dispatched(TypeId type) const;   // Of a record or a pointer to one.
+  DataId data_of(TypeId type) const;     // Of a record; else absent.
+  DataId dispatched(TypeId type) const;  // Of a record or a pointer to one.
   TypeId without_option(TypeId type) const;
   bool is_subtype(DataId sub, DataId super) const;
   std::string show(TypeId type) const;
 };
 
-Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target, Diagnostics& diagnostics);
+Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
+                  Diagnostics& diagnostics);
 
 }  // namespace ceu::typing

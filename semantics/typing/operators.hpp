@@ -10,8 +10,9 @@ namespace ceu::typing {
 
 inline core::BinaryOp core_operator(syntax::BinaryOp op) {
   using enum core::BinaryOp;
-  constexpr std::array table{logical_or, logical_and, equal, not_equal, less, less_equal, greater, greater_equal, bit_or,
-                             bit_xor, bit_and, shift_left, shift_right, add, subtract, multiply, divide, remainder};
+  constexpr std::array table{logical_or,  logical_and,   equal,    not_equal, less,    less_equal,
+                             greater,     greater_equal, bit_or,   bit_xor,   bit_and, shift_left,
+                             shift_right, add,           subtract, multiply,  divide,  remainder};
   return table[static_cast<std::size_t>(op)];
 }
 

@@ -1,0 +1,189 @@
+// The command line. This is the only file that includes CLI11.
+#include <sys/resource.h>
+
+#include <CLI/CLI.hpp>
+#include <cstdio>
+#include <functional>
+
+#include "cli/commands.hpp"
+#include "semantics/support/error.hpp"
+
+namespace ceu::cli {
+namespace {
+
+template <class Table>
+std::vector<std::string> names_in(const Table& table) {
+  std::vector<std::string> names;
+  names.reserve(table.size());
+  for (const auto& entry : table) names.emplace_back(entry.name);
+  return names;
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", "ceu-check " CEU_VERSION);
+    app_.require_subcommand(1);
+    app_.footer(
+        "`ceu-check FILE` is `ceu-check verify FILE`.\n"
+        "Exit status: 0 good, 1 a fault in the program, 2 bad usage, 3 undecided, 70 a bug in ceu-check.");
+    add_check();
+    add_run();
+  }
+
+  int execute(std::vector<std::string> words) {
+    put_command_first(words);
+    std::reverse(words.begin(), words.end());
+    try {
+      app_.parse(words);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? exit_ok : exit_usage;
+    }
+    return action_();
+  }
+
+ private:
+  // Options may stand before the command, and without a command it is `verify`.
+  void put_command_first(std::vector<std::string>& words) {
+    const auto is_command = [&](const std::string& word) {
+      return !app_.get_subcommands([&](CLI::App* command) { return command->get_name() == word; }).empty();
+    };
+    const auto takes_value = [](const std::string& word) {
+      return word == "-I" || word == "-D" || word == "-o" || word == "--events";
+    };
+    for (auto word = words.begin(); word != words.end(); ++word) {
+      if (!is_command(*word) || (word != words.begin() && takes_value(word[-1]))) continue;
+      std::rotate(words.begin(), word, word + 1);
+      return;
+    }
+    if (words.empty()) words = {"--help"};
+    if (words[0] != "--help" && words[0] != "-h" && words[0] != "--version")
+      words.insert(words.begin(), "verify");
+  }
+
+  CLI::App* add_command(const std::string& name, const std::string& description,
+                        std::function<int()> action) {
+    CLI::App* command = app_.add_subcommand(name, description);
+    command->callback([this, chosen = std::move(action)] { action_ = chosen; });
+    return command;
+  }
+
+  // A command that reads a program, from `file`, and can print a stage of it instead.
+  CLI::App* add_program_command(const std::string& name, const std::string& description,
+                                const std::string& file, std::function<int()> action) {
+    CLI::App* command = add_command(name, description, [this, &file, chosen = std::move(action)] {
+      finish_program_arguments();
+      return program_.dump == "syntax" || program_.dump == "core" ? dump(program_, file) : chosen();
+    });
+    PreprocessorOptions& preprocessor = program_.load.preprocessor;
+    command->add_option("-I", preprocessor.include_folders, "Look for includes here too")
+        ->type_name("DIR")
+        ->allow_extra_args(false);
+    command->add_option("-D", preprocessor.defines, "Define a macro")
+        ->type_name("NAME[=VALUE]")
+        ->allow_extra_args(false);
+    command->add_flag("!--no-preprocess", preprocessor.enabled, "Leave `#` lines unexpanded");
+    command->add_option("--dialect", dialect_, "Which Céu to accept")
+        ->check(CLI::IsMember(names_in(dialects())))
+        ->capture_default_str();
+    command->add_option("--target", target_, "Sets the width of `int`, `usize` and pointers")
+        ->check(CLI::IsMember(names_in(core::targets())));
+    command->add_option("--format", format_, "The form of the answer")
+        ->check(CLI::IsMember({"text", "json", "sarif"}))
+        ->capture_default_str();
+    std::vector<std::string> stages{"syntax", "core"};
+    if (name == "verify") stages.emplace_back("smt");
+    command->add_option("--dump", program_.dump, "Print that stage")->check(CLI::IsMember(stages));
+    return command;
+  }
+
+  void finish_program_arguments() {
+    program_.load.dialect = *find_dialect(dialect_);
+    program_.target_given = !target_.empty();
+    if (program_.target_given) program_.load.target = *core::find_target(target_);
+    program_.format = format_ == "json" ? Format::json : format_ == "sarif" ? Format::sarif : Format::text;
+
+    std::vector<std::string>& flags = program_.replay_flags;
+    for (const std::string& folder : program_.load.preprocessor.include_folders)
+      flags.push_back("-I" + folder);
+    for (const std::string& define : program_.load.preprocessor.defines) flags.push_back("-D" + define);
+    if (!program_.load.preprocessor.enabled) flags.emplace_back("--no-preprocess");
+    if (dialect_ != default_dialect().name) flags.insert(flags.end(), {"--dialect", dialect_});
+    if (program_.target_given) flags.insert(flags.end(), {"--target", target_});
+  }
+
+  void add_check() {
+    CLI::App* command = add_program_command("check", "Check syntax, types and the static rules",
+                                            first_checked_, [this] { return check(program_, check_); });
+    command->add_option("files", check_.files, "The programs")
+        ->type_name("FILE")
+        ->required()
+        ->each([this](const std::string& file) {
+          if (first_checked_.empty()) first_checked_ = file;
+        });
+  }
+
+  void add_run() {
+    CLI::App* command = add_program_command("run", "Run a program on some inputs", run_.file,
+                                            [this] { return run(program_, run_); });
+    command->add_option("file", run_.file, "The program")->type_name("FILE")->required();
+    command->add_option("--events", run_.events, "The inputs, one a line; `-` is standard input")
+        ->type_name("FILE");
+    command
+        ->add_option("--engine", run_.engine,
+                     "The reference machine, or generated C on the host or a simulated board")
+        ->check(CLI::IsMember({"interp", "c", "avr", "cortex-m"}))
+        ->capture_default_str();
+    command->add_flag("--trace", run_.trace, "Show each step of the machine, with its rule and place");
+    command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
+    command->add_flag("--skip-native", run_.skip_native, "Let the machine pass over native statements");
+    command->add_option("--cc-arg", run_.cc_arguments, "Pass this to the C compiler")
+        ->type_name("ARG")
+        ->allow_extra_args(false);
+  }
+
+  CLI::App app_{"ceu-check: a semantics checker and test oracle for Céu", "ceu-check"};
+  std::function<int()> action_;
+  std::string dialect_{default_dialect().name};
+  std::string target_;
+  std::string format_ = "text";
+  ProgramArguments program_;
+  CheckArguments check_;
+  std::string first_checked_;
+  RunArguments run_;
+};
+
+// The passes recurse as deep as a program nests, and a generated program may nest deeply.
+void widen_stack() {
+  constexpr rlim_t wanted = rlim_t{256} << 20;
+  rlimit stack{};
+  if (getrlimit(RLIMIT_STACK, &stack) != 0 || stack.rlim_cur >= wanted) return;
+  stack.rlim_cur = std::min(wanted, stack.rlim_max);
+  setrlimit(RLIMIT_STACK, &stack);
+}
+
+int fail(int status, const char* prefix, const char* message) {
+  std::fflush(stdout);
+  std::fprintf(stderr, "%s%s\n", prefix, message);
+  return status;
+}
+
+}  // namespace
+}  // namespace ceu::cli
+
+int main(int argc, char** argv) {
+  using namespace ceu::cli;
+  widen_stack();
+  try {
+    const int status = CommandLine().execute({argv + 1, argv + argc});
+    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
+               ? status
+               : fail(exit_usage, "error: ", "cannot write to standard output");
+  } catch (const ceu::UserError& error) {
+    return fail(exit_usage, "error: ", error.what());
+  } catch (const std::bad_alloc&) {
+    return fail(exit_usage, "error: ", "out of memory");
+  } catch (const std::exception& error) {
+    return fail(exit_bug, "a bug in ceu-check, please report it: ", error.what());
+  }
+}

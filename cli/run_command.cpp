@@ -1,0 +1,144 @@
+#include <fmt/format.h>
+
+#include <cstdio>
+
+#include "cli/answer.hpp"
+#include "semantics/machine/machine.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::cli {
+namespace {
+
+Json to_json(const run::Datum& datum) {
+  return match(datum, [](std::monostate) { return Json(); }, [](const auto& value) { return Json(value); });
+}
+
+std::string to_string(const run::Output& output) {
+  std::vector<std::string> values;
+  values.reserve(output.values.size());
+  for (const run::Datum& value : output.values) values.push_back(run::to_string(value));
+  return values.empty() ? output.event : fmt::format("{}({})", output.event, fmt::join(values, ", "));
+}
+
+// One line a step, indented by the level of the broadcast that it is part of.
+void trace_step(const core::Program& program, const machine::Step& step, Format format) {
+  constexpr int deepest = 20;
+  std::string line = fmt::format("{:{}}{}", "", 2 * std::min(step.level, deepest), name(step.rule));
+  if (step.statement) {
+    const Place place = program.source->locate(program[step.statement].span);
+    line = fmt::format("{:<24} {}:{}:{}", line, place.file, place.line, place.column);
+  }
+  fmt::print(format == Format::text ? stdout : stderr, "{}\n", line);
+}
+
+// Prints what each input caused, under that input.
+class Transcript {
+ public:
+  Transcript(const core::Program& program, const std::vector<run::Input>& inputs, const Answer& answer)
+      : program_(program), inputs_(inputs), answer_(answer) {}
+
+  void add(const run::Report& report) {
+    for (const run::Output& output : report.outputs) {
+      while (next_ < inputs_.size() && inputs_[next_].number < output.input) ++next_;
+      const std::string cause = output.input == 0 ? "boot" : run::to_string(program_, inputs_[next_]);
+      answer_.print(
+          fmt::format("{}[{}] {} -> {}\n", mid_line_ ? "\n" : "", output.input, cause, to_string(output)));
+      mid_line_ = false;
+    }
+    answer_.print(report.printed);
+    if (!report.printed.empty()) mid_line_ = report.printed.back() != '\n';
+  }
+
+  void finish(const run::Report& report) const {
+    const Source& source = *program_.source;
+    if (mid_line_) answer_.print("\n");
+    switch (report.verdict) {
+      case run::Verdict::idle: return answer_.print("idle: the program awaits more input\n");
+      case run::Verdict::exited: return answer_.print(fmt::format("exited with {}\n", report.value));
+      case run::Verdict::trapped:
+        return answer_.print(fmt::format("trapped[{}]: {}\n{}", name(report.fault->kind),
+                                         report.fault->message, render_excerpt(source, report.fault->span)));
+      case run::Verdict::unsupported:
+        return answer_.print(
+            fmt::format("unsupported: {}\n{}", report.reason,
+                        report.reason_span ? render_excerpt(source, *report.reason_span) : ""));
+    }
+  }
+
+ private:
+  const core::Program& program_;
+  const std::vector<run::Input>& inputs_;
+  const Answer& answer_;
+  std::size_t next_ = 0;
+  bool mid_line_ = false;
+};
+
+// In text form each reaction is printed and forgotten, so a long run takes constant memory.
+run::Report interpret(const core::Program& program, const std::vector<run::Input>& inputs,
+                      const RunArguments& arguments, Format format, Transcript& transcript) {
+  machine::Options options{.skip_native_statements = arguments.skip_native};
+  if (arguments.trace)
+    options.on_step = [&](const machine::Step& step) { trace_step(program, step, format); };
+  machine::Machine machine(program, options);
+  const auto settle = [&] {
+    machine.finish_asyncs();
+    if (format != Format::text) return;
+    transcript.add(machine.report());
+    machine.clear_outputs();
+  };
+  machine.boot();
+  settle();
+  for (const run::Input& input : inputs) {
+    machine.react(input);
+    settle();
+  }
+  return machine.report();
+}
+
+void add_fields(const run::Report& report, const Source& source, Answer& answer) {
+  Json& fields = answer.fields();
+  if (report.verdict == run::Verdict::exited) fields["value"] = report.value;
+  if (report.verdict == run::Verdict::unsupported) fields["reason"] = report.reason;
+  if (const auto& fault = report.fault) {
+    fields["fault"] =
+        with_place({{"kind", name(fault->kind)}, {"message", fault->message}}, source, fault->span);
+    answer.add_finding(name(fault->kind), "error", fault->message, source.locate(fault->span));
+  }
+  Json outputs = Json::array();
+  for (const run::Output& output : report.outputs) {
+    Json values = Json::array();
+    for (const run::Datum& value : output.values) values.push_back(to_json(value));
+    outputs.push_back({{"input", output.input}, {"event", output.event}, {"values", std::move(values)}});
+  }
+  fields["outputs"] = std::move(outputs);
+  fields["stdout"] = report.printed;
+}
+
+}  // namespace
+
+int run(const ProgramArguments& program, const RunArguments& arguments) {
+  LoadOptions options = program.load;
+  options.warn_unspecified = true;
+  const Loaded loaded = load_file(arguments.file, options);
+  Answer answer(program.format);
+  answer.add_diagnostics(loaded);
+  if (!loaded.accepted) return answer.finish("rejected");
+
+  const core::Program& core = *loaded.program;
+  std::vector<run::Input> inputs;
+  if (!arguments.events.empty()) {
+    inputs = run::parse_events(core, read_text(arguments.events == "-" ? "/dev/stdin" : arguments.events),
+                               arguments.events);
+  }
+  if (arguments.engine != "interp") throw UserError("this build has only the engine `interp`");
+  Transcript transcript(core, inputs, answer);
+  const run::Report report = interpret(core, inputs, arguments, program.format, transcript);
+  transcript.add(report);
+  transcript.finish(report);
+  add_fields(report, *loaded.source, answer);
+  return answer.finish(name(report.verdict));
+}
+
+}  // namespace ceu::cli

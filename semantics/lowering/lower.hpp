@@ -1,0 +1,20 @@
+// From the typed tree to the core. This is where sugar goes, and where every run-time check is made explicit.
+#pragma once
+
+#include <memory>
+
+#include "semantics/core/program.hpp"
+#include "semantics/typing/model.hpp"
+
+namespace ceu::lowering {
+
+struct Options {
+  bool jamming = true;
+  bool check_overflow = false;
+};
+
+// The program must have passed the type checker and the static rules.
+core::Program lower(std::shared_ptr<const Source> source, const syntax::Tree& tree,
+                    const typing::Model& model, Options options);
+
+}  // namespace ceu::lowering

@@ -1,0 +1,119 @@
+#include "semantics/machine/machine.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "semantics/machine/watchdog.hpp"
+
+namespace ceu::machine {
+
+struct Machine::State {
+  const core::Program* program;
+  std::shared_ptr<const Layout> layout;
+  Options options;
+  Configuration configuration;
+  History history;
+  bool repeated = false;
+  bool stalled = false;  // The last turn woke nothing: all that wait for one are paused.
+
+  // Starts a reaction and steps it to its end.
+  void react(const std::function<void(Stepper&)>& start) {
+    run::Report& report = history.report;
+    if (report.verdict != run::Verdict::idle) return;
+    Stepper stepper(*program, *layout, options, configuration, history);
+    Watchdog watchdog(*program, options, history);
+    try {
+      start(stepper);
+      stalled = history.last_rule == Rule::turn && configuration.agenda.size() == 1;
+      while (!configuration.agenda.empty() && report.verdict == run::Verdict::idle) {
+        stepper.step();
+        if (std::optional<core::Fault> fault = watchdog.inspect(configuration, history);
+            fault && report.verdict == run::Verdict::idle) {
+          report.verdict = run::Verdict::trapped;
+          report.fault = std::move(fault);
+        }
+      }
+    } catch (const Unsupported& unsupported) {
+      report.verdict = run::Verdict::unsupported;
+      report.reason = fmt::format("the machine cannot run {}; `--engine c` can", unsupported.what);
+      if (history.last_statement) report.reason_span = (*program)[history.last_statement].span;
+    }
+    repeated = watchdog.repeated();
+  }
+};
+
+Machine::Machine(const core::Program& program, Options options)
+    : state_(std::make_unique<State>(State{
+          &program, std::make_shared<Layout>(program), std::move(options), {.store = Store(program)}})) {}
+
+Machine::Machine(const Machine& other) : state_(std::make_unique<State>(*other.state_)) {}
+
+Machine& Machine::operator=(const Machine& other) {
+  if (this != &other) *state_ = *other.state_;
+  return *this;
+}
+
+Machine::~Machine() = default;
+
+void Machine::boot() {
+  state_->react([](Stepper& stepper) { stepper.boot(); });
+}
+
+void Machine::react(const run::Input& input) {
+  state_->react([&](Stepper& stepper) { stepper.input(input); });
+}
+
+void Machine::async_turn() {
+  state_->react([](Stepper& stepper) { stepper.turn(); });
+}
+
+void Machine::finish_asyncs() {
+  for (std::int64_t turns = 0; turns < run::max_async_turns && async_pending(); ++turns) async_turn();
+}
+
+bool Machine::async_pending() const {
+  const std::vector<Trail>& trails = state_->configuration.trails.items();
+  return report().verdict == run::Verdict::idle && !state_->stalled &&
+         std::any_of(trails.begin(), trails.end(),
+                     [](const Trail& trail) { return trail.awaited.kind == Signal::Kind::turn; });
+}
+
+const run::Report& Machine::report() const { return state_->history.report; }
+
+void Machine::clear_outputs() {
+  state_->history.report.outputs.clear();
+  state_->history.report.printed.clear();
+}
+
+bool Machine::repeated() const { return state_->repeated; }
+
+std::map<core::VarId, std::size_t> Machine::sizes() const {
+  const Configuration& configuration = state_->configuration;
+  std::map<core::VarId, std::size_t> largest;
+  const auto record = [&](core::VarId variable, std::size_t size) {
+    largest[variable] = std::max(largest[variable], size);
+  };
+  for (const Cell& cell : configuration.store.cells()) {
+    if (cell.type && state_->program->types.as<core::type::Vector>(cell.type) != nullptr)
+      record(cell.variable, cell.elements().size());
+  }
+  for (const auto& [cell, pool] : configuration.pools)
+    record(configuration.store[cell].variable, pool.instances.size());
+  return largest;
+}
+
+const std::map<core::VarId, std::size_t>& Machine::peak_sizes() const { return state_->history.peaks; }
+
+run::Report run(const core::Program& program, std::span<const run::Input> inputs, Options options) {
+  Machine machine(program, std::move(options));
+  machine.boot();
+  machine.finish_asyncs();
+  for (const run::Input& input : inputs) {
+    machine.react(input);
+    machine.finish_asyncs();
+  }
+  return machine.report();
+}
+
+}  // namespace ceu::machine

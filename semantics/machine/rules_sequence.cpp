@@ -1,0 +1,220 @@
+// The choice of a rule; blocks, loops, checks and assignments.
+#include <algorithm>
+#include <utility>
+
+#include "semantics/machine/printf.hpp"
+#include "semantics/machine/stepper.hpp"
+
+namespace ceu::machine {
+
+using namespace core;
+
+void Stepper::apply(Rule rule, StmtId statement) {
+  history_.last_rule = rule;
+  history_.last_statement = statement;
+  if (options_.on_step) options_.on_step({rule, statement, config_.level, history_.input});
+}
+
+void Stepper::step() {
+  // The place of a trail that was aborted before its turn.
+  while (config_.agenda.back().kind == Task::Kind::run && !current()) config_.agenda.pop_back();
+  if (config_.agenda.back().kind == Task::Kind::elapse) return pass_time();
+  if (config_.agenda.back().kind == Task::Kind::pop) {
+    apply(Rule::pop);
+    config_.agenda.pop_back();
+    --config_.level;
+  } else if (Trail& running = trail(current()); running.halted_at) {
+    apply(Rule::wake, running.halted_at);
+    running.halted_at = {};
+  } else if (running.frames.empty()) {
+    end_trail();
+  } else if (running.frames.back().dying) {
+    clear();
+  } else {
+    resume(running.frames.back());
+  }
+}
+
+// What was running inside the frame is done.
+void Stepper::resume(Frame& frame) {
+  switch (frame.kind) {
+    case Frame::Kind::block: {
+      const std::vector<StmtId>& body = node<stmt::Block>(frame.statement).body;
+      if (frame.next == body.size()) return leave_block();
+      const StmtId id = history_.last_statement = body[frame.next++];
+      return std::visit([&](const auto& statement) { execute(statement, id); }, program_[id].node);
+    }
+    case Frame::Kind::loop:
+      apply(Rule::loop_again, frame.statement);
+      return enter(current(), node<stmt::Loop>(frame.statement).body, frame.activation);
+    case Frame::Kind::par: return next_branch();
+    case Frame::Kind::call: return return_from_call();
+    case Frame::Kind::spawn: return finish_spawn();
+    case Frame::Kind::instance: return end_instance();
+    case Frame::Kind::each: return next_instance();
+    case Frame::Kind::pause: apply(Rule::pause_leave, frame.statement); break;
+    case Frame::Kind::catcher: apply(Rule::catch_leave, frame.statement); break;
+    case Frame::Kind::finalizer: apply(Rule::finalize_done, frame.statement); break;
+  }
+  pop_frame(current());
+}
+
+void Stepper::set(CellId activation, VarId variable, const Value& value) {
+  store_.write(slot(activation, variable), program_[variable].type, value);
+}
+
+void Stepper::record_size(CellId container, std::size_t size) {
+  std::size_t& peak = history_.peaks[store_[container].variable];
+  peak = std::max(peak, size);
+}
+
+// A frame keeps the cell that it names from being reused.
+void Stepper::push(TrailId id, Frame frame) {
+  store_.hold(frame.signal.cell);
+  trail(id).frames.push_back(std::move(frame));
+}
+
+void Stepper::enter(TrailId id, StmtId block, CellId activation) {
+  for (const VarId local : node<stmt::Block>(block).locals) {
+    const CellId cell = store_.allocate(program_[local].type, local);
+    slot(activation, local) = cell;
+  }
+  push(id, {Frame::Kind::block, block, activation});
+}
+
+// Starts a statement that has a body.
+void Stepper::enter(Frame::Kind kind, StmtId statement, StmtId body) {
+  const CellId activation = top().activation;
+  push(current(), {kind, statement, activation});
+  enter(current(), body, activation);
+}
+
+// Ends the storage that the innermost frame owns.
+void Stepper::pop_frame(TrailId id) {
+  const Frame frame = std::move(trail(id).frames.back());
+  trail(id).frames.pop_back();
+  if (frame.kind == Frame::Kind::block) {
+    const std::vector<VarId>& locals = node<stmt::Block>(frame.statement).locals;
+    for (auto local = locals.rbegin(); local != locals.rend(); ++local)
+      store_.end(std::exchange(slot(frame.activation, *local), {}));
+  } else if (frame.kind == Frame::Kind::call || frame.kind == Frame::Kind::instance) {
+    store_.end(frame.activation);
+  } else if (frame.kind == Frame::Kind::each) {
+    if (const auto pool = config_.pools.find(frame.signal.cell); pool != config_.pools.end())
+      pool->second.cursors[frame.next] = Pool::no_cursor;
+  }
+  store_.release(frame.signal.cell);
+}
+
+void Stepper::execute(const stmt::Block&, StmtId id) {
+  apply(Rule::block_enter, id);
+  enter(current(), id, top().activation);
+}
+
+void Stepper::leave_block() {
+  if (top().attachments.empty()) {
+    apply(Rule::block_leave, top().statement);
+    return pop_frame(current());
+  }
+  apply(Rule::abort, top().statement);
+  unwind({current(), static_cast<std::uint32_t>(trail(current()).frames.size() - 1)});
+}
+
+void Stepper::execute(const stmt::If& node, StmtId id) {
+  const bool holds = evaluator().number(node.condition) != 0;
+  apply(holds ? Rule::if_true : Rule::if_false, id);
+  if (const StmtId branch = holds ? node.then : node.otherwise) enter(current(), branch, top().activation);
+}
+
+void Stepper::execute(const stmt::Loop& node, StmtId id) {
+  apply(Rule::loop_enter, id);
+  enter(Frame::Kind::loop, id, node.body);
+}
+
+void Stepper::execute(const stmt::Check& node, StmtId id) {
+  if (evaluator().number(node.condition) != 0) return apply(Rule::check_pass, id);
+  apply(Rule::check_trap, id);
+  history_.report.verdict = run::Verdict::trapped;
+  history_.report.fault = {node.kind, program_[id].span, node.message};
+}
+
+void Stepper::execute(const stmt::Assign& node, StmtId id) {
+  apply(Rule::assign, id);
+  Evaluator evaluate = evaluator();
+  const Value value = evaluate.value(node.value);
+  store_.write(evaluate.place(node.place), program_[node.place].type, value);
+}
+
+void Stepper::execute(const stmt::SetCapacity& node, StmtId id) {
+  apply(Rule::set_capacity, id);
+  const std::int64_t capacity = evaluator().number(node.capacity);
+  store_[evaluator().place(node.container)].word = capacity;
+}
+
+void Stepper::execute(const stmt::Append& node, StmtId id) {
+  apply(Rule::append, id);
+  Evaluator evaluate = evaluator();
+  const CellId vector = evaluate.place(node.vector);
+  const Value source = evaluate.value(node.source);
+  switch (node.what) {
+    case stmt::Append::What::element: store_.append(vector, source); break;
+    case stmt::Append::What::vector:
+      for (const Value& element : source.parts) store_.append(vector, element);
+      break;
+    case stmt::Append::What::text:
+      for (const char byte : evaluate.text(source.reference) + '\0')
+        store_.append(vector, {static_cast<unsigned char>(byte)});
+      break;
+  }
+  record_size(vector, store_[vector].elements().size());
+}
+
+void Stepper::execute(const stmt::Shrink& node, StmtId id) {
+  apply(Rule::shrink, id);
+  store_.shrink(evaluator().place(node.vector), static_cast<std::size_t>(evaluator().number(node.length)));
+}
+
+// Nothing else runs at the same time as the machine's one trail.
+void Stepper::execute(const stmt::Atomic& node, StmtId id) {
+  apply(Rule::atomic, id);
+  enter(current(), node.body, top().activation);
+}
+
+void Stepper::execute(const stmt::Evaluate& node, StmtId id) {
+  apply(Rule::native, id);
+  const auto* call = std::get_if<expr::NativeCall>(&program_[node.expression].node);
+  const auto* callee =
+      call != nullptr ? std::get_if<expr::NativeName>(&program_[call->callee].node) : nullptr;
+  try {
+    if (callee != nullptr && callee->name == "printf") {
+      Evaluator evaluate = evaluator();
+      history_.report.printed += format_printf(program_, evaluate, call->arguments);
+    } else {
+      evaluator().value(node.expression);
+    }
+  } catch (const Unsupported&) {
+    if (!options_.skip_native_statements) throw;
+  }
+}
+
+void Stepper::execute(const stmt::LuaState& node, StmtId id) {
+  apply(Rule::native, id);
+  enter(current(), node.body, top().activation);
+}
+
+void Stepper::execute(const stmt::Lua& node, StmtId id) {
+  apply(Rule::native, id);
+  if (node.result || !options_.skip_native_statements) throw Unsupported{"Lua"};
+}
+
+void Stepper::execute(const stmt::Thread&, StmtId id) {
+  apply(Rule::native, id);
+  throw Unsupported{"a thread"};
+}
+
+void Stepper::execute(const stmt::Interrupt&, StmtId id) {
+  apply(Rule::native, id);
+  if (!options_.skip_native_statements) throw Unsupported{"an interrupt routine"};
+}
+
+}  // namespace ceu::machine

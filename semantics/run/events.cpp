@@ -1,0 +1,181 @@
+#include "semantics/run/events.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "semantics/core/arithmetic.hpp"
+#include "semantics/core/print.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/match.hpp"
+#include "semantics/support/text.hpp"
+#include "semantics/syntax/lexer.hpp"
+
+namespace ceu::run {
+namespace {
+
+using namespace core;
+
+// A line of time is cut into steps; this keeps their number in hand.
+constexpr std::uint64_t longest_time = std::uint64_t{10'000} * 3'600'000'000;
+
+template <class Number, class... Base>
+std::optional<Number> whole(std::string_view text, Base... base) {
+  Number number{};
+  const char* const begin = text.data();
+  const auto [end, error] = std::from_chars(begin, begin + text.size(), number, base...);
+  return error == std::errc() && end == begin + text.size() ? std::optional(number) : std::nullopt;
+}
+
+class LineReader {
+ public:
+  LineReader(const Program& program, const std::string& file, int number, std::string_view line)
+      : program_(program), file_(file), number_(number), line_(line) {}
+
+  void read(std::string_view text, int position, std::vector<Input>& inputs) const {
+    if (text[0] == '(' || (text[0] >= '0' && text[0] <= '9')) {
+      std::uint64_t left = time(text);
+      do {
+        const auto step = static_cast<std::int32_t>(std::min<std::uint64_t>(left, max_microseconds));
+        inputs.push_back({position, {}, {}, step});
+        left -= step;
+      } while (left > 0);
+      return;
+    }
+    const std::string_view name = trim(text.substr(0, text.find('(')));
+    Input input{position, find_input(name.empty() ? text : name)};
+    const External& external = program_[input.event];
+    const std::vector<std::string_view> given = arguments(text.substr(std::min(text.find('('), text.size())));
+    if (given.size() != external.payload.size()) {
+      fail(text, fmt::format("`{}` carries {}, not {}", name, counted(external.payload.size(), "value"),
+                             given.size()));
+    }
+    for (std::size_t i = 0; i < given.size(); ++i)
+      input.values.push_back(datum(given[i], external.payload[i]));
+    inputs.push_back(std::move(input));
+  }
+
+ private:
+  [[noreturn]] void fail(std::string_view at, const std::string& message) const {
+    throw UserError(fmt::format("{}:{}:{}: {}", file_, number_, at.data() - line_.data() + 1, message));
+  }
+
+  std::uint64_t time(std::string_view text) const {
+    std::string bare(text);
+    if (text[0] == '(') std::erase_if(bare, [](char c) { return c == '(' || c == ')'; });
+    std::string_view rest = trim(bare);
+    const std::optional<std::uint64_t> microseconds = syntax::take_time(rest);
+    if (!microseconds || !rest.empty())
+      fail(text, fmt::format("`{}` is not a time; write whole units, as in `1s500ms`", text));
+    if (*microseconds > longest_time) fail(text, "a time is at most 10000h");
+    return *microseconds;
+  }
+
+  ExternalId find_input(std::string_view name) const {
+    std::vector<std::string_view> names;
+    for (const ExternalId id : program_.externals.ids()) {
+      const External& external = program_[id];
+      if (external.name == name && external.is_input) return id;
+      if (external.name == name) fail(name, fmt::format("`{}` is an output, not an input", name));
+      if (external.is_input) names.emplace_back(external.name);
+    }
+    const std::string suggestion = did_you_mean(name, names);
+    fail(name, fmt::format("the program has no input {}{}{}", string_literal(name.substr(0, 60)),
+                           suggestion.empty() ? "" : "; ", suggestion));
+  }
+
+  std::vector<std::string_view> arguments(std::string_view list) const {
+    std::vector<std::string_view> items;
+    if (list.empty()) return items;
+    if (!list.ends_with(')')) fail(list, "expected the line to end with `)`");
+    for (list = trim(list.substr(1, list.size() - 2)); !list.empty();) {
+      const std::size_t comma = std::min(list.find(','), list.size());
+      items.push_back(trim(list.substr(0, comma)));
+      list = trim(list.substr(std::min(comma + 1, list.size())));
+    }
+    return items;
+  }
+
+  Datum integer(std::string_view text, TypeId type) const {
+    const IntegerFormat format =
+        Types::is_integer(type) ? format_of(program_.types, type) : IntegerFormat{64, true};
+    const bool negative = text.starts_with('-');
+    const std::string_view digits = trim(text.substr(negative || text.starts_with('+') ? 1 : 0));
+    const bool hexadecimal = digits.starts_with("0x") || digits.starts_with("0X");
+    const std::optional<std::uint64_t> magnitude =
+        whole<std::uint64_t>(digits.substr(hexadecimal ? 2 : 0), hexadecimal ? 16 : 10);
+    const auto most = static_cast<std::uint64_t>(format.greatest());
+    if (!magnitude || *magnitude > (negative ? 0 - static_cast<std::uint64_t>(format.least()) : most)) {
+      fail(text, fmt::format("expected a `{}` from {} to {}, found `{}`", core::to_string(program_, type),
+                             format.least(), most, text));
+    }
+    if (!negative && *magnitude > INT64_MAX) return *magnitude;
+    return static_cast<std::int64_t>(negative ? 0 - *magnitude : *magnitude);
+  }
+
+  Datum datum(std::string_view text, TypeId type) const {
+    if (const auto* option = program_.types.as<type::Option>(type))
+      return text == "_" ? Datum() : datum(text, option->payload);
+    if (Types::is_integer(type) || program_.types.as<type::Native>(type) != nullptr)
+      return integer(text, type);
+    if (type == Types::of(Primitive::boolean)) {
+      if (text == "true" || text == "on" || text == "yes" || text == "high") return true;
+      if (text == "false" || text == "off" || text == "no" || text == "low") return false;
+      fail(text, fmt::format("expected `true` or `false`, found `{}`", text));
+    }
+    if (Types::is_real(type)) {
+      if (const std::optional<double> real = whole<double>(text.substr(text.starts_with('+') ? 1 : 0)))
+        return round_to(program_.types.bits(type), *real);
+      fail(text, fmt::format("expected a real, found `{}`", text));
+    }
+    const std::string_view only = program_.types.as<type::Pointer>(type) != nullptr ? "null" : "_";
+    if (text != only)
+      fail(text, fmt::format("the only `{}` that an events file can give is `{}`",
+                             core::to_string(program_, type), only));
+    return {};
+  }
+
+  const Program& program_;
+  const std::string& file_;
+  int number_;
+  std::string_view line_;
+};
+
+}  // namespace
+
+std::string to_string(const Datum& datum) {
+  return match(
+      datum, [](std::monostate) { return std::string("_"); },
+      [](bool truth) { return std::string(truth ? "true" : "false"); },
+      [](std::int64_t number) { return std::to_string(number); },
+      [](std::uint64_t number) { return std::to_string(number); },
+      [](double real) { return real_literal(real); }, [](const std::string& text) { return text; });
+}
+
+std::vector<Input> parse_events(const Program& program, std::string_view text, const std::string& file) {
+  std::vector<Input> inputs;
+  int number = 0;
+  int position = 0;
+  for (const std::string_view line : split_lines(text)) {
+    ++number;
+    std::string_view content = trim(line.substr(0, line.find("//")));
+    if (content.ends_with(';')) content = trim(content.substr(0, content.size() - 1));
+    if (!content.empty()) LineReader(program, file, number, line).read(content, ++position, inputs);
+  }
+  return inputs;
+}
+
+std::string to_string(const Program& program, const Input& input) {
+  if (!input.event) return syntax::format_time(input.microseconds);
+  const External& external = program[input.event];
+  std::vector<std::string> values;
+  for (std::size_t i = 0; i < input.values.size(); ++i) {
+    const bool is_null =
+        input.values[i].index() == 0 && program.types.as<type::Pointer>(external.payload[i]) != nullptr;
+    values.push_back(is_null ? "null" : to_string(input.values[i]));
+  }
+  return values.empty() ? external.name : fmt::format("{}({})", external.name, fmt::join(values, ", "));
+}
+
+}  // namespace ceu::run
