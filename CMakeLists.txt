@@ -16,5 +16,8 @@ include(cmake/Components.cmake)
 find_package(fmt REQUIRED)
 
 add_subdirectory(semantics)
+add_subdirectory(runtime)
+add_subdirectory(codegen)
 add_subdirectory(checker)
+add_subdirectory(conformance/engines)
 add_subdirectory(cli)

@@ -34,12 +34,22 @@ struct RunArguments {
   std::string engine = "interp";
   bool trace = false;
   bool skip_native = false;
+  std::string compiler = "cc";
   std::vector<std::string> cc_arguments;
+  bool sanitize = false;
+  double timeout = 20;  // Seconds, for generated C.
+};
+
+struct CompileArguments {
+  std::string file;
+  std::string output;
+  bool line_directives = true;
 };
 
 // Prints the syntax or the core of a program, instead of any command.
 int dump(const ProgramArguments& program, const std::string& file);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
+int compile(const ProgramArguments& program, const CompileArguments& arguments);
 
 }  // namespace ceu::cli

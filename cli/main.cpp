@@ -29,6 +29,7 @@ class CommandLine {
         "Exit status: 0 good, 1 a fault in the program, 2 bad usage, 3 undecided, 70 a bug in ceu-check.");
     add_check();
     add_run();
+    add_compile();
   }
 
   int execute(std::vector<std::string> words) {
@@ -140,6 +141,23 @@ class CommandLine {
     command->add_option("--cc-arg", run_.cc_arguments, "Pass this to the C compiler")
         ->type_name("ARG")
         ->allow_extra_args(false);
+    command->add_option("--cc", run_.compiler, "The C compiler of the engine `c`")->capture_default_str();
+    command->add_flag("--sanitize", run_.sanitize, "Build for the engine `c` with ASan and UBSan");
+    command->add_option("--timeout", run_.timeout, "Stop generated C that runs longer")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.001, 1e6))
+        ->capture_default_str();
+  }
+
+  void add_compile() {
+    CLI::App* command = add_program_command("compile", "Translate a program to one C99 file", compile_.file,
+                                            [this] { return compile(program_, compile_); });
+    command->add_option("file", compile_.file, "The program")->type_name("FILE")->required();
+    command->add_option("-o", compile_.output, "The C file; `-` is standard output")
+        ->type_name("FILE")
+        ->required();
+    command->add_flag("!--no-line-directives", compile_.line_directives, "Leave out `#line`");
+    command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
   }
 
   CLI::App app_{"ceu-check: a semantics checker and test oracle for Céu", "ceu-check"};
@@ -151,6 +169,7 @@ class CommandLine {
   CheckArguments check_;
   std::string first_checked_;
   RunArguments run_;
+  CompileArguments compile_;
 };
 
 // The passes recurse as deep as a program nests, and a generated program may nest deeply.

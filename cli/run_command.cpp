@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "cli/answer.hpp"
+#include "conformance/engines/engine.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
@@ -97,6 +98,26 @@ run::Report interpret(const core::Program& program, const std::vector<run::Input
   return machine.report();
 }
 
+// A program that is too large for an engine is one that it cannot run. Any other failure is an error.
+run::Report run_generated(const core::Program& program, const std::vector<run::Input>& inputs,
+                          const RunArguments& arguments, Transcript& transcript) {
+  const auto limit = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
+  engines::Outcome outcome = engines::execute(program, inputs,
+                                              {.engine = *engines::find_engine(arguments.engine),
+                                               .compiler = arguments.compiler,
+                                               .cc_arguments = arguments.cc_arguments,
+                                               .sanitize = arguments.sanitize,
+                                               .time_limit = limit});
+  if (outcome.failure == engines::Failure::too_large) {
+    outcome.report.verdict = run::Verdict::unsupported;
+    outcome.report.reason = outcome.detail;
+  } else if (outcome.failure) {
+    transcript.add(outcome.report);
+    throw UserError(outcome.detail);
+  }
+  return outcome.report;
+}
+
 void add_fields(const run::Report& report, const Source& source, Answer& answer) {
   Json& fields = answer.fields();
   if (report.verdict == run::Verdict::exited) fields["value"] = report.value;
@@ -121,6 +142,11 @@ void add_fields(const run::Report& report, const Source& source, Answer& answer)
 int run(const ProgramArguments& program, const RunArguments& arguments) {
   LoadOptions options = program.load;
   options.warn_unspecified = true;
+  const core::Target* target = engines::required_target(*engines::find_engine(arguments.engine));
+  if (target && !program.target_given) options.target = *target;
+  if (target && (arguments.trace || arguments.skip_native)) {
+    throw UserError("`--trace` and `--skip-native` are for the engine `interp`");
+  }
   const Loaded loaded = load_file(arguments.file, options);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
@@ -132,9 +158,9 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
     inputs = run::parse_events(core, read_text(arguments.events == "-" ? "/dev/stdin" : arguments.events),
                                arguments.events);
   }
-  if (arguments.engine != "interp") throw UserError("this build has only the engine `interp`");
   Transcript transcript(core, inputs, answer);
-  const run::Report report = interpret(core, inputs, arguments, program.format, transcript);
+  const run::Report report = target ? run_generated(core, inputs, arguments, transcript)
+                                    : interpret(core, inputs, arguments, program.format, transcript);
   transcript.add(report);
   transcript.finish(report);
   add_fields(report, *loaded.source, answer);

@@ -29,7 +29,7 @@ struct Options {
   std::string compiler = "cc";            // For the host: cc, gcc, clang or tcc.
   std::vector<std::string> cc_arguments;  // They come last, so they can name libraries or change -O.
   bool sanitize = false;                  // ASan and UBSan, on the host with gcc or clang.
-  bool strict = false;                    // -Wall -Wextra -Werror.
+  bool strict = false;                    // -Wall -Wextra -Werror, and `state_bytes` must be the true size.
   std::chrono::milliseconds time_limit = std::chrono::seconds(20);  // Of the run; the build has its own.
   codegen::Options generator;
 };

@@ -1,0 +1,37 @@
+#include <cstdio>
+#include <filesystem>
+
+#include "cli/answer.hpp"
+#include "codegen/generate.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+
+namespace ceu::cli {
+
+int compile(const ProgramArguments& program, const CompileArguments& arguments) {
+  const bool to_stdout = arguments.output == "-";
+  if (to_stdout && program.format != Format::text)
+    throw UserError("`-o -` leaves no room for a JSON or SARIF answer");
+  std::error_code missing;
+  if (std::filesystem::equivalent(arguments.file, arguments.output, missing)) {
+    throw UserError("the output would replace the program, " + arguments.file);
+  }
+
+  const Loaded loaded = load_file(arguments.file, program.load);
+  Answer answer(program.format);
+  answer.add_diagnostics(loaded);
+  if (!loaded.accepted) return answer.finish("rejected");
+
+  const codegen::Options options = {.line_directives = arguments.line_directives};
+  const codegen::Translation translation = codegen::translate(*loaded.program, options);
+  if (to_stdout) {
+    std::fwrite(translation.text.data(), 1, translation.text.size(), stdout);
+  } else {
+    write_file(arguments.output, translation.text);
+  }
+  answer.fields()["state_bytes"] = translation.state_bytes ? Json(*translation.state_bytes) : Json();
+  answer.fields()["checks"] = translation.faults.size();
+  return answer.finish("accepted");
+}
+
+}  // namespace ceu::cli

@@ -1,0 +1,21 @@
+// The core's arithmetic in C, with no undefined behaviour.
+#pragma once
+
+#include <string>
+
+#include "codegen/c/unit.hpp"
+
+namespace ceu::codegen {
+
+std::string integer_literal(const Program& program, TypeId type, std::int64_t value);
+std::string real_literal(const Program& program, TypeId type, double value);
+
+// `type` is that of the operands, and is scalar. `plain_divisor` says that the right one is not -1.
+std::string arithmetic(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left, const std::string& right,
+                       bool plain_divisor);
+std::string negate(const Program& program, TypeId type, const std::string& operand);
+std::string wraps(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left, const std::string& right);
+// A real, to an integer type.
+std::string saturate(Unit& unit, TypeId type, const std::string& real);
+
+}  // namespace ceu::codegen

@@ -1,0 +1,23 @@
+// Broadcasts. Each is a walk from the root, in lexical order, that stops only where its channel has a
+// listener or a frame with one. A frame that is left tells the walk of its holder, which goes on for it.
+#pragma once
+
+#include <string>
+
+#include "codegen/c/unit.hpp"
+
+namespace ceu::codegen {
+
+// C expressions. Each is used only if the channel needs it.
+struct Message {
+  std::string key;                 // The address of the event or the instance.
+  std::string arguments = "NULL";  // A pointer to the payload; to a `ceu_quest`, for `kill` and `caught`.
+  std::string step;                // The time that has passed.
+};
+
+void write_broadcast(Unit& unit, Writer& out, ChannelId channel, const Message& message);
+// Its two halves.
+void write_marking(Unit& unit, Writer& out, ChannelId channel, const Message& message);
+void write_waking(Unit& unit, Writer& out, ChannelId channel, const Message& message);
+
+}  // namespace ceu::codegen

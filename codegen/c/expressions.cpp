@@ -1,0 +1,302 @@
+#include "codegen/c/expressions.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+#include "codegen/c/arithmetic.hpp"
+#include "codegen/c/scopes.hpp"
+#include "semantics/core/print.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::codegen {
+namespace {
+
+using core::BinaryOp;
+using core::Types;
+using core::UnaryOp;
+
+bool is_reference(const Program& program, TypeId type) {
+  return as<type::Pointer>(program, type) || as<type::Alias>(program, type);
+}
+
+}  // namespace
+
+Expressions::Expressions(Unit& unit, StmtId statement)
+    : unit_(unit), program_(unit.program), values_(unit), statement_(statement), code_(unit.plan.outline[statement].code) {}
+
+std::string Expressions::place(ExprId id) const {
+  const core::Expr& expression = program_[id];
+  // Whoever spells a part of a value needs its type to be complete.
+  if (as<type::Record>(program_, expression.type)) unit_.types[expression.type];
+  return std::visit([&](const auto& node) { return write(expression.type, node); }, expression.node);
+}
+
+std::string Expressions::value(ExprId id) const {
+  return is_place(id) ? values_.load(place(id), program_[id].type) : place(id);
+}
+
+bool Expressions::is_place(ExprId id) const {
+  const ExprId base = base_of(program_, id);
+  return variable_of(program_, base) || as<expr::Referent>(program_, base);
+}
+
+std::string Expressions::storage(VarId variable) const {
+  if (variable == program_[Program::root].result) return "CEU_APP.end_val";
+  if (unit_.plan.homes[variable].kind != Home::Kind::frame) return unit_.names.of(variable);
+  return member(Unit::self(program_[variable].owner), unit_.frames.path(variable));
+}
+
+void Expressions::assign(Writer& out, const std::string& target, ExprId id) const {
+  const TypeId type = program_[id].type;
+  const auto* unary = as<expr::Unary>(program_, id);
+  const auto* select = as<expr::Select>(program_, id);
+  if (as<expr::Zero>(program_, id)) {
+    values_.reset(out, target, type);
+  } else if (unary && unary->op == UnaryOp::some) {
+    assign(out, member(target, "value"), unary->operand);
+    out.line("{} = 1;", member(target, "is_set"));
+  } else if (unit_.types.passes_by_value(type) || is_place(id)) {
+    values_.store(out, target, value(id), type);
+  } else if (select) {
+    out.open("if ({})", bare(value(select->condition)));
+    assign(out, target, select->then);
+    out.otherwise();
+    assign(out, target, select->otherwise);
+    out.close();
+  } else {
+    out.open();
+    out.line("{} ceu_value = {};", unit_.types[type].name, value(id));
+    values_.copy(out, target, "ceu_value", type);
+    out.close();
+  }
+}
+
+void Expressions::pass(Writer& out, const std::string& target, ExprId id) const {
+  const TypeId type = program_[id].type;
+  if (as<type::Alias>(program_, type)) return out.line("{} = {};", target, bare(value(id)));
+  if (as<expr::Zero>(program_, id)) return values_.init(out, target, type);
+  values_.prepare(out, target, type);
+  assign(out, target, id);
+}
+
+std::string Expressions::write(TypeId type, const expr::Integer& node) const {
+  return integer_literal(program_, type, node.value);
+}
+
+std::string Expressions::write(TypeId type, const expr::Real& node) const {
+  return real_literal(program_, type, node.value);
+}
+
+std::string Expressions::write(TypeId type, const expr::Text& node) const {
+  if (unit_.types.is_unnamed(type)) return core::quoted(node.bytes);
+  return fmt::format("(({}){})", unit_.types.passed(type).name, core::quoted(node.bytes));
+}
+
+std::string Expressions::write(TypeId type, const expr::Zero& /*node*/) const {
+  if (is_reference(program_, type)) return fmt::format("(({})NULL)", unit_.types.passed(type).name);
+  if (Types::is_real(type)) return real_literal(program_, type, 0);
+  if (Types::is_scalar(type) || unit_.types.is_unnamed(type)) return integer_literal(program_, type, 0);
+  const auto define = [values = values_, name = unit_.types[type].name, type](Function& function) {
+    function.result = name;
+    function.body.line("static {} ceu_zero;", name);
+    values.init(function.body, "ceu_zero", type);
+    function.body.line("return ceu_zero;");
+  };
+  return unit_.function(fmt::format("ceu_zero_{}", type.index), define) + "()";
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Local& node) const { return variable(node.variable); }
+
+std::string Expressions::write(TypeId /*type*/, const expr::Member& node) const {
+  return values_.place_in(member(pointee(value(node.instance)), unit_.frames.path(node.variable)), node.variable);
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Field& node) const {
+  return values_.field(place(node.record), data_of(node.record), node.index);
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Tag& node) const {
+  return values_.tag(place(node.record), data_of(node.record));
+}
+
+std::string Expressions::write(TypeId type, const expr::View& node) const {
+  const core::DataId wanted = as<type::Record>(program_, type)->data;
+  const std::string record = place(node.record);
+  std::string upward = record;
+  for (core::DataId data = data_of(node.record); data; data = program_[data].parent) {
+    if (data == wanted) return upward;
+    upward = member(upward, "_super");
+  }
+  return pointee(fmt::format("(({}*)(void*){})", unit_.types[type].name, address(record)));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Element& node) const {
+  const TypeId container = program_[node.vector].type;
+  if (as<type::Vector>(program_, container)) return values_.element(place(node.vector), container, value(node.index));
+  return fmt::format("{}[{}]", place(node.vector), bare(value(node.index)));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Payload& node) const {
+  return member(place(node.option), "value");
+}
+
+std::string Expressions::write(TypeId type, const expr::Referent& node) const {
+  // A reference to an array points at its first element, and one to a vector at its header.
+  if (as<type::Array>(program_, type)) return value(node.reference);
+  const auto* vector = as<type::Vector>(program_, type);
+  if (vector && vector->extent.kind <= core::Extent::Kind::native) {
+    return pointee(fmt::format("(({}*){})", unit_.types[type].name, value(node.reference)));
+  }
+  return pointee(value(node.reference));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Self& node) const {
+  if (node.code == code_) return "ceu_self";
+  std::string frame = unit_.plan.homes.has_frame(code_) ? "ceu_self->_outer" : "ceu_outer";
+  for (CodeId code = program_[code_].parent; code != node.code; code = program_[code].parent) frame += "->_outer";
+  return frame;
+}
+
+std::string Expressions::write(TypeId type, const expr::Unary& node) const {
+  const TypeId operand = program_[node.operand].type;
+  switch (node.op) {
+    case UnaryOp::negate: return negate(program_, type, value(node.operand));
+    case UnaryOp::complement: return "(~" + value(node.operand) + ")";
+    case UnaryOp::logical_not: return negation(value(node.operand));
+    case UnaryOp::convert: return convert(type, node.operand, true);
+    case UnaryOp::coerce: return convert(type, node.operand, false);
+    case UnaryOp::address_of: return address_of(node.operand);
+    case UnaryOp::some: {
+      const auto define = [name = unit_.types[type].name, payload = unit_.types[operand].name](Function& function) {
+        function.result = name;
+        function.parameters = {payload + " ceu_payload"};
+        function.body.line("{} ceu_option = {{1, ceu_payload}};", name);
+        function.body.line("return ceu_option;");
+      };
+      return fmt::format("{}({})", unit_.function(fmt::format("ceu_some_{}", type.index), define),
+                         bare(value(node.operand)));
+    }
+    case UnaryOp::is_set: return member(place(node.operand), "is_set");
+    case UnaryOp::is_live: return "(" + value(node.operand) + " != NULL)";
+    case UnaryOp::length: return values_.length(place(node.operand), operand);
+    case UnaryOp::capacity:
+      if (const auto* array = as<type::Array>(program_, operand)) return "((usize)" + count_of(array->extent) + ")";
+      return values_.capacity(place(node.operand), operand);
+    case UnaryOp::text_length: return "(strlen((const char*)" + value(node.operand) + ") + 1)";
+    case UnaryOp::has_room: return has_room(node.operand);
+    case UnaryOp::is_caught:
+      return "(" + find_catch(unit_, statement_, place(node.operand), data_of(node.operand)) + " != NULL)";
+  }
+  throw InternalError("unknown unary operator");
+}
+
+std::string Expressions::convert(TypeId to, ExprId operand, bool explicitly) const {
+  const TypeId from = program_[operand].type;
+  std::string text = value(operand);
+  if (to == from || unit_.types.is_unnamed(to)) return text;
+  if (to == Types::of(core::Primitive::boolean)) return "(" + text + " != 0)";
+  if (to == Types::of(core::Primitive::none)) return "((void)" + text + ")";
+  if (Types::is_real(from) && Types::is_integer(to)) return saturate(unit_, to, text);
+
+  const bool castable = Types::is_scalar(to) || is_reference(program_, to) || (explicitly && as<type::Native>(program_, to));
+  if (!castable) return text;
+  // Compilers warn of a cast between a pointer and an integer of another width.
+  const bool crosses = (is_reference(program_, from) && Types::is_scalar(to)) ||
+                       (Types::is_scalar(from) && is_reference(program_, to));
+  return fmt::format("(({}){}{})", unit_.types.passed(to).name, crosses ? "(usize)" : "", text);
+}
+
+std::string Expressions::address_of(ExprId operand) const {
+  const TypeId type = program_[operand].type;
+  if (as<type::Array>(program_, type)) return place(operand);
+  return address(as<type::Vector>(program_, type) ? values_.header(place(operand), type) : place(operand));
+}
+
+std::string Expressions::has_room(ExprId pool) const {
+  if (const VarId variable = variable_of(program_, pool)) {
+    const PoolStorage& storage = unit_.frames.pool(variable);
+    if (storage.kind == PoolStorage::Kind::single) return "(" + unit_.slot(storage.opener) + " == 0)";
+  }
+  return "(" + member(place(pool), "room") + " != 0)";
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Binary& node) const {
+  const TypeId left = program_[node.left].type;
+  if (node.op == BinaryOp::fits) return values_.fits(place(node.left), left, value(node.right));
+  if (node.op == BinaryOp::unjammed) return values_.unjammed(place(node.left), left, value(node.right));
+
+  const std::string first = value(node.left);
+  const std::string second = value(node.right);
+  if (node.op == BinaryOp::logical_and) return "(" + first + " && " + second + ")";
+  if (node.op == BinaryOp::logical_or) return "(" + first + " || " + second + ")";
+  if (!Types::is_scalar(left) || !Types::is_scalar(program_[node.right].type)) {
+    return fmt::format("({} {} {})", first, core::spelling(node.op), second);
+  }
+  const auto* constant = as<expr::Integer>(program_, node.right);
+  return arithmetic(unit_, node.op, left, first, second, constant && constant->value != -1);
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Wraps& node) const {
+  const std::string left = value(node.left);
+  return wraps(unit_, node.op, program_[node.left].type, left, value(node.right));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::Select& node) const {
+  const std::string condition = value(node.condition);
+  const std::string then = value(node.then);
+  return fmt::format("({} ? {} : {})", condition, then, value(node.otherwise));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::SizeOf& node) const {
+  return match(
+      node.operand, [&](TypeId type) { return "sizeof(" + unit_.types.passed(type).name + ")"; },
+      [&](ExprId operand) { return "sizeof(" + bare(place(operand)) + ")"; });
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::NativeName& node) const { return node.name; }
+
+std::string Expressions::write(TypeId /*type*/, const expr::NativeText& node) const {
+  std::string text = spliced(node.text);
+  text.erase(0, text.find_first_not_of(" \t\n"));
+  text.erase(text.find_last_not_of(" \t\n") + 1);
+  // In parentheses, the name of a function-like macro would not be expanded.
+  const auto is_word = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  if (std::ranges::all_of(text, is_word)) return text;
+  const bool needs_lines = text.find("//") != std::string::npos || text.find('#') != std::string::npos;
+  return needs_lines ? "( \n" + text + "\n)" : "( " + text + " )";
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::NativeField& node) const {
+  return member(for_native(node.record), node.name);
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::NativeElement& node) const {
+  const std::string array = for_native(node.array);
+  return fmt::format("{}[{}]", array, bare(value(node.index)));
+}
+
+std::string Expressions::write(TypeId /*type*/, const expr::NativeCall& node) const {
+  std::vector<std::string> arguments;
+  arguments.reserve(node.arguments.size());
+  for (const ExprId argument : node.arguments) arguments.push_back(for_native(argument));
+  return fmt::format("{}({})", value(node.callee), comma_separated(arguments));
+}
+
+std::string Expressions::spliced(const core::Spliced& text) const {
+  std::string all;
+  for (const auto& part : text) {
+    all += match(
+        part, [](const std::string& piece) { return piece; }, [&](ExprId id) { return for_native(id); });
+  }
+  return all;
+}
+
+// As C code expects it: a literal that macros can paste and compilers can check, a vector as its header.
+std::string Expressions::for_native(ExprId id) const {
+  if (const auto* text = as<expr::Text>(program_, id)) return core::quoted(text->bytes);
+  const TypeId type = program_[id].type;
+  return as<type::Vector>(program_, type) ? values_.header(place(id), type) : value(id);
+}
+
+}  // namespace ceu::codegen

@@ -1,0 +1,19 @@
+// The parts of runtime/ that a program turns out to need. Each is asked for where its use is written.
+#pragma once
+
+#include <cstdint>
+
+namespace ceu::codegen {
+
+enum class Feature { heap, guards, refs, vectors, pools, scopes, timers, asyncs, pauses, atomics, threads, lua, arguments };
+
+class Features {
+ public:
+  void add(Feature feature) { bits_ |= 1U << static_cast<unsigned>(feature); }
+  bool has(Feature feature) const { return (bits_ >> static_cast<unsigned>(feature) & 1U) != 0; }
+
+ private:
+  std::uint32_t bits_ = 0;
+};
+
+}  // namespace ceu::codegen

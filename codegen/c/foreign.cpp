@@ -1,0 +1,178 @@
+// Native statements, Lua, threads and interrupts.
+
+#include "codegen/c/arithmetic.hpp"
+#include "codegen/c/routine.hpp"
+#include "codegen/c/scopes.hpp"
+#include "semantics/core/print.hpp"
+
+namespace ceu::codegen {
+
+using core::Types;
+
+void Routine::write(StmtId id, const stmt::Evaluate& node) {
+  // The place of an error in the user's own C must be exact.
+  mark_line(program_[id].span, true);
+  const auto* native = as<expr::NativeText>(program_, node.expression);
+  if (!native) return out_.line("{};", bare(in(id).value(node.expression)));
+  std::string text = in(id).spliced(native->text);
+  text.erase(text.find_last_not_of(" \t\n") + 1);
+  const bool is_complete = text.ends_with(';') && text.find("//") == std::string::npos;
+  out_.verbatim(is_complete ? text : text + "\n;");
+}
+
+void Routine::write(StmtId id, const stmt::Lua& node) {
+  unit_.features.add(Feature::lua);
+  // The values from Céu are the chunk's arguments.
+  std::vector<ExprId> values;
+  std::vector<std::string> names;
+  std::string chunk = node.result ? "return " : "";
+  for (const auto& part : node.text) {
+    if (const auto* value = std::get_if<ExprId>(&part)) {
+      values.push_back(*value);
+      names.push_back(fmt::format("_ceu_{}", values.size()));
+    }
+    chunk += std::holds_alternative<ExprId>(part) ? " " + names.back() + " " : std::get<std::string>(part);
+  }
+  if (!names.empty()) chunk = "local " + comma_separated(names) + " = ...; " + chunk;
+
+  const Place place = program_.source->locate(program_[id].span);
+  const std::string error = in(id).variable(node.error);
+  const std::string scope = scope_around(unit_, id);
+  const bool has_states = plan_.outline.contains<stmt::LuaState>() && scope != "NULL";
+  out_.open();
+  out_.line("lua_State* ceu_lua;");
+  out_.line("ceu_lua = ceu_lua_load({}, {}, {}, {});", has_states ? "ceu_scope_lua(" + bare(scope) + ")" : "NULL",
+            core::quoted(chunk), core::quoted(fmt::format("={}:{}", place.file, place.line)), values.size());
+  for (const ExprId value : values) push_to_lua(id, value);
+  out_.line("{} = ceu_lua_call(ceu_lua, {});", error, values.size());
+  if (node.result) take_from_lua(id, node.result, error);
+  out_.line("lua_pop(ceu_lua, 1);");
+  out_.close();
+}
+
+void Routine::push_to_lua(StmtId id, ExprId value) {
+  const TypeId type = program_[value].type;
+  if (as<type::Vector>(program_, type)) {
+    return out_.line("ceu_lua_push_vector(ceu_lua, {});", bare(address(values_.header(in(id).place(value), type))));
+  }
+  const std::string text = in(id).value(value);
+  const auto* pointer = as<type::Pointer>(program_, type);
+  const auto* native = as<type::Native>(program_, pointer ? pointer->target : type);
+  if (pointer && native && native->name == "char") {
+    out_.line("lua_pushstring(ceu_lua, {});", text);
+  } else if (pointer) {
+    out_.line("lua_pushlightuserdata(ceu_lua, (void*){});", text);
+  } else if (type == Types::of(core::Primitive::boolean)) {
+    out_.line("lua_pushboolean(ceu_lua, {});", text);
+  } else if (Types::is_integer(type)) {
+    out_.line("lua_pushinteger(ceu_lua, (lua_Integer){});", text);
+  } else if (Types::is_real(type)) {
+    out_.line("lua_pushnumber(ceu_lua, {});", text);
+  } else {
+    out_.line("ceu_lua_push_native(ceu_lua, (lua_Number){});", text);
+  }
+}
+
+void Routine::take_from_lua(StmtId id, VarId result, const std::string& error) {
+  const TypeId type = program_[result].type;
+  const std::string place = in(id).variable(result);
+  if (type == Types::of(core::Primitive::boolean)) {
+    return out_.line("if ({} == NULL) {} = lua_toboolean(ceu_lua, -1) != 0;", error, place);
+  }
+  const bool is_vector = as<type::Vector>(program_, type) != nullptr;
+  const bool is_pointer = as<type::Pointer>(program_, type) != nullptr;
+  out_.open("if ({0} == NULL && ({0} = ceu_lua_expect(ceu_lua, {1})) == NULL)", error,
+            is_vector ? "LUA_TSTRING" : is_pointer ? "LUA_TLIGHTUSERDATA" : "LUA_TNUMBER");
+  const std::string name = unit_.types[type].name;
+  if (is_vector) {
+    values_.shrink(out_, place, type, "0");
+    out_.line("ceu_lua_to_vector(ceu_lua, {});", bare(address(place)));
+  } else if (is_pointer) {
+    out_.line("{} = ({})lua_touserdata(ceu_lua, -1);", place, name);
+  } else {
+    const std::string real = "lua_tonumber(ceu_lua, -1)";
+    out_.line("{0} = lua_isinteger(ceu_lua, -1) ? ({1})lua_tointeger(ceu_lua, -1) : ({1}){2};", place, name,
+              Types::is_integer(type) ? saturate(unit_, type, real) : real);
+  }
+  out_.close();
+}
+
+void Routine::write(StmtId id, const stmt::LuaState& node) {
+  unit_.features.add(Feature::lua);
+  out_.open();
+  open_scope(id, "NULL", "ceu_lua_open()", -1);
+  const auto close = [this, id] { out_.line("ceu_lua_close({});", member(scope_node(unit_, id), "lua")); };
+  if (plan_.outline.suspends(id)) {
+    activate(id);
+    statement(node.body);
+    close();
+    out_.line("{} = 0;", unit_.slot(id));
+  } else {
+    with_cleanup(id, close, [&] { statement(node.body); });
+  }
+  out_.close();
+}
+
+bool Routine::is_thread() const {
+  const StmtId owner = plan_.outline[body_].parent;
+  return owner && as<stmt::Thread>(program_, owner);
+}
+
+void Routine::thread_checkpoint() { leave_if("!ceu_thread_proceeds(ceu_runner)", "ceu_halt"); }
+
+void Routine::write(StmtId id, const stmt::Thread& node) {
+  unit_.features.add(Feature::threads);
+  const std::string thread = unit_.kept(id, Role::thread);
+  const auto tell = [&](int started) {
+    if (node.started) out_.line("{} = {};", in(id).variable(node.started), started);
+  };
+  out_.line("{} = ceu_thread_start({}, {});", thread, routine_function(unit_, node.body), bare(address(Unit::self(code_))));
+  tell(0);
+  out_.open("if ({} != NULL)", thread);
+  halt(id);
+  out_.line("ceu_thread_abandon({});", thread);
+  tell(1);
+  out_.close();
+}
+
+void write_interrupt_switch(Unit& unit, Writer& out, StmtId id, std::string_view request) {
+  const auto& node = *as<stmt::Interrupt>(unit.program, id);
+  unit.features.add(Feature::atomics);
+  out.open();
+  // Environments read two arguments, however many there are.
+  out.line("int ceu_arguments[{}] = {{0}};", std::max<std::size_t>(node.arguments.size(), 2));
+  for (std::size_t i = 0; i < node.arguments.size(); ++i) {
+    out.line("ceu_arguments[{}] = {};", i, bare(Expressions(unit, id).value(node.arguments[i])));
+  }
+  out.line("ceu_switch_isr({}, {}, {}, ceu_arguments);", request, routine_function(unit, node.body),
+           bare(address(Unit::self(unit.plan.outline[id].code))));
+  out.close();
+}
+
+void Routine::write(StmtId id, const stmt::Interrupt& /*node*/) {
+  activate(id);
+  write_interrupt_switch(unit_, out_, id, "CEU_CALLBACK_ISR_ATTACH");
+}
+
+void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
+  const StmtId interrupt = plan_.outline[body_].parent;
+  const std::string line = bare(in(interrupt).value(as<stmt::Interrupt>(program_, interrupt)->arguments.front()));
+  // The environment takes the payload after the routine has returned.
+  with_payload(id, "static " + unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
+    out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", line, program_[node.input].name, payload);
+  });
+}
+
+void Routine::write(StmtId id, const stmt::Atomic& node) {
+  const auto body = [&] { statement(node.body); };
+  if (is_thread()) {
+    leave_if("!ceu_thread_lock(ceu_runner)", "ceu_halt");
+    return with_cleanup(id, [this] { out_.line("ceu_thread_unlock();"); }, body);
+  }
+  // The synchronous side holds the threads' lock all through a reaction.
+  unit_.features.add(Feature::atomics);
+  out_.line("ceu_atomic_begin();");
+  with_cleanup(id, [this] { out_.line("ceu_atomic_end();"); }, body);
+}
+
+}  // namespace ceu::codegen

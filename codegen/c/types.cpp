@@ -1,0 +1,196 @@
+#include "codegen/c/types.hpp"
+
+#include "semantics/support/error.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::codegen {
+namespace {
+
+using core::Primitive;
+using Extent = core::Extent::Kind;
+
+constexpr Shape one_byte = {.size = 1};
+
+}  // namespace
+
+CTypes::CTypes(const Plan& plan, const Names& names, Features& features)
+    : plan_(plan),
+      program_(plan.program),
+      names_(names),
+      features_(features),
+      pointer_(scalar_shape(program_.types.target(), program_.types.target().pointer_bits)) {}
+
+const CType& CTypes::operator[](TypeId type) {
+  const auto found = types_.find(type);
+  if (found != types_.end()) return found->second;
+  CType translated = translate(type);
+  return types_.try_emplace(type, std::move(translated)).first->second;
+}
+
+CType CTypes::passed(TypeId type) {
+  const auto* alias = as<type::Alias>(program_, type);
+  return alias ? pointer_to(referent_name(alias->target)) : (*this)[type];
+}
+
+bool CTypes::passes_by_value(TypeId type) const {
+  return !plan_.references.needs(type).copy || as<type::Alias>(program_, type);
+}
+
+bool CTypes::is_unnamed(TypeId type) const {
+  if (const auto* pointer = as<type::Pointer>(program_, type)) return is_unnamed(pointer->target);
+  if (const auto* alias = as<type::Alias>(program_, type)) return is_unnamed(alias->target);
+  const auto* native = as<type::Native>(program_, type);
+  return native && native->name.empty();
+}
+
+CType CTypes::translate(TypeId id) {
+  return match(
+      program_[id].node,
+      [&](const type::Scalar& it) {
+        return it.primitive == Primitive::none ? CType{"char", one_byte} : scalar(it.primitive);
+      },
+      [&](const type::Native& it) { return CType{it.name.empty() ? "int" : it.name, {.alignment = pointer_.alignment}}; },
+      [&](const type::Pointer& it) { return pointer_to(referent_name(it.target)); },
+      [&](const type::Alias&) { return plan_.references.is_tracked(id) ? ref() : passed(id); },
+      [&](const type::Option& it) {
+        return define(fmt::format("tceu_option_{}", id.index),
+                      {{"is_set", scalar(Primitive::boolean)}, {"value", (*this)[it.payload]}});
+      },
+      [&](const type::Vector& it) { return vector(id, it); },
+      [&](const type::Array& it) {
+        const CMember array = array_member(fmt::format("tceu_array_{}", id.index), (*this)[it.element], it.extent);
+        definitions_.line("typedef {} {}{};", array.type.name, array.name, array.dimension);
+        return CType{array.name, array.type.shape};
+      },
+      [&](const type::Record& it) { return record(it.data); },
+      [&](const type::Event&) { return CType{"char", one_byte}; },
+      [&](const type::Pool&) { return pool_header(); },
+      [&](const type::Instance&) -> CType { throw InternalError("an instance is not behind an alias"); });
+}
+
+// What a pointer to the type points at, which need not be complete yet.
+std::string CTypes::referent_name(TypeId target) {
+  const auto incomplete = [&](const std::string& name) {
+    declare(name);
+    pointed_to_.push_back(target);
+    return name;
+  };
+  const auto* native = as<type::Native>(program_, target);
+  if (target == core::Types::of(Primitive::none) || (native && native->name.empty())) return "void";
+  if (const auto* instance = as<type::Instance>(program_, target)) return frame_name(instance->code);
+  if (const auto* array = as<type::Array>(program_, target)) return referent_name(array->element);
+  if (as<type::Vector>(program_, target)) return vector_header().name;
+  if (const auto* data = as<type::Record>(program_, target)) return incomplete("tceu_data_" + names_.of(data->data));
+  if (as<type::Option>(program_, target)) return incomplete(fmt::format("tceu_option_{}", target.index));
+  return (*this)[target].name;
+}
+
+CType CTypes::vector(TypeId id, const type::Vector& vector) {
+  if (vector.extent.kind > Extent::native) return vector_header();
+  if (plan_.references.has_header(id)) return inline_vector(vector.element, vector.extent);
+  const CType index = vector.extent.kind == Extent::fixed ? counter(vector.extent.size) : scalar(Primitive::usize);
+  std::vector<CMember> members = {{"len", index}};
+  if (vector.ring) members.push_back({"ini", index});
+  members.push_back(array_member("at", (*this)[vector.element], vector.extent));
+  return define(fmt::format("tceu_vector_{}", id.index), std::move(members));
+}
+
+CType CTypes::inline_vector(TypeId element, const core::Extent& extent) {
+  const CMember elements = array_member("at", (*this)[element], extent);
+  return define(fmt::format("tceu_buffer_{}", structs_.size()), {{"head", vector_header()}, elements});
+}
+
+const CType& CTypes::record(core::DataId id) {
+  const std::string name = "tceu_data_" + names_.of(id);
+  if (const auto found = structs_.find(name); found != structs_.end()) return found->second;
+  const core::Data& data = program_[id];
+  // A subtype starts with its supertype, so that C allows a pointer to one to be used as the other.
+  std::vector<CMember> members;
+  if (data.parent) {
+    members.push_back({"_super", record(data.parent)});
+  } else if (data.in_hierarchy()) {
+    members.push_back({"_enum", counter(data.last_tag)});
+  }
+  for (std::size_t i = data.parent ? program_[data.parent].fields.size() : 0; i < data.fields.size(); ++i) {
+    members.push_back({names_.field(data.fields[i].name), (*this)[data.fields[i].type]});
+  }
+  define(name, std::move(members));
+  return structs_.at(name);
+}
+
+std::string CTypes::payload(core::ExternalId id) {
+  const core::External& external = program_[id];
+  return payload(fmt::format("tceu_{}_{}", external.is_input ? "input" : "output", external.name), external.payload);
+}
+
+std::string CTypes::payload(TypeId event) {
+  return payload(fmt::format("tceu_event_{}", event.index), as<type::Event>(program_, event)->payload);
+}
+
+std::string CTypes::payload(const std::string& name, const std::vector<TypeId>& types) {
+  if (structs_.contains(name)) return name;
+  std::vector<CMember> members;
+  members.reserve(types.size());
+  for (const TypeId type : types) members.push_back({fmt::format("_{}", members.size() + 1), passed(type)});
+  return define(name, std::move(members)).name;
+}
+
+std::string CTypes::frame_name(CodeId code) {
+  std::string name = "tceu_code_mem_" + names_.of(code);
+  declare(name);
+  return name;
+}
+
+CType CTypes::scalar(Primitive primitive) const {
+  const core::Types& types = program_.types;
+  return {std::string(core::name(primitive)), scalar_shape(types.target(), types.bits(core::Types::of(primitive)))};
+}
+
+CType CTypes::counter(std::uint64_t greatest) const {
+  if (greatest <= UINT8_MAX) return scalar(Primitive::u8);
+  if (greatest <= UINT16_MAX) return scalar(Primitive::u16);
+  return scalar(greatest <= UINT32_MAX ? Primitive::u32 : Primitive::u64);
+}
+
+CType CTypes::state() const { return {"ceu_state", counter(plan_.trails.greatest_state()).shape}; }
+
+CType CTypes::ref() {
+  features_.add(Feature::refs);
+  return {"ceu_ref", struct_shape({pointer_, pointer_, pointer_, one_byte})};
+}
+
+CType CTypes::vector_header() {
+  features_.add(Feature::vectors);
+  return {"tceu_vector", struct_shape({pointer_, pointer_, pointer_, pointer_, pointer_, Shape{.size = 5}})};
+}
+
+CType CTypes::link() {
+  features_.add(Feature::pools);
+  return {"ceu_link", struct_shape({pointer_, pointer_})};
+}
+
+CType CTypes::pool_header() {
+  std::vector<Shape> members = {link().shape, pointer_, pointer_, pointer_};
+  if (plan_.has_scopes()) members.push_back(pointer_);
+  return {"ceu_pool", struct_shape(members)};
+}
+
+CType CTypes::scope() {
+  features_.add(Feature::scopes);
+  return {"ceu_scope", struct_shape({pointer_, pointer_, pointer_, scalar(Primitive::integer).shape})};
+}
+
+void CTypes::declare(const std::string& name) {
+  if (declared_.insert(name).second) typedefs_.line("typedef struct {0} {0};", name);
+}
+
+CType CTypes::define(const std::string& name, std::vector<CMember> members) {
+  declare(name);
+  return structs_[name] = {name, write_struct(definitions_, name, std::move(members))};
+}
+
+void CTypes::complete() {
+  for (; !pointed_to_.empty(); pointed_to_.pop_front()) (*this)[pointed_to_.front()];
+}
+
+}  // namespace ceu::codegen

@@ -1,0 +1,65 @@
+#include "codegen/c/unit.hpp"
+
+namespace ceu::codegen {
+
+Unit::Unit(const Plan& decided)
+    : plan(decided), program(plan.program), names(plan), types(plan, names, features), frames(plan, names, types) {
+  watches_frames_ = plan.references.any();
+  for (const ChannelId channel : plan.channels.ids()) watches_frames_ |= plan.effects.of(channel).ends_frames_afar;
+  for (const StmtId id : plan.outline.statements()) {
+    const auto* spawn = as<stmt::Spawn>(program, id);
+    watches_frames_ |= (plan.trails[id].risky && plan.outline[id].code != Program::root) || (spawn && spawn->instance);
+  }
+}
+
+std::string Unit::function(const std::string& name, std::function<void(Function&)> write) {
+  if (requested_.insert(name).second) pending_.emplace_back(name, std::move(write));
+  return name;
+}
+
+void Unit::write_functions() {
+  for (; !pending_.empty(); pending_.pop_front()) {
+    const auto& [name, write] = pending_.front();
+    Function function;
+    write(function);
+    const std::string parameters = comma_separated(function.parameters);
+    const std::string head =
+        fmt::format("static {} {}({})", function.result, name, parameters.empty() ? "void" : parameters);
+    prototypes_ += head + ";\n";
+
+    Writer out;
+    out.open("{}", head);
+    out.append(function.body);
+    out.close();
+    if (function.from_source && plan.options.line_directives) out.verbatim(std::string(resume_lines));
+    definitions_ += "\n" + out.text();
+  }
+}
+
+std::size_t Unit::fault_site(StmtId id) {
+  const auto [entry, added] = sites_.try_emplace(id, faults_.size());
+  const auto& check = *as<stmt::Check>(program, id);
+  if (added) faults_.push_back({check.kind, program[id].span, check.message});
+  return entry->second;
+}
+
+std::string Unit::caller_is_dead() {
+  features.add(Feature::guards);
+  return "!ceu_alive()";
+}
+
+std::string Unit::self(CodeId code) { return code == Program::root ? "CEU_APP.root" : "(*ceu_self)"; }
+
+std::string Unit::self_parameter(CodeId code) {
+  return code == Program::root ? "" : types.frame_name(code) + "* ceu_self";
+}
+
+std::string Unit::self_argument(CodeId code) { return code == Program::root ? "" : "ceu_self"; }
+
+std::string Unit::slot(CodeId code, int index) { return member(self(code), fmt::format("_trail[{}]", index)); }
+
+std::string Unit::kept(StmtId id, Role role) const {
+  return member(self(plan.outline[id].code), frames.path(id, role));
+}
+
+}  // namespace ceu::codegen

@@ -1,0 +1,239 @@
+#include "codegen/plan/effects.hpp"
+
+#include <array>
+
+namespace ceu::codegen {
+
+// Follows control from some points until every trail has halted.
+class EffectAnalysis::Search {
+ public:
+  // Whose activation a point is reached in.
+  enum Whose {
+    own,    // That of a trail which the broadcast under study woke.
+    other,  // Any that existed before.
+    fresh,  // One that the search saw start. Its caller goes on by an edge of its own.
+  };
+
+  explicit Search(const EffectAnalysis& analysis)
+      : analysis_(analysis),
+        program_(analysis.program_),
+        outline_(analysis.outline_),
+        channels_(analysis.channels_),
+        visited_{Visited(analysis.flow_.size()), Visited(analysis.flow_.size()), Visited(analysis.flow_.size())} {}
+
+  Effects from_broadcast(ChannelId channel) {
+    begin(channel);
+    wake(channel, own);
+    return finish();
+  }
+
+  Effects from_start(CodeId code) {
+    begin({});
+    spawn(code);
+    return finish();
+  }
+
+ private:
+  void begin(ChannelId studied) {
+    studied_ = studied;
+    effects_ = {};
+    broadcast_.clear();
+    finalized_ = thrown_ = false;
+    for (Visited& visited : visited_) visited.reset();
+  }
+
+  Effects finish() {
+    while (!pending_.empty()) {
+      const auto [point, whose] = pending_.back();
+      pending_.pop_back();
+      if (point.is_after()) {
+        leave(point.statement(), whose);
+      } else if (!enter(point.statement(), whose)) {
+        continue;
+      }
+      for (const Point next : analysis_.flow_.successors(point)) visit(next, whose);
+    }
+    return std::move(effects_);
+  }
+
+  void visit(Point point, Whose whose) {
+    if (visited_[whose].insert(point)) pending_.emplace_back(point, whose);
+  }
+
+  void wake(ChannelId channel, Whose whose) {
+    for (const StmtId listener : channels_[channel].listeners) {
+      if (as<stmt::Await>(program_, listener) || as<stmt::Thread>(program_, listener)) {
+        visit(Point::after(listener), whose);
+      }
+    }
+  }
+
+  void broadcast(ChannelId channel) {
+    if (!channel || !broadcast_.insert(channel).second) return;
+    effects_.nests |= channel == studied_;
+    wake(channel, other);
+  }
+
+  void spawn(CodeId code) {
+    visit(Point::before(program_[code].body), fresh);
+    broadcast(channels_.of(Channel::Kind::end, code));
+  }
+
+  void run_finalizers() {
+    if (std::exchange(finalized_, true)) return;
+    for (const StmtId body : analysis_.noisy_finalizers_) visit(Point::before(body), fresh);
+  }
+
+  void end_anything() {
+    effects_.anything = effects_.ends_frames = effects_.ends_frames_afar = true;
+    run_finalizers();
+  }
+
+  // Whether the trail goes on.
+  bool enter(StmtId id, Whose whose) {
+    if (as<stmt::Await>(program_, id) || as<stmt::Thread>(program_, id)) {
+      effects_.arms_afar |= whose != own && channels_.of(id) == studied_;
+      return false;
+    }
+    if (const auto* call = as<stmt::Call>(program_, id)) {
+      visit(Point::before(program_[call->invocation.code].body), fresh);
+    } else if (const auto* start = as<stmt::Spawn>(program_, id)) {
+      spawn(start->invocation.code);
+    } else if (const auto* kill = as<stmt::Kill>(program_, id)) {
+      end_anything();
+      broadcast(channels_.of(Channel::Kind::end, instance_code(program_, kill->instance)));
+    } else if (as<stmt::Throw>(program_, id)) {
+      end_anything();
+      if (!std::exchange(thrown_, true)) {
+        for (const StmtId handler : analysis_.catches_) visit(Point::after(handler), other);
+      }
+    } else if (as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
+               as<stmt::EmitTime>(program_, id)) {
+      broadcast(channels_.of(id));
+    } else if (const auto* finalize = as<stmt::Finalize>(program_, id); finalize && !outline_.is_reactive(id)) {
+      visit(Point::before(finalize->body), whose);
+    }
+    return true;
+  }
+
+  void leave(StmtId id, Whose whose) {
+    if (!as<stmt::Block>(program_, id)) return;
+    if (outline_.has(id, noisy_finalizer)) run_finalizers();
+    if (whose == fresh) return;
+
+    const CodeId code = outline_[id].code;
+    const bool returns = id == program_[code].body;
+    const bool aborts = outline_.has(id, concurrent);
+    if (aborts) effects_.ended.insert(id);
+    if ((aborts && outline_.has(id, holds)) || (returns && code != Program::root)) {
+      effects_.ends_frames = true;
+      effects_.ends_frames_afar |= whose == other;
+    }
+    if (!returns) return;
+    effects_.returned.insert(code);
+    broadcast(channels_.of(Channel::Kind::end, code));
+    for (const StmtId user : outline_.users(code)) {
+      if (as<stmt::Call>(program_, user)) visit(Point::after(user), other);
+    }
+  }
+
+  const EffectAnalysis& analysis_;
+  const Program& program_;
+  const Outline& outline_;
+  const Channels& channels_;
+  std::array<Visited, 3> visited_;
+  std::vector<std::pair<Point, Whose>> pending_;
+  std::set<ChannelId> broadcast_;
+  bool finalized_ = false;
+  bool thrown_ = false;
+  ChannelId studied_;
+  Effects effects_;
+};
+
+EffectAnalysis::EffectAnalysis(const Program& program, const Outline& outline, const Flow& flow,
+                               const Channels& channels)
+    : program_(program),
+      outline_(outline),
+      flow_(flow),
+      channels_(channels),
+      by_code_(program.codes.size()),
+      nearby_(flow.size()) {
+  for (const StmtId id : outline.statements()) {
+    const auto* finalize = as<stmt::Finalize>(program, id);
+    if (finalize && outline.has(id, noisy_finalizer)) noisy_finalizers_.push_back(finalize->body);
+    if (as<stmt::Catch>(program, id)) catches_.push_back(id);
+    pauses_frames_ |= as<stmt::PauseIf>(program, id) && outline.has(id, holds);
+  }
+
+  Search search(*this);
+  for (const ChannelId channel : channels.ids()) {
+    by_channel_.push_back(search.from_broadcast(channel));
+    const Channel::Kind kind = channels[channel].kind;
+    if (kind == Channel::Kind::kill || kind == Channel::Kind::caught) {
+      by_channel_.back() = {.anything = true, .ends_frames = true, .ends_frames_afar = true};
+    }
+  }
+  for (const CodeId code : outline.codes()) {
+    if (code != Program::root) by_code_[code.index] = search.from_start(code);
+  }
+}
+
+Danger EffectAnalysis::danger(StmtId id) const {
+  static const Effects worst = {.anything = true, .ends_frames = true};
+  if (as<stmt::Block>(program_, id)) {
+    return outline_.has(id, noisy_finalizer) ? danger_from(id, worst) : Danger{};
+  }
+  if (const auto* call = as<stmt::Call>(program_, id)) {
+    if (!outline_.has(id, broadcasts | noisy_finalizer)) return {};
+    const CodeId code = call->invocation.code;
+    return danger_from(id, outline_.is_reactive(code) ? of_start(code) : worst);
+  }
+  if (const auto* spawn = as<stmt::Spawn>(program_, id)) return danger_from(id, of_start(spawn->invocation.code));
+  const bool sends = as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
+                     as<stmt::EmitTime>(program_, id) || as<stmt::Kill>(program_, id);
+  return sends && channels_.of(id) ? danger_from(id, of(channels_.of(id))) : Danger{};
+}
+
+Danger EffectAnalysis::danger_from(StmtId id, const Effects& effects) const {
+  if (effects.ends_frames && outline_[id].code != Program::root) return {.trail = true, .frame = true};
+  if (effects.anything) return {.trail = true};
+  for (StmtId around = id; around; around = outline_[around].parent) {
+    if (effects.ended.contains(around)) return {.trail = true};
+  }
+  return {};
+}
+
+bool EffectAnalysis::arms_nearby(ChannelId channel, const std::function<bool(StmtId, StmtId)>& matters) const {
+  // One search for each listener could take quadratic time. Past this budget, the answer is the safe one.
+  std::size_t budget = 256 * channels_[channel].listeners.size() + flow_.size();
+  for (const StmtId woken : channels_[channel].listeners) {
+    nearby_.reset();
+    std::vector<Point> pending = {Point::after(woken)};
+    while (!pending.empty()) {
+      const Point point = pending.back();
+      pending.pop_back();
+      if (--budget == 0) return true;
+      const StmtId id = point.statement();
+      if (!point.is_after() && (as<stmt::Await>(program_, id) || as<stmt::Thread>(program_, id))) {
+        if (channels_.of(id) == channel && matters(woken, id)) return true;
+        continue;
+      }
+      for (const Point next : flow_.successors(point)) {
+        if (nearby_.insert(next)) pending.push_back(next);
+      }
+    }
+  }
+  return false;
+}
+
+EffectAnalysis::Addressing EffectAnalysis::addressing(ChannelId id) const {
+  const Channel& channel = channels_[id];
+  if (channel.kind == Channel::Kind::end) return Addressing::key;
+  if (channel.kind != Channel::Kind::event || channel.code == Program::root) return Addressing::none;
+  // A frame does not know its caller or the pauses around it: only a walk from the root does.
+  const bool self_contained = channel.code && !channel.named_afar && !pauses_frames_ && !of(id).anything &&
+                              !of(id).returned.contains(channel.code);
+  return self_contained ? Addressing::frame : Addressing::key;
+}
+
+}  // namespace ceu::codegen

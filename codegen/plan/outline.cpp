@@ -1,0 +1,167 @@
+#include "codegen/plan/outline.hpp"
+
+#include <algorithm>
+
+#include "semantics/support/match.hpp"
+
+namespace ceu::codegen {
+
+bool is_empty(const Program& program, const stmt::Finalize& finalize) {
+  return as<stmt::Block>(program, finalize.body)->body.empty();
+}
+
+Outline::Outline(const Program& program)
+    : program_(program),
+      reached_(program.codes.size()),
+      by_code_(program.codes.size()),
+      users_(program.codes.size()),
+      positions_(program.stmts.size()),
+      blocks_(program.labels.size()) {
+  reach(Program::root);
+  for (std::size_t next = 0; next < codes_.size();) {
+    const CodeId code = codes_[next++];
+    const StmtId body = program[code].body;
+    place(body, {.code = code, .routine = body, .trail = body});
+  }
+  // Callees are mostly declared before their callers, so in this order few rounds are needed.
+  std::ranges::sort(codes_);
+  std::ranges::rotate(codes_, codes_.begin() + 1);
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (const CodeId code : codes_) {
+      const StmtId body = program[code].body;
+      const unsigned before = positions_[body.index].traits;
+      summarize(body);
+      changed |= positions_[body.index].traits != before;
+    }
+  }
+  for (const CodeId code : codes_) {
+    statements_.insert(statements_.end(), statements(code).begin(), statements(code).end());
+  }
+}
+
+bool Outline::is_reactive(StmtId id) const {
+  const Position& position = (*this)[id];
+  return is_reactive(position.code) && position.routine == program_[position.code].body;
+}
+
+bool Outline::suspends(StmtId id) const {
+  return is_reactive(id) && has(id, halts | concurrent | broadcasts | throws);
+}
+
+bool Outline::in_interrupt(StmtId id) const {
+  const StmtId owner = (*this)[(*this)[id].routine].parent;
+  return owner && as<stmt::Interrupt>(program_, owner) != nullptr;
+}
+
+void Outline::reach(CodeId code) {
+  if (!code || reached_[code.index]) return;
+  reached_[code.index] = true;
+  codes_.push_back(code);
+}
+
+void Outline::place(StmtId id, const Position& position) {
+  positions_[id.index] = position;
+  by_code_[position.code.index].push_back(id);
+  kinds_ |= std::uint64_t{1} << program_[id].node.index();
+
+  if (const CodeId callee = callee_of(program_, id)) {
+    reach(callee);
+    users_[callee.index].push_back(id);
+  }
+  for_each_expression(program_, id, [&](ExprId expression) {
+    // The frame of a code that never runs is still needed to spell an access to it.
+    if (const VarId variable = variable_of(program_, expression)) reach(program_[variable].owner);
+    if (const auto* alias = as<type::Alias>(program_, program_[expression].type)) {
+      if (const auto* instance = as<type::Instance>(program_, alias->target)) reach(instance->code);
+    }
+  });
+  if (const auto* block = as<stmt::Block>(program_, id); block && block->label) {
+    blocks_[block->label.index] = id;
+  }
+  if (const auto* escape = as<stmt::Escape>(program_, id)) positions_[target(*escape).index].escaped = true;
+
+  const bool starts_routine = (as<stmt::Finalize>(program_, id) && is_reactive(id)) ||
+                              as<stmt::Thread>(program_, id) || as<stmt::Interrupt>(program_, id);
+  const bool starts_trail = starts_routine || as<stmt::Par>(program_, id) || as<stmt::Fork>(program_, id);
+  core::for_each_body(program_[id], [&](StmtId body) {
+    place(body, {.parent = id,
+                 .code = position.code,
+                 .routine = starts_routine ? body : position.routine,
+                 .trail = starts_trail ? body : position.trail,
+                 .pause = as<stmt::PauseIf>(program_, id) ? id : position.pause,
+                 .depth = position.depth + 1});
+  });
+}
+
+void Outline::summarize(StmtId id) {
+  Position& position = positions_[id.index];
+  unsigned bodies = 0;
+  position.escape_depth = position.depth;
+  core::for_each_body(program_[id], [&](StmtId body) {
+    summarize(body);
+    bodies |= (*this)[body].traits;
+    position.escape_depth = std::min(position.escape_depth, (*this)[body].escape_depth);
+  });
+  if (const auto* escape = as<stmt::Escape>(program_, id)) position.escape_depth = (*this)[target(*escape)].depth;
+
+  position.traits = own_traits(id, bodies);
+  for_each_expression(program_, id, [&](ExprId expression) {
+    if (as<expr::NativeCall>(program_, expression) || as<expr::NativeText>(program_, expression)) {
+      position.traits |= lingers;
+    }
+  });
+  position.can_end = can_end(id);
+}
+
+unsigned Outline::own_traits(StmtId id, unsigned bodies) const {
+  const CodeId code = callee_of(program_, id);
+  const unsigned callee = code ? (*this)[program_[code].body].traits : 0;
+  return match(
+      program_[id].node,  //
+      [&](const stmt::Block&) { return bodies; }, [&](const stmt::If&) { return bodies; },
+      [&](const stmt::Catch&) { return bodies; }, [&](const stmt::Escape&) { return 0U; },
+      [&](const stmt::Check&) { return 0U; }, [&](const stmt::Assign&) { return 0U; },
+      [&](const stmt::SetCapacity&) { return 0U; }, [&](const stmt::Append&) { return 0U; },
+      [&](const stmt::Shrink&) { return 0U; }, [&](const stmt::Loop&) { return bodies | lingers; },
+      [&](const stmt::ForEach&) { return bodies | lingers; },
+      [&](const stmt::Atomic&) { return bodies | lingers; },
+      [&](const stmt::Evaluate&) -> unsigned { return lingers; },
+      [&](const stmt::EmitOutput&) -> unsigned { return lingers; },
+      [&](const stmt::Par&) { return bodies | concurrent; },
+      [&](const stmt::Fork&) { return bodies | concurrent; },
+      [&](const stmt::PauseIf&) { return bodies | concurrent; },
+      [&](const stmt::Finalize& finalize) -> unsigned {
+        if (!is_reactive(id) || is_empty(program_, finalize)) return bodies;
+        return concurrent | (bodies & uses_lua) | ((bodies & broadcasts) != 0 ? noisy_finalizer : 0U);
+      },
+      [&](const stmt::Await&) -> unsigned { return halts; },
+      [&](const stmt::Emit&) -> unsigned { return broadcasts; },
+      [&](const stmt::EmitInput&) -> unsigned { return in_interrupt(id) ? 0U : broadcasts; },
+      [&](const stmt::EmitTime&) -> unsigned { return broadcasts; },
+      [&](const stmt::Spawn&) -> unsigned { return broadcasts; },
+      [&](const stmt::Kill&) -> unsigned { return broadcasts; },
+      [&](const stmt::Call&) { return is_reactive(code) ? (callee & ~concurrent) | halts | holds : callee; },
+      [&](const stmt::OpenPool&) {
+        return concurrent | holds | (callee & (throws | noisy_finalizer | uses_lua));
+      },
+      [&](const stmt::Throw&) -> unsigned { return throws; },
+      [&](const stmt::Lua&) -> unsigned { return uses_lua | lingers; },
+      [&](const stmt::LuaState&) { return bodies | uses_lua; },
+      [&](const stmt::Thread&) { return halts | (bodies & uses_lua); },
+      [&](const stmt::Interrupt&) { return concurrent | (bodies & uses_lua); });
+}
+
+bool Outline::can_end(StmtId id) const {
+  const auto ends = [&](StmtId body) { return !body || (*this)[body].can_end; };
+  if (const auto* block = as<stmt::Block>(program_, id)) {
+    return (*this)[id].escaped || std::ranges::all_of(block->body, ends);
+  }
+  if (const auto* branch = as<stmt::If>(program_, id)) return ends(branch->then) || ends(branch->otherwise);
+  if (const auto* par = as<stmt::Par>(program_, id)) return std::ranges::all_of(par->branches, ends);
+  if (const auto* pause = as<stmt::PauseIf>(program_, id)) return ends(pause->body);
+  return !as<stmt::Loop>(program_, id) && !as<stmt::Escape>(program_, id) && !as<stmt::Throw>(program_, id) &&
+         !trigger_as<trigger::Forever>(program_, id);
+}
+
+}  // namespace ceu::codegen

@@ -1,0 +1,60 @@
+#include "codegen/plan/queries.hpp"
+
+namespace ceu::codegen {
+
+const core::Trigger* trigger_of(const Program& program, StmtId id) {
+  if (const auto* await = as<stmt::Await>(program, id)) return &await->trigger;
+  if (const auto* pause = as<stmt::PauseIf>(program, id)) return &pause->trigger;
+  return nullptr;
+}
+
+ExprId event_of(const Program& program, StmtId id) {
+  if (const auto* emit = as<stmt::Emit>(program, id)) return emit->event;
+  if (const auto* event = trigger_as<trigger::Event>(program, id)) return event->event;
+  return {};
+}
+
+CodeId callee_of(const Program& program, StmtId id) {
+  if (const auto* call = as<stmt::Call>(program, id)) return call->invocation.code;
+  if (const auto* spawn = as<stmt::Spawn>(program, id)) return spawn->invocation.code;
+  if (const auto* open = as<stmt::OpenPool>(program, id)) {
+    return as<type::Pool>(program, program[open->pool].type)->code;
+  }
+  return {};
+}
+
+CodeId instance_code(const Program& program, ExprId alias) {
+  return as<type::Instance>(program, as<type::Alias>(program, program[alias].type)->target)->code;
+}
+
+VarId variable_of(const Program& program, ExprId place) {
+  if (const auto* local = as<expr::Local>(program, place)) return local->variable;
+  if (const auto* member = as<expr::Member>(program, place)) return member->variable;
+  return {};
+}
+
+ExprId holder_of(const Program& program, ExprId place) {
+  if (const auto* field = as<expr::Field>(program, place)) return field->record;
+  if (const auto* tag = as<expr::Tag>(program, place)) return tag->record;
+  if (const auto* view = as<expr::View>(program, place)) return view->record;
+  if (const auto* element = as<expr::Element>(program, place)) return element->vector;
+  if (const auto* payload = as<expr::Payload>(program, place)) return payload->option;
+  if (const auto* field = as<expr::NativeField>(program, place)) return field->record;
+  if (const auto* element = as<expr::NativeElement>(program, place)) return element->array;
+  return {};
+}
+
+ExprId base_of(const Program& program, ExprId place) {
+  while (const ExprId holder = holder_of(program, place)) place = holder;
+  return place;
+}
+
+void for_each_expression(const Program& program, StmtId id, const std::function<void(ExprId)>& visit) {
+  const std::function<void(ExprId)> descend = [&](ExprId expression) {
+    visit(expression);
+    core::for_each_operand(program[expression], descend);
+  };
+  core::for_each_operand(program[id], descend);
+}
+
+}  // namespace ceu::codegen

@@ -1,0 +1,86 @@
+// The control state of a frame: an array of slots, each of which holds one small number.
+//
+// Statements in sequence share slots and statements in parallel do not, so the order of the slots is the
+// lexical order of what is active. A slot holds 0, `running`, or the state of a statement: an await, a
+// call, or something that must be undone when its block is cleared.
+#pragma once
+
+#include <vector>
+
+#include "codegen/plan/homes.hpp"
+
+namespace ceu::codegen {
+
+// The trail is running other trails, or is about to be started. Clearing the slot tells it that it is dead.
+constexpr int running = 1;
+
+// The entries that a C function has besides those of its statements.
+constexpr int start_entry = 0;
+constexpr int kill_entry = 1;
+
+struct Slots {
+  int first = 0;  // A statement and all inside it use the slots first..end-1.
+  int end = 0;
+  int own = -1;   // The slot of its state, if it has one.
+  // Unique in its slot. The number after it means: of an await, marked; of a pause, paused; of a pool, closed.
+  int state = 0;
+  int entry = 0;  // What its C function is called with to go on after it.
+  int attached_end = 0;  // Of a block: the end of the slots that are in use when its last statement ends.
+
+  Danger danger;
+  bool risky = false;      // Something in it, itself included, is in danger.
+  bool releases = false;   // Clearing its state takes more than zeroing the slot.
+  bool has_releases = false;  // So it is for something in it, itself included.
+  bool detached = false;   // Of a branch: control never leaves it, so it is a C function of its own.
+  StmtId function;         // The body of the code or detached branch whose C function it is in.
+};
+
+// How a broadcast keeps the trails that awaited it apart from those that start to await it meanwhile.
+enum class Marking {
+  none,   // There are none such where it has yet to look.
+  state,  // A first pass changes their states.
+  owner,  // And notes which broadcast did so, since it may nest in itself.
+};
+
+class Trails {
+ public:
+  Trails(const Program& program, const Outline& outline, const Channels& channels, const EffectAnalysis& effects,
+         const References& references, const Homes& homes);
+
+  const Slots& operator[](StmtId id) const { return slots_[id.index]; }
+  int slot_count(CodeId code) const { return (*this)[program_[code].body].end; }
+  int greatest_state() const { return greatest_state_; }
+  int greatest_entry(StmtId function) const { return greatest_entries_[function.index]; }
+  // The C locals of a detached branch that a block outside it declares.
+  const std::vector<VarId>& adopted(StmtId function) const { return adopted_[function.index]; }
+  bool is_adopted(VarId variable) const;
+
+  Marking marking(ChannelId channel) const { return markings_[channel.index]; }
+  // Whether an await needs room to note the broadcast that marked it.
+  bool has_owner(StmtId await) const;
+  // Whether a block is ended from outside its own flow, by an exception or a `kill`.
+  bool is_interrupted(StmtId block) const;
+
+ private:
+  void allocate(StmtId id, int first, StmtId function);
+  int allocate_block(StmtId id, const stmt::Block& block);
+  int allocate_branch(StmtId body, int first, bool joins);
+  bool releases(StmtId id) const;
+  bool has_state(StmtId id) const;
+  Marking choose_marking(ChannelId id) const;
+  void number_states(CodeId code);
+
+  const Program& program_;
+  const Outline& outline_;
+  const Channels& channels_;
+  const EffectAnalysis& effects_;
+  const References& references_;
+  const Homes& homes_;
+  std::vector<Slots> slots_;
+  std::vector<int> greatest_entries_;
+  std::vector<std::vector<VarId>> adopted_;
+  int greatest_state_ = running;
+  std::vector<Marking> markings_;
+};
+
+}  // namespace ceu::codegen

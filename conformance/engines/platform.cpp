@@ -1,0 +1,135 @@
+#include "conformance/engines/platform.hpp"
+
+#include <fmt/core.h>
+
+#include "runtime/files.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+
+namespace ceu::engines {
+namespace {
+
+using Arguments = std::vector<std::string>;
+
+void add(Arguments& arguments, const Arguments& more) { arguments.insert(arguments.end(), more.begin(), more.end()); }
+
+Arguments compile(const Job& job, Arguments command, const Arguments& libraries) {
+  add(command, job.options.strict ? Arguments{"-Wall", "-Wextra", "-Werror"} : Arguments{"-w"});
+  // The C is in a folder of its own, but its `#include "..."` lines mean the user's.
+  add(command, {"-I.", "-o", job.program(), job.source()});
+  add(command, job.options.cc_arguments);
+  add(command, libraries);
+  return command;
+}
+
+std::string board_driver(const Job& job, std::string_view file) {
+  std::string text = "#define CEU_DRIVER_SCRIPT ";
+  for (const char c : job.script) text += fmt::format("{},", static_cast<unsigned>(static_cast<unsigned char>(c)));
+  return text + "\n" + std::string(runtime::file(file));
+}
+
+// Throws unless the cross compiler has its C library.
+void require_library(const Arguments& compiler, const std::string& package) {
+  Command command = {.arguments = compiler};
+  command.arguments.emplace_back("-print-file-name=libc.a");
+  if (!ceu::run_command(command).output.starts_with('/')) {
+    throw UserError(fmt::format("{} has no C library; on Debian, install the package {}", compiler.front(), package));
+  }
+}
+
+const Platform host = {
+    .require_tools =
+        [](const Options& options) { require_program(options.compiler, options.compiler == "cc" ? "gcc" : options.compiler); },
+    .driver = [](const Job&) { return std::string(runtime::file("drivers/host.c")); },
+    .build_command =
+        [](const Job& job) {
+          // Many warnings need the optimizer; otherwise it takes longer than most runs.
+          Arguments command = {job.options.compiler, job.options.strict ? "-O2" : "-O0"};
+          if (job.options.sanitize) add(command, {"-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"});
+          Arguments libraries = {"-lm"};
+          if (job.translation.uses_lua) libraries.emplace_back("-llua5.3");
+          if (job.translation.uses_threads) libraries.emplace_back("-lpthread");
+          return compile(job, command, libraries);
+        },
+    .run_command =
+        [](const Job& job) {
+          write_file(job.folder / "script", job.script);
+          write_file(job.folder / "report", "");
+          return Arguments{job.program(), job.folder / "script", job.folder / "report"};
+        },
+    .remains = [](const Job& job, const Completion& run) { return Remains{read_file(job.folder / "report"), run.output}; },
+};
+
+// simavr shows each line of the serial port in green, with dots for its end. It breaks long ones without.
+std::string serial_text(std::string_view log) {
+  constexpr std::string_view green = "\x1b[32m";
+  std::string text;
+  for (std::size_t start = 0; (start = log.find(green)) != std::string_view::npos;) {
+    log.remove_prefix(start + green.size());
+    for (const char c : log.substr(0, log.find('\n'))) text += c == '.' ? '\n' : c;
+  }
+  return text;
+}
+
+const Platform atmega328p = {
+    .require_tools =
+        [](const Options&) {
+          require_program("avr-gcc", "gcc-avr");
+          require_program("simavr", "simavr");
+          require_library({"avr-gcc", "-mmcu=atmega328p"}, "avr-libc");
+        },
+    .driver = [](const Job& job) { return board_driver(job, "drivers/atmega328p.c"); },
+    .build_command =
+        [](const Job& job) {
+          // The linker's RAM starts at 0x60, below the chip's; what is left over is the least stack.
+          const Arguments command = {"avr-gcc", "-mmcu=atmega328p", "-std=gnu99", "-Os", "-DF_CPU=16000000UL",
+                                     "-ffunction-sections", "-fdata-sections", "-finstrument-functions",
+                                     "-finstrument-functions-exclude-function-list=ceu_driver_,__cyg_,__wrap_",
+                                     "-Wl,--gc-sections,--wrap=abort,--defsym=__TEXT_REGION_LENGTH__=32768,"
+                                     "--defsym=__DATA_REGION_LENGTH__=2048"};
+          // The usual `printf` has no reals.
+          const bool prints = job.translation.text.find("printf(") != std::string::npos;
+          return compile(job, command, prints ? Arguments{"-Wl,-u,vfprintf", "-lprintf_flt", "-lm"} : Arguments{"-lm"});
+        },
+    .run_command = [](const Job& job) { return Arguments{"simavr", "-m", "atmega328p", "-f", "16000000", job.program()}; },
+    .remains = [](const Job&, const Completion& run) { return Remains{serial_text(run.output + run.errors), {}}; },
+};
+
+const Platform cortex_m3 = {
+    .require_tools =
+        [](const Options&) {
+          require_program("arm-none-eabi-gcc", "gcc-arm-none-eabi");
+          require_program("qemu-system-arm", "qemu-system-arm");
+          require_library({"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb"}, "libnewlib-arm-none-eabi");
+        },
+    .driver = [](const Job& job) { return board_driver(job, "drivers/cortex-m3.c"); },
+    .build_command =
+        [](const Job& job) {
+          write_file(job.folder / "board.ld", runtime::file("drivers/cortex-m3.ld"));
+          return compile(job,
+                         {"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb", "-Os", "-nostartfiles", "--specs=nosys.specs",
+                          "-T", job.folder / "board.ld", "-Wl,--gc-sections,--wrap=abort"},
+                         {"-lm"});
+        },
+    .run_command =
+        [](const Job& job) {
+          return Arguments{"qemu-system-arm", "-machine", "mps2-an385", "-display", "none", "-monitor", "none",
+                           "-serial", "none", "-nic", "none", "-chardev", "stdio,id=report",
+                           "-semihosting-config", "enable=on,target=native,chardev=report", "-kernel", job.program()};
+        },
+    .remains = [](const Job&, const Completion& run) { return Remains{run.output, {}}; },
+};
+
+}  // namespace
+
+const Platform& platform_of(Engine engine) {
+  switch (engine) {
+    case Engine::c: return host;
+    case Engine::avr: return atmega328p;
+    case Engine::cortex_m: return cortex_m3;
+    case Engine::interp: break;
+  }
+  throw InternalError("the machine runs no generated C");
+}
+
+}  // namespace ceu::engines

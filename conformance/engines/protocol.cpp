@@ -1,0 +1,248 @@
+#include "conformance/engines/protocol.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <charconv>
+
+#include "semantics/support/match.hpp"
+
+namespace ceu::engines {
+namespace {
+
+using core::Program;
+using core::TypeId;
+using core::Types;
+namespace type = core::type;
+
+constexpr std::uint64_t time_input = 0;
+constexpr std::uint64_t end_of_script = 0xffff;
+
+std::size_t bytes_of(const Program& program, TypeId scalar) {
+  return static_cast<std::size_t>(program.types.bits(scalar) + 7) / 8;
+}
+
+// The values of an event cross the border by type: a scalar as its bytes; an option as its flag and, if that
+// is set, its payload; a pointer as whether it is null; an alias as its referent. Others have no bytes.
+
+std::string read_statements(const Program& program, const std::string& place, TypeId type) {
+  if (const auto* option = program.types.as<type::Option>(type)) {
+    return fmt::format(" {0}.is_set = ceu_driver_next(); if ({0}.is_set) {{{1} }}", place,
+                       read_statements(program, place + ".value", option->payload));
+  }
+  return Types::is_scalar(type) ? fmt::format(" ceu_driver_read(&{0}, sizeof {0});", place) : "";
+}
+
+std::string write_statements(const Program& program, const std::string& place, TypeId type) {
+  const auto flag = [](const std::string& condition) {
+    return fmt::format(" ceu_flag = {}; ceu_driver_write(&ceu_flag, 1);", condition);
+  };
+  if (const auto* option = program.types.as<type::Option>(type)) {
+    return fmt::format("{} if (ceu_flag) {{{} }}", flag(place + ".is_set"),
+                       write_statements(program, place + ".value", option->payload));
+  }
+  if (const auto* alias = program.types.as<type::Alias>(type)) {
+    return fmt::format("{} if (ceu_flag) {{{} }}", flag(place + " != NULL"),
+                       write_statements(program, "(*" + place + ")", alias->target));
+  }
+  if (program.types.as<type::Pointer>(type)) return flag(place + " != NULL");
+  return Types::is_scalar(type) ? fmt::format(" ceu_driver_write(&{0}, sizeof {0});", place) : "";
+}
+
+void put(std::string& bytes, std::uint64_t value, std::size_t size) {
+  for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(value >> (8 * i));
+}
+
+void put(std::string& bytes, const Program& program, TypeId type, const run::Datum& datum) {
+  if (const auto* option = program.types.as<type::Option>(type)) {
+    const bool is_set = !std::holds_alternative<std::monostate>(datum);
+    put(bytes, is_set ? 1 : 0, 1);
+    if (is_set) put(bytes, program, option->payload, datum);
+    return;
+  }
+  if (!Types::is_scalar(type)) return;
+  const std::size_t size = bytes_of(program, type);
+  const auto real = [&](double value) -> std::uint64_t {
+    return size == 4 ? std::bit_cast<std::uint32_t>(static_cast<float>(value)) : std::bit_cast<std::uint64_t>(value);
+  };
+  const auto integer = [&](auto value) {
+    return Types::is_real(type) ? real(static_cast<double>(value)) : static_cast<std::uint64_t>(value);
+  };
+  put(bytes,
+      match(
+          datum, real, [&](bool value) { return integer(value); }, [&](std::int64_t value) { return integer(value); },
+          [&](std::uint64_t value) { return integer(value); }, [](std::monostate) { return std::uint64_t{0}; },
+          [](const std::string&) { return std::uint64_t{0}; }),
+      size);
+}
+
+// The bytes of one line. Past their end, it reads zeros.
+class Record {
+ public:
+  explicit Record(std::string_view digits) {
+    for (; digits.size() >= 2; digits.remove_prefix(2)) {
+      unsigned value = 0;
+      std::from_chars(digits.data(), digits.data() + 2, value, 16);
+      bytes_ += static_cast<char>(value);
+    }
+  }
+
+  const std::string& bytes() const { return bytes_; }
+
+  std::uint64_t number(std::size_t size) {
+    std::uint64_t value = 0;
+    for (std::size_t i = 0; i < size && next_ < bytes_.size(); ++i) {
+      value |= std::uint64_t{static_cast<unsigned char>(bytes_[next_++])} << (8 * i);
+    }
+    return value;
+  }
+
+  std::int64_t signed_number(std::size_t size) {
+    const std::size_t unused = 64 - 8 * size;
+    return static_cast<std::int64_t>(number(size) << unused) >> unused;
+  }
+
+  std::string text() {
+    std::string result;
+    while (const std::uint64_t c = number(1)) result += static_cast<char>(c);
+    return result;
+  }
+
+  run::Datum datum(const Program& program, TypeId type) {
+    const auto* option = program.types.as<type::Option>(type);
+    const auto* alias = program.types.as<type::Alias>(type);
+    if (option || alias) return number(1) != 0 ? datum(program, option ? option->payload : alias->target) : run::Datum{};
+    if (program.types.as<type::Pointer>(type)) return number(1) != 0 ? run::Datum{"<pointer>"} : run::Datum{};
+    if (!Types::is_scalar(type)) return program.types.as<type::Native>(type) ? "<native>" : "<data>";
+
+    const std::size_t size = bytes_of(program, type);
+    if (Types::is_signed(type)) return signed_number(size);
+    const std::uint64_t bits = number(size);
+    if (Types::is_real(type)) {
+      return size == 4 ? static_cast<double>(std::bit_cast<float>(static_cast<std::uint32_t>(bits))) : std::bit_cast<double>(bits);
+    }
+    if (!Types::is_integer(type)) return bits != 0;
+    return bits <= INT64_MAX ? run::Datum{static_cast<std::int64_t>(bits)} : run::Datum{bits};
+  }
+
+ private:
+  std::string bytes_;
+  std::size_t next_ = 0;
+};
+
+// C knows a file and a line. The statement or native block that starts last at or before there stands for it.
+Span span_at(const Program& program, const std::string& file, int line) {
+  Span best;
+  int best_line = 0;
+  const auto consider = [&](Span span) {
+    const Place place = program.source->locate(span);
+    if (place.file != file || place.line > line || place.line <= best_line) return;
+    best = span;
+    best_line = place.line;
+  };
+  for (const core::Stmt& statement : program.stmts) consider(statement.span);
+  for (const core::NativeBlock& block : program.native_blocks) consider(block.span);
+  return best;
+}
+
+core::Fault native_fault(const Program& program, Record& record) {
+  const auto line = static_cast<int>(record.number(4));
+  const core::FaultKind kind = core::find_fault_kind(record.text()).value_or(core::FaultKind::assertion);
+  const Span span = span_at(program, record.text(), line);
+  return {kind, span, record.text()};
+}
+
+}  // namespace
+
+std::string event_functions(const Program& program) {
+  std::string feed;
+  std::string show;
+  for (const core::ExternalId id : program.externals.ids()) {
+    const core::External& external = program[id];
+    std::string values;
+    for (std::size_t i = 0; i < external.payload.size(); ++i) {
+      values += external.is_input
+                    ? read_statements(program, fmt::format("ceu_it._{}", i + 1), external.payload[i])
+                    : write_statements(program, fmt::format("((tceu_output_{}*)ceu_payload)->_{}", external.name, i + 1),
+                                       external.payload[i]);
+    }
+    if (external.is_input) {
+      feed += fmt::format("  if (ceu_id == {1}) {{ tceu_input_{0} ceu_it; memset(&ceu_it, 0, sizeof ceu_it);{2} "
+                          "ceu_input(CEU_INPUT_{0}, &ceu_it); }}\n", external.name, id.index + 1, values);
+    } else {
+      show += fmt::format("  if (ceu_id == CEU_OUTPUT_{}) {{ ceu_number = {}; ceu_driver_write(&ceu_number, 2);{} }}\n",
+                          external.name, id.index, values);
+    }
+  }
+  return fmt::format(
+      "static void ceu_driver_feed(u16 ceu_id) {{\n{}  (void)ceu_id;\n}}\n"
+      "static void ceu_driver_show(int ceu_id, void* ceu_payload) {{\n"
+      "  u16 ceu_number = 0;\n  bool ceu_flag = 0;\n  ceu_driver_put('O');\n{}  ceu_driver_put('\\n');\n"
+      "  (void)ceu_id, (void)ceu_payload, (void)ceu_number, (void)ceu_flag;\n}}\n",
+      feed, show);
+}
+
+std::string script(const Program& program, std::span<const run::Input> inputs) {
+  std::string bytes;
+  for (const run::Input& input : inputs) {
+    put(bytes, input.event ? input.event.index + 1 : time_input, 2);
+    if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 4);
+    for (std::size_t i = 0; i < input.values.size(); ++i) put(bytes, program, program[input.event].payload[i], input.values[i]);
+  }
+  put(bytes, end_of_script, 2);
+  return bytes;
+}
+
+Transcript read_transcript(const Program& program, const codegen::Translation& translation,
+                           std::span<const run::Input> inputs, std::string_view lines) {
+  Transcript transcript;
+  Outcome& outcome = transcript.outcome;
+  run::Report& report = outcome.report;
+  std::size_t fed = 0;
+  const auto trap = [&](core::Fault fault) {
+    report.verdict = run::Verdict::trapped;
+    report.fault = std::move(fault);
+  };
+  const auto fail = [&](Failure failure, std::string detail) {
+    outcome.failure = failure;
+    outcome.detail = std::move(detail);
+  };
+
+  // A last line without its end was cut short.
+  for (std::size_t end = 0; !transcript.complete && (end = lines.find('\n')) != std::string_view::npos;
+       lines.remove_prefix(end + 1)) {
+    if (end == 0) continue;
+    Record record(lines.substr(1, end - 1));
+    transcript.complete = std::string_view("XDFNAMC").find(lines[0]) != std::string_view::npos;
+    switch (lines[0]) {
+      case 'I': fed = std::min(fed + 1, inputs.size()); break;
+      case 'S': report.printed += record.bytes(); break;
+      case 'O': {
+        const core::ExternalId id = {static_cast<std::uint32_t>(record.number(2))};
+        if (id.index >= program.externals.size()) break;
+        run::Output& output = report.outputs.emplace_back(fed == 0 ? 0 : inputs[fed - 1].number, program[id].name);
+        for (const TypeId type : program[id].payload) output.values.push_back(record.datum(program, type));
+        break;
+      }
+      case 'X':
+        report.verdict = run::Verdict::exited;
+        report.value = record.signed_number(bytes_of(program, Types::of(core::Primitive::integer)));
+        break;
+      case 'F':
+        if (const std::uint64_t site = record.number(4); site < translation.faults.size()) {
+          trap(translation.faults[site]);
+        } else {
+          fail(Failure::crash, "the program reported a fault that it does not have");
+        }
+        break;
+      case 'N': trap(native_fault(program, record)); break;
+      case 'A': trap({core::FaultKind::assertion, {}, "native code called `abort`"}); break;
+      case 'M': fail(Failure::too_large, "the program ran out of memory"); break;
+      case 'C': fail(Failure::crash, "the processor faulted"); break;
+      default: break;
+    }
+  }
+  return transcript;
+}
+
+}  // namespace ceu::engines

@@ -1,0 +1,68 @@
+/* What the environment calls. */
+
+void ceu_callback_register(tceu_callback* callback) {
+  callback->nxt = CEU_APP.callbacks;
+  CEU_APP.callbacks = callback;
+}
+
+void ceu_start(tceu_callback* callback, int argc, char* argv[]) {
+  memset((void*)&CEU_APP, 0, sizeof CEU_APP);
+  CEU_APP.callbacks = callback;
+#if CEU_USES_ARGUMENTS
+  CEU_APP.argc = argc;
+  CEU_APP.argv = argv;
+#endif
+#if CEU_USES_TIMERS
+  CEU_APP.next = CEU_NEVER;
+#endif
+#if CEU_USES_THREADS
+  ceu_threads_start();
+#endif
+  ceu_notify(CEU_CALLBACK_START, 0, NULL);
+  ceu_boot();
+#if CEU_USES_TIMERS
+  ceu_tell_deadline();
+#endif
+}
+
+void ceu_input(tceu_nevt input, void* payload) {
+#if CEU_USES_TIMERS
+  u32 deadline = CEU_APP.next;
+  bool time_passed = ceu_follow_clock();
+#endif
+#if CEU_USES_THREADS
+  ceu_threads_collect();
+#endif
+  ceu_react(input, payload);
+#if CEU_USES_TIMERS
+  if (time_passed || CEU_APP.next != deadline) ceu_tell_deadline();
+#endif
+#if CEU_USES_THREADS
+  if (input == CEU_INPUT__ASYNC) ceu_threads_yield();
+#endif
+}
+
+void ceu_stop(void) {
+#if CEU_USES_THREADS
+  ceu_threads_stop();
+#endif
+#if CEU_USES_LUA
+  if (CEU_APP.lua != NULL) ceu_lua_close(CEU_APP.lua);
+  CEU_APP.lua = NULL;
+#endif
+  ceu_notify(CEU_CALLBACK_STOP, 0, NULL);
+}
+
+int ceu_loop(tceu_callback* callback, int argc, char* argv[]) {
+  ceu_start(callback, argc, argv);
+  while (!CEU_APP.end_ok) {
+    ceu_notify(CEU_CALLBACK_STEP, 0, NULL);
+    ceu_input(CEU_INPUT__ASYNC, NULL);
+  }
+  ceu_stop();
+  return CEU_APP.end_val;
+}
+
+#ifdef __GNUC__
+#pragma GCC diagnostic pop
+#endif

@@ -1,0 +1,105 @@
+/* What every program needs: callbacks and faults. */
+
+enum { CEU_RUNNING = 1 };
+
+/* What a walk looks for: an instance to kill, or a catch. */
+typedef struct ceu_quest {
+  void* sought;
+  bool has_result;
+} ceu_quest;
+
+/* The type of an expression, as a variable would hold it. */
+#ifdef __cplusplus
+template <class T>
+T ceu_decay(T);
+#define CEU_TYPE_OF(...) decltype(ceu_decay(__VA_ARGS__))
+#else
+#define CEU_TYPE_OF(...) __typeof__(((void)0, (__VA_ARGS__)))
+#endif
+
+/* Asks each callback, newest first, until one handles the request. */
+CEU_INLINE int ceu_request(int request, tceu_callback_val first, tceu_callback_val second) {
+  for (tceu_callback* callback = CEU_APP.callbacks; callback != NULL; callback = callback->nxt) {
+#ifdef CEU_FEATURES_TRACE
+    tceu_trace trace = {NULL, NULL, 0};
+    if (callback->f(request, first, second, trace)) return 1;
+#else
+    if (callback->f(request, first, second)) return 1;
+#endif
+  }
+  return 0;
+}
+
+CEU_INLINE int ceu_notify(int request, s32 number, void* pointer) {
+  tceu_callback_val first = {NULL};
+  tceu_callback_val second = {pointer};
+  first.num = number;
+  return ceu_request(request, first, second);
+}
+
+CEU_INLINE int ceu_output(int output, void* payload) {
+  return ceu_notify(CEU_CALLBACK_OUTPUT, output, payload) ? (int)ceu_callback_ret.num : 0;
+}
+
+CEU_INLINE void ceu_terminate(void) {
+  CEU_APP.end_ok = 1;
+  ceu_notify(CEU_CALLBACK_TERMINATING, 0, NULL);
+}
+
+CEU_INLINE void ceu_want_turn(void) {
+  CEU_APP.async_pending = 1;
+  ceu_notify(CEU_CALLBACK_ASYNC_PENDING, 0, NULL);
+}
+
+/* The position of an element in a ring. */
+CEU_INLINE usize ceu_ring(usize start, usize index, usize capacity) {
+  return index >= capacity - start ? index - (capacity - start) : start + index;
+}
+
+/* A failed check is reported by its number, so that a program has no text for it unless it asks. */
+enum { CEU_OUT_OF_MEMORY = -1 };
+
+/* The fault that the arguments of CEU_CALLBACK_ABORT stand for. */
+CEU_INLINE tceu_fault ceu_fault(tceu_callback_val first, tceu_callback_val second) {
+  return second.ptr != NULL ? *(tceu_fault*)second.ptr : ceu_fault_site((int)first.num);
+}
+
+/* On an AVR, text takes RAM. */
+#if !defined(CEU_LOG_FAULTS) && !defined(__AVR__)
+#define CEU_LOG_FAULTS 1
+#endif
+
+CEU_INLINE void ceu_log(const char* text) { ceu_notify(CEU_CALLBACK_LOG, 0, (void*)text); }
+
+CEU_INLINE void ceu_log_fault(tceu_fault fault) {
+  tceu_callback_val is_number = {NULL};
+  tceu_callback_val line = {NULL};
+  is_number.num = 2;
+  line.num = (s32)fault.line;
+  ceu_log("[");
+  ceu_log(fault.file);
+  ceu_log(":");
+  ceu_request(CEU_CALLBACK_LOG, is_number, line);
+  ceu_log("] runtime error: ");
+  ceu_log(fault.kind);
+  ceu_log(": ");
+  ceu_log(fault.message);
+  ceu_log("\n");
+}
+
+CEU_INLINE CEU_FATAL void ceu_fail(int site) {
+#if CEU_LOG_FAULTS
+  ceu_log_fault(ceu_fault_site(site));
+#endif
+  ceu_notify(CEU_CALLBACK_ABORT, site, NULL);
+  abort();
+}
+
+CEU_HELPER void ceu_fail_in_c(const char* kind, const char* file, u32 line, const char* message) {
+  tceu_fault fault = {kind, file, line, message};
+#if CEU_LOG_FAULTS
+  ceu_log_fault(fault);
+#endif
+  ceu_notify(CEU_CALLBACK_ABORT, 0, &fault);
+  abort();
+}

@@ -1,0 +1,22 @@
+/* Interrupts. The environment owns the vectors, and queues what a routine emits. */
+
+CEU_INLINE void ceu_atomic_begin(void) {
+  if (CEU_APP.atomics == 0) ceu_notify(CEU_CALLBACK_ISR_ENABLE, 0, NULL);
+  CEU_APP.atomics++;
+}
+
+CEU_INLINE void ceu_atomic_end(void) {
+  if (--CEU_APP.atomics == 0) ceu_notify(CEU_CALLBACK_ISR_ENABLE, 1, NULL);
+}
+
+CEU_INLINE void ceu_switch_isr(int request, void (*routine)(void*), void* frame, int* arguments) {
+  tceu_isr isr = {routine, frame, {CEU_INPUT__NONE, NULL}};
+  tceu_callback_val first = {&isr};
+  tceu_callback_val second = {arguments};
+  ceu_request(request, first, second);
+}
+
+CEU_INLINE void ceu_queue_input(int vector, tceu_nevt input, void* payload) {
+  tceu_evt_id_params event = {input, payload};
+  ceu_notify(CEU_CALLBACK_ISR_EMIT, vector, &event);
+}

@@ -1,0 +1,100 @@
+/* The synchronous side holds `CEU_APP.threads_mutex` except between reactions.
+ * An aborted thread stops before its next loop iteration, native call or `atomic`. */
+
+#ifdef __GNUC__
+#define CEU_IS_RAISED(flag) __atomic_load_n(&(flag), __ATOMIC_ACQUIRE)
+#define CEU_RAISE(flag) __atomic_store_n(&(flag), 1, __ATOMIC_RELEASE)
+#else
+#define CEU_IS_RAISED(flag) (*(volatile int*)&(flag))
+#define CEU_RAISE(flag) (*(volatile int*)&(flag) = 1)
+#endif
+
+static CEU_THREADS_PROTOTYPE(ceu_thread_main, void* argument) {
+  ceu_thread* thread = (ceu_thread*)argument;
+  thread->body(thread->frame, thread);
+  CEU_RAISE(thread->finished);
+  CEU_RAISE(thread->settled);
+  ceu_notify(CEU_CALLBACK_THREAD_TERMINATING, 0, NULL);
+  CEU_THREADS_RETURN(NULL);
+}
+
+/* Null if it cannot start. Waiting for it to settle makes the effects of a short thread certain. */
+CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* frame) {
+  ceu_thread* thread = (ceu_thread*)ceu_reallocate(NULL, sizeof(ceu_thread));
+  if (thread == NULL) return NULL;
+  memset(thread, 0, sizeof *thread);
+  thread->body = body;
+  thread->frame = frame;
+  if (CEU_THREADS_CREATE(&thread->handle, ceu_thread_main, thread) != 0) {
+    ceu_free(thread);
+    return NULL;
+  }
+  thread->next = CEU_APP.threads;
+  CEU_APP.threads = thread;
+  while (!CEU_IS_RAISED(thread->settled)) CEU_THREADS_SLEEP(1);
+  return thread;
+}
+
+CEU_INLINE bool ceu_thread_finished(ceu_thread* thread) { return CEU_IS_RAISED(thread->finished) != 0; }
+
+CEU_INLINE void ceu_thread_abandon(ceu_thread* thread) { CEU_RAISE(thread->abandoned); }
+
+CEU_INLINE bool ceu_thread_proceeds(ceu_thread* thread) {
+  bool proceeds = !CEU_IS_RAISED(thread->abandoned);
+  CEU_RAISE(thread->settled);
+  return proceeds;
+}
+
+CEU_INLINE void ceu_thread_unlock(void) { CEU_THREADS_MUTEX_UNLOCK(&CEU_APP.threads_mutex); }
+
+/* False, and without the lock, if the thread was aborted meanwhile. */
+CEU_INLINE bool ceu_thread_lock(ceu_thread* thread) {
+  CEU_THREADS_MUTEX_LOCK(&CEU_APP.threads_mutex);
+  if (ceu_thread_proceeds(thread)) return 1;
+  ceu_thread_unlock();
+  return 0;
+}
+
+/* Whether some trail awaits a thread. */
+CEU_INLINE bool ceu_threads_awaited(void) {
+  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) {
+    if (!CEU_IS_RAISED(thread->abandoned)) return 1;
+  }
+  return 0;
+}
+
+/* Wakes the trails whose threads have finished, and frees the threads that are done with. */
+CEU_INLINE void ceu_threads_collect(void) {
+  if (CEU_APP.threads != NULL) ceu_join_threads();
+  for (ceu_thread** link = &CEU_APP.threads; *link != NULL;) {
+    ceu_thread* thread = *link;
+    if (ceu_thread_finished(thread) && CEU_IS_RAISED(thread->abandoned)) {
+      *link = thread->next;
+      CEU_THREADS_JOIN(thread->handle);
+      ceu_free(thread);
+    } else {
+      link = &thread->next;
+    }
+  }
+}
+
+/* Lets the threads into their `atomic` blocks. */
+CEU_INLINE void ceu_threads_yield(void) {
+  if (CEU_APP.threads == NULL) return;
+  CEU_THREADS_MUTEX_UNLOCK(&CEU_APP.threads_mutex);
+  CEU_THREADS_SLEEP(CEU_APP.async_pending ? 1 : 100);
+  CEU_THREADS_MUTEX_LOCK(&CEU_APP.threads_mutex);
+}
+
+CEU_INLINE void ceu_threads_start(void) {
+#ifdef CEU_THREADS_MUTEX_INIT
+  CEU_THREADS_MUTEX_INIT(&CEU_APP.threads_mutex);
+#endif
+  CEU_THREADS_MUTEX_LOCK(&CEU_APP.threads_mutex);
+}
+
+/* A thread that is inside a native call is not waited for. */
+CEU_INLINE void ceu_threads_stop(void) {
+  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) ceu_thread_abandon(thread);
+  ceu_thread_unlock();
+}
