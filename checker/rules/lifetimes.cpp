@@ -135,7 +135,7 @@ class Lifetimes {
     const auto* call = tree_.as<expr::NativeCall>(value);
     if (call == nullptr || !is_pointer_like(target)) return;
     const NativeModifier modifier = modifier_of(call->callee);
-    if (modifier == NativeModifier::pure || modifier == NativeModifier::plain) return;
+    if (modifier != NativeModifier::none && modifier != NativeModifier::constant) return;
     report(DiagnosticKind::missing_finalize, tree_[value].span,
            "this call may return a resource, which nothing would release")
         .suggest(
@@ -188,7 +188,8 @@ class Lifetimes {
   }
 
   void lend(const expr::NativeCall& call, std::vector<Resource>& resources) {
-    if (modifier_of(call.callee) != NativeModifier::none) return;
+    const NativeModifier modifier = modifier_of(call.callee);
+    if (modifier == NativeModifier::pure || modifier == NativeModifier::nohold) return;
     for (const ExprId argument : call.arguments) {
       const EntityId lent = root_entity(subject_, argument);
       if (!lent || !is_pointer_like(argument)) continue;

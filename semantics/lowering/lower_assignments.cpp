@@ -158,6 +158,9 @@ ExprId Lowerer::binding(TypeId alias, Syntax id) {
   if (!referent) return build_.zero(alias);
   if (optional && model_[referent].aliasing == Aliasing::optional)
     return build_.convert(alias, reference(referent));
+  if (const auto* cast = tree_.as<surface::As>(referent); cast != nullptr && !model_[referent].is_location) {
+    return build_.address(alias, expression(cast->operand));
+  }
   if (model_[referent].is_location) return build_.address(alias, expression(referent));
 
   const ExprId resource = build_.hold(build_.convert(build_.pointer_to(target), expression(referent), true));

@@ -190,8 +190,12 @@ ExprId Lowerer::element(const surface::Index& node, Syntax id, bool past_end) {
   const ExprId base = expression(node.base);
   if (!index) index = expression(node.index);
   const auto* array = model_.as<type::Array>(model_[node.base].type);
-  if (array == nullptr && build_.typed<type::Vector>(base) == nullptr)
-    return build_.add(model_[id].type, expr::NativeElement{base, index});
+  if (array == nullptr && build_.typed<type::Vector>(base) == nullptr) {
+    const ExprId first =
+        past_end ? base
+                 : build_.as<expr::Referent>(dereference(base, span_of(id), text_of(node.base)))->reference;
+    return build_.add(model_[id].type, expr::NativeElement{first, index});
+  }
 
   index = build_.once(index);
   if (array == nullptr || array->extent.kind != Extent::Kind::any) {

@@ -61,11 +61,19 @@ void Stepper::resume(Frame& frame) {
 
 void Stepper::set(CellId activation, VarId variable, const Value& value) {
   store_.write(slot(activation, variable), program_[variable].type, value);
+  if (!value.parts.empty()) record_sizes(slot(activation, variable));
 }
 
 void Stepper::record_size(CellId container, std::size_t size) {
   std::size_t& peak = history_.peaks[store_[container].variable];
   peak = std::max(peak, size);
+}
+
+// Of every vector in a value that was copied whole.
+void Stepper::record_sizes(CellId cell) {
+  if (program_.types.as<type::Vector>(store_[cell].type) != nullptr)
+    record_size(cell, store_[cell].elements().size());
+  for (const CellId part : store_[cell].elements()) record_sizes(part);
 }
 
 // A frame keeps the cell that it names from being reused.
@@ -142,7 +150,9 @@ void Stepper::execute(const stmt::Assign& node, StmtId id) {
   apply(Rule::assign, id);
   Evaluator evaluate = evaluator();
   const Value value = evaluate.value(node.value);
-  store_.write(evaluate.place(node.place), program_[node.place].type, value);
+  const CellId cell = evaluate.place(node.place);
+  store_.write(cell, program_[node.place].type, value);
+  if (!value.parts.empty()) record_sizes(cell);
 }
 
 void Stepper::execute(const stmt::SetCapacity& node, StmtId id) {
@@ -156,6 +166,7 @@ void Stepper::execute(const stmt::Append& node, StmtId id) {
   Evaluator evaluate = evaluator();
   const CellId vector = evaluate.place(node.vector);
   const Value source = evaluate.value(node.source);
+  const std::size_t before = store_[vector].elements().size();
   switch (node.what) {
     case stmt::Append::What::element: store_.append(vector, source); break;
     case stmt::Append::What::vector:
@@ -167,6 +178,7 @@ void Stepper::execute(const stmt::Append& node, StmtId id) {
       break;
   }
   record_size(vector, store_[vector].elements().size());
+  for (const CellId added : store_[vector].elements().subspan(before)) record_sizes(added);
 }
 
 void Stepper::execute(const stmt::Shrink& node, StmtId id) {

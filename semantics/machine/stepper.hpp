@@ -57,6 +57,7 @@ class Stepper {
   }
   void set(CellId activation, core::VarId variable, const Value& value);
   void record_size(CellId container, std::size_t size);
+  void record_sizes(CellId cell);
 
   // Sequence and data: rules_sequence.cpp.
   void resume(Frame& frame);

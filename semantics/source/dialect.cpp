@@ -19,7 +19,12 @@ constexpr std::array<Dialect, 3> table{{
      .tracking_aliases = true,
      .element_aliases = true},
     {.name = "0.30", .code_tight = true, .loose_aliases = true, .vector_pointers = true},
-    {.name = "0.40", .code_call = true, .high_low = true, .loose_aliases = true, .vector_pointers = true},
+    {.name = "0.40",
+     .code_call = true,
+     .high_low = true,
+     .loose_aliases = true,
+     .pointer_indexing = true,
+     .vector_pointers = true},
 }};
 
 }  // namespace

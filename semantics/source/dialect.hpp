@@ -22,6 +22,7 @@ struct Dialect {
   bool loose_aliases;     // An alias may be bound again, or after a yield, with a warning.
   bool tracking_aliases;  // `var&?` may name a variable of an inner scope, and is unset when that ends.
   bool element_aliases;   // An alias may name an element of a vector, and jams it.
+  bool pointer_indexing;  // `p[i]` applies to any pointer, as in C, not only to one of a native type.
   bool vector_pointers;   // `&&` applies to a whole vector, for the C API.
 };
 

@@ -36,7 +36,10 @@ struct SyntaxError {
 
 class Lexer {
  public:
-  explicit Lexer(std::string_view text) : text_(text) {}
+  explicit Lexer(std::string_view text) : whole_(text), text_(text) {}
+
+  // Makes the text seem to end at `offset`.
+  void cut_at(std::uint32_t offset) { text_ = whole_.substr(0, offset); }
 
   // The first token at or after `offset`.
   Token token_at(std::uint32_t offset);
@@ -54,6 +57,7 @@ class Lexer {
   Token make(TokenKind kind, std::uint32_t begin, std::uint32_t end) const;
   char peek(std::uint32_t at) const { return at < text_.size() ? text_[at] : '\0'; }
 
+  std::string_view whole_;
   std::string_view text_;
   std::map<Span, Span> macros_;
 };

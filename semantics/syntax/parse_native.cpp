@@ -1,6 +1,8 @@
 // C and Lua text inside a program.
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "semantics/syntax/parser.hpp"
 
 namespace ceu::syntax {
@@ -20,16 +22,21 @@ std::string unquote_directives(std::string_view text) {
   return result;
 }
 
-// The offset past the C comment at `at`, or `at` itself. Between two comments of stars alone, such as
-// `/******/`, everything counts as a comment.
+// The offset past the C comment at `at`, or `at` itself.
 std::size_t skip_c_comment(std::string_view text, std::size_t at) {
   if (text.substr(at, 2) == "//") return std::min(text.find('\n', at), text.size());
-  if (text.substr(at, 2) != "/*") return at;
-  const std::size_t end = std::min(text.find("*/", at + 2), text.size() - 2) + 2;
-  const std::string_view comment = text.substr(at, end - at);
-  const bool fence = comment.size() > 4 && comment.find_first_not_of('*', 1) == comment.size() - 1;
-  const std::size_t twin = fence ? text.find(comment, end) : npos;
-  return twin == npos ? end : twin + comment.size();
+  return text.substr(at, 2) == "/*" ? std::min(text.find("*/", at + 2), text.size() - 2) + 2 : at;
+}
+
+// A block may start and end with the same comment of three stars or more, and then hold the word `end`.
+std::size_t skip_fenced(std::string_view text, std::size_t begin) {
+  constexpr std::string_view blanks = " \t\n";
+  const std::size_t first = std::min(text.find_first_not_of(blanks, begin), text.size());
+  if (!text.substr(first).starts_with("/***")) return begin;
+  const std::string_view fence = text.substr(first, skip_c_comment(text, first) - first);
+  const std::size_t twin = text.find(fence, first + fence.size());
+  const std::size_t after = twin == npos ? npos : text.find_first_not_of(blanks, twin + fence.size());
+  return after != npos && text.substr(after).starts_with("end") ? after : begin;
 }
 
 void append(Spliced& text, char c) {
@@ -44,7 +51,7 @@ std::string Parser::native_block_text(Span opener) {
   if (!at("do")) fail(expected("`do`"));
   const std::string_view text = source_.text();
   const std::size_t begin = token_.span.end;
-  for (std::size_t offset = begin; offset < text.size();) {
+  for (std::size_t offset = skip_fenced(text, begin); offset < text.size();) {
     std::size_t next = skip_c_comment(text, offset);
     if (next == offset) {
       while (next < text.size() && is_word_character(text[next])) ++next;
@@ -66,11 +73,58 @@ std::uint32_t Parser::splice(std::uint32_t offset, Spliced& text) {
     return offset + 2;
   }
   resume_at(offset + 1);
-  const bool parenthesized = accept("(");
+  if (!accept("(")) {
+    text.emplace_back(longest_expression());
+    return previous_.end;
+  }
   text.emplace_back(expression());
-  if (!parenthesized) return previous_.end;
   if (!at(")")) fail(expected("`)`"));
   return token_.span.end;
+}
+
+// The token boundaries in a stretch of text that are outside all brackets.
+std::vector<std::uint32_t> Parser::outer_boundaries(std::uint32_t begin, std::uint32_t end) {
+  std::vector<std::uint32_t> boundaries;
+  int depth = 0;
+  for (std::uint32_t offset = begin; offset < end && depth >= 0;) {
+    const Token token = lexer_.token_at(offset);
+    if (token.text == "{") break;
+    depth += static_cast<int>(token.text == "(" || token.text == "[");
+    depth -= static_cast<int>(token.text == ")" || token.text == "]");
+    offset = token.span.end;
+    if (depth == 0) boundaries.push_back(offset);
+  }
+  return boundaries;
+}
+
+// In `@a == @b` the expression is `a`, and the operator belongs to the text around it. So when a parse
+// fails, the text is cut shorter and shorter until one succeeds.
+ExprId Parser::longest_expression() {
+  constexpr std::size_t max_attempts = 4;
+  if (std::exchange(in_splice_, true)) return expression();
+  const std::uint32_t begin = token_.span.begin;
+  const bool in_range = in_range_;
+  std::optional<SyntaxError> error;
+  const auto attempt = [&](std::uint32_t cut) {
+    ExprId parsed;
+    lexer_.cut_at(cut);
+    try {
+      resume_at(begin);
+      parsed = expression();
+    } catch (SyntaxError& failure) {
+      if (!error) error = std::move(failure);
+    }
+    lexer_.cut_at(source_.text().size());
+    in_range_ = in_range;
+    return parsed;
+  };
+  ExprId parsed = attempt(source_.text().size());
+  std::vector<std::uint32_t> cuts = outer_boundaries(begin, parsed ? begin : token_.span.end);
+  for (std::size_t i = 0; !parsed && i < std::min(cuts.size(), max_attempts); ++i)
+    parsed = attempt(cuts.rbegin()[static_cast<std::ptrdiff_t>(i)]);
+  in_splice_ = false;
+  if (!parsed) fail(std::move(error->diagnostic));
+  return parsed;
 }
 
 ExprId Parser::native_text() {

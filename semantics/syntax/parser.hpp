@@ -121,6 +121,8 @@ class Parser {
   ExprId native_text();
   bool at_lua() const;
   ExprId lua_text();
+  ExprId longest_expression();
+  std::vector<std::uint32_t> outer_boundaries(std::uint32_t begin, std::uint32_t end);
   std::uint32_t splice(std::uint32_t offset, Spliced& text);
 
   const Source& source_;
@@ -133,6 +135,7 @@ class Parser {
   Statements prelude_;  // Of `pre do`.
   int depth_ = 0;
   bool in_range_ = false;  // `<-` is an arrow, not `<` and `-`.
+  bool in_splice_ = false;
   bool gave_up_ = false;
 };
 

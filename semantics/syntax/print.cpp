@@ -137,11 +137,28 @@ class StatementPrinter {
 
   std::string block(BlockId id) {
     std::string result;
-    for (const StmtId statement : tree_[id].statements) result += indent_ + whole(statement) + "\n";
+    const std::vector<StmtId>& statements = tree_[id].statements;
+    for (std::size_t i = 0; i < statements.size(); ++i) {
+      std::string line = whole(statements[i]);
+      if (i + 1 < statements.size() && initializes(statements[i + 1], statements[i])) {
+        const std::string assignment = whole(statements[++i]);
+        line.replace(line.size() - 1, 1, assignment.substr(assignment.find(' ')));
+      }
+      result += indent_ + line +
+                "
+                ";
+    }
     return result;
   }
 
  private:
+  bool initializes(StmtId next, StmtId declaration) const {
+    const auto* declare = tree_.as<stmt::Declare>(declaration);
+    const std::vector<ExprId>& targets = tree_[next].targets;
+    return declare != nullptr && targets.size() == 1 && !tree_.is<stmt::Every>(next) &&
+           print_(targets[0]) == tree_[declare->declaration].name.text;
+  }
+
   std::string whole(StmtId id) {
     const Stmt& statement = tree_[id];
     std::string targets = print_(statement.targets);

@@ -162,7 +162,12 @@ void Checker::binding(const Slot& slot, ExprId id) {
   const auto* call = tree_.as<expr::Invocation>(referent);
   if (tree_.is<expr::NativeCall>(referent) || (call != nullptr && call->keyword == Keyword::call))
     return resource_binding(slot, referent);
-  const ExprInfo& info = expression(referent);
+  expression(referent);
+  // `&x as _t&&` sees one native value as another.
+  const auto* cast = tree_.as<expr::As>(referent);
+  const bool reinterprets = cast != nullptr && model_.is<type::Native>(model_[cast->operand].type) &&
+                            model_.is<type::Native>(slot.type);
+  const ExprInfo& info = model_[reinterprets ? cast->operand : referent];
   if (slot.aliasing == Aliasing::plain ? !is_unwrapped(referent) : !info.type) return;
   const Extent* wanted = extent_in(model_, slot.type);
   const Span span = span_of(referent);

@@ -245,7 +245,11 @@ ExprInfo Checker::infer(const expr::Unary& node, ExprId id) {
   if (model_.is<type::Native>(operand)) return {unknown_native(), true};
   const auto* pointer = model_.as<type::Pointer>(operand);
   expect(node.operand, pointer != nullptr, "a pointer");
-  return pointer != nullptr ? ExprInfo{pointer->target, true} : ExprInfo{};
+  // The grammar's locations start from a name, or from C.
+  ExprId origin = node.operand;
+  while (const auto* cast = tree_.as<expr::As>(origin)) origin = cast->operand;
+  const bool is_location = model_[origin].is_location || model_.is<type::Native>(model_[origin].type);
+  return pointer != nullptr ? ExprInfo{pointer->target, is_location} : ExprInfo{};
 }
 
 void Checker::comparable(const expr::Binary& node) {
@@ -330,8 +334,13 @@ ExprInfo Checker::infer(const expr::Index& node, ExprId) {
   const auto* pointer = model_.as<type::Pointer>(base.type);
   TypeId innermost = base.type;
   while (const auto* level = model_.as<type::Pointer>(innermost)) innermost = level->target;
-  expect(node.base, model_.is<type::Native>(innermost), "a vector");
-  return base.type ? ExprInfo{pointer->target, true} : ExprInfo{};
+  expect(node.base, pointer != nullptr && pointer->target != type_of(Primitive::none), "a vector");
+  if (!base.type) return {};
+  if (dialect_.pointer_indexing || model_.is<type::Native>(innermost)) return {pointer->target, true};
+  report(Kind::type_mismatch, span_of(node.base), "a pointer to `{}` cannot be indexed",
+         show(pointer->target))
+      .suggest("pass an alias to the vector; " + dialects_that_accept(&Dialect::pointer_indexing));
+  return {};
 }
 
 ExprInfo Checker::infer(const expr::NativeCall& node, ExprId) {

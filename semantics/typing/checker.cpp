@@ -59,6 +59,8 @@ void Checker::declare_builtins() {
   model_.lock = data("Lock", {},
                      {field("is_locked", type_of(core::Primitive::boolean)),
                       field("ok_unlocked", model_.types.intern(core::type::Event{}))});
+  model_.natives["_ceu_assert"] = {
+      .name = {"_ceu_assert"}, .modifier = syntax::NativeModifier::nohold, .used = true};
   model_.natives["_char"] = {.name = {"_char"}, .modifier = syntax::NativeModifier::plain, .used = true};
 }
 
