@@ -144,9 +144,7 @@ class StatementPrinter {
         const std::string assignment = whole(statements[++i]);
         line.replace(line.size() - 1, 1, assignment.substr(assignment.find(' ')));
       }
-      result += indent_ + line +
-                "
-                ";
+      result += indent_ + line + "\n";
     }
     return result;
   }
