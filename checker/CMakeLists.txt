@@ -1,1 +1,11 @@
 ceu_library(rules FOLDERS rules USES ceu_semantics)
+
+find_package(Boost REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
+
+ceu_library(verifier
+  FOLDERS smt graph encode memory verify
+  USES ceu_semantics Boost::headers PkgConfig::Z3 Threads::Threads
+  TEST_USES ceu_rules)

@@ -44,6 +44,8 @@ struct CompileArguments {
   std::string file;
   std::string output;
   bool line_directives = true;
+  bool verified = false;
+  double timeout = 30;  // Of the verifier, in seconds.
 };
 
 // Prints the syntax or the core of a program, instead of any command.

@@ -2,6 +2,8 @@
 #include <filesystem>
 
 #include "cli/answer.hpp"
+#include "cli/verify_command.hpp"
+#include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
@@ -22,7 +24,17 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   answer.add_diagnostics(loaded);
   if (!loaded.accepted) return answer.finish("rejected");
 
-  const codegen::Options options = {.line_directives = arguments.line_directives};
+  codegen::Options options;
+  if (arguments.verified) {
+    const verify::Result result = run_verifier(*loaded.program, {.timeout = arguments.timeout}, program);
+    options = proofs_for_generator(*loaded.program, result);
+    answer.fields()["verification"] = verdict_of(result);
+    if (result.status() != verify::Status::proved && program.format == Format::text) {
+      std::fputs("warning: not everything was proved, so some checks stay; `ceu-check verify` shows which\n",
+                 stderr);
+    }
+  }
+  options.line_directives = arguments.line_directives;
   const codegen::Translation translation = codegen::translate(*loaded.program, options);
   if (to_stdout) {
     std::fwrite(translation.text.data(), 1, translation.text.size(), stdout);

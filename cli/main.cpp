@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "cli/commands.hpp"
+#include "cli/verify_command.hpp"
 #include "semantics/support/error.hpp"
 
 namespace ceu::cli {
@@ -27,6 +28,7 @@ class CommandLine {
     app_.footer(
         "`ceu-check FILE` is `ceu-check verify FILE`.\n"
         "Exit status: 0 good, 1 a fault in the program, 2 bad usage, 3 undecided, 70 a bug in ceu-check.");
+    add_verify();
     add_check();
     add_run();
     add_compile();
@@ -113,6 +115,30 @@ class CommandLine {
     if (program_.target_given) flags.insert(flags.end(), {"--target", target_});
   }
 
+  static void add_timeout(CLI::App& command, double& seconds) {
+    command.add_option("--timeout", seconds, "Make do with what the verifier has decided by then")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.0, 1e6))
+        ->capture_default_str();
+  }
+
+  void add_verify() {
+    CLI::App* command = add_program_command("verify", "Prove that no input can make a program fail",
+                                            verify_.file, [this] { return verify(program_, verify_); });
+    command->add_option("file", verify_.file, "The program")->type_name("FILE")->required();
+    command->add_flag("--exclusive", verify_.exclusive,
+                      "Forbid races, and two aliases to what a code writes");
+    command->add_flag("--overflow", program_.load.check_overflow, "Forbid signed arithmetic that wraps");
+    add_timeout(*command, verify_.timeout);
+    command->add_option("--max-ram", verify_.max_ram, "Fail if the program needs more memory")
+        ->type_name("BYTES")
+        ->check(CLI::NonNegativeNumber);
+    command
+        ->add_option("--save-events", verify_.events_folder,
+                     "Write the inputs of each violation to a file there")
+        ->type_name("DIR");
+  }
+
   void add_check() {
     CLI::App* command = add_program_command("check", "Check syntax, types and the static rules",
                                             first_checked_, [this] { return check(program_, check_); });
@@ -156,6 +182,9 @@ class CommandLine {
     command->add_option("-o", compile_.output, "The C file; `-` is standard output")
         ->type_name("FILE")
         ->required();
+    command->add_flag("--verified", compile_.verified,
+                      "Leave out proved checks, and give static storage to what has a proved bound");
+    add_timeout(*command, compile_.timeout);
     command->add_flag("!--no-line-directives", compile_.line_directives, "Leave out `#line`");
     command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
   }
@@ -166,6 +195,7 @@ class CommandLine {
   std::string target_;
   std::string format_ = "text";
   ProgramArguments program_;
+  VerifyArguments verify_;
   CheckArguments check_;
   std::string first_checked_;
   RunArguments run_;

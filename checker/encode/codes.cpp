@@ -1,0 +1,168 @@
+#include "checker/encode/evaluator.hpp"
+
+namespace ceu::encode {
+
+namespace stmt = core::stmt;
+namespace trigger = core::trigger;
+
+std::vector<Value> Evaluator::values(const std::vector<core::ExprId>& expressions) {
+  std::vector<Value> found;
+  found.reserve(expressions.size());
+  for (core::ExprId expression : expressions) found.push_back(value(expression));
+  return found;
+}
+
+Arguments Evaluator::arguments(const core::Invocation& invocation) {
+  return {values(invocation.arguments), invocation.outer ? term(invocation.outer) : Terms::no};
+}
+
+void Evaluator::bind(FrameId frame, Arguments arguments, Term when, Reach reach) {
+  const std::vector<core::VarId>& parameters = program_[outline_[frame].code].parameters;
+  const PointId head = outline_[frame].head;
+  if (reach == Reach::offered && outline_.encloses(head, here_)) {
+    // To the new activation, this one is another.
+    for (Value& argument : arguments.values)
+      for_each_reference(argument, [&](Term& held) { held = blur(held, outline_[head].parent); });
+    arguments.outer = blur(arguments.outer, outline_[head].parent);
+  }
+  for (std::size_t i = 0; i < parameters.size(); ++i)
+    write({storage_.find(frame, parameters[i]), when, reach}, arguments.values[i]);
+  put({storage_.control(head).subject, when, reach}, arguments.outer);
+}
+
+void Evaluator::offer(const Place& pool, Arguments arguments) {
+  if (!pool.location || !storage_[pool.location].opener) return;
+  if (pool.reach == Reach::blurred) {
+    for (Value& argument : arguments.values)
+      for_each_reference(argument, [&](Term& held) { held = blur(held, {}); });
+    arguments.outer = blur(arguments.outer, {});
+  }
+  for (FrameId frame : outline_[storage_[pool.location].opener].callees)
+    bind(frame, arguments, pool.when, Reach::offered);
+}
+
+Term Evaluator::instance_of(const Place& pool, FrameId frame) {
+  return terms_.constant(
+      reference::to(storage_.of(frame), outline_[frame].many || pool.reach == Reach::blurred));
+}
+
+Term Evaluator::self(core::CodeId code, FrameId frame, Reach reach) {
+  if (outline_[frame].code == code) return address({{storage_.of(frame), Terms::yes, reach}});
+  const Term outer = get({storage_.control(outline_[frame].head).subject, Terms::yes, reach});
+  return map_reference(outer, [&](Int held) {
+    if (!reference::target(held)) return terms_.constant(held);
+    return self(code, storage_.frame_at(reference::target(held)),
+                reference::is_blurred(held) ? Reach::blurred : Reach::exact);
+  });
+}
+
+Place Evaluator::result_of(FrameId frame, Reach reach) const {
+  const core::VarId result = program_[outline_[frame].code].result;
+  return {result ? storage_.find(frame, result) : LocationId{}, Terms::yes, reach};
+}
+
+Value Evaluator::result_value(FrameId frame, Reach reach) {
+  const Place result = result_of(frame, reach);
+  return result.location ? read(result, storage_[result.location].type) : Value{};
+}
+
+Places Evaluator::subjects(const core::Trigger& trigger) {
+  if (const auto* event = std::get_if<trigger::Event>(&trigger)) return places(event->event);
+  if (const auto* end = std::get_if<trigger::End>(&trigger)) return referents(term(end->instance));
+  return {};
+}
+
+void Evaluator::send(const stmt::Emit& node, const Places& events) {
+  const std::vector<Value> payload = values(node.arguments);
+  for (const Place& event : events) {
+    for (std::size_t i = 0; i < payload.size(); ++i) {
+      write(event.at(event.location ? storage_[event.location].parts[i] : LocationId{}), payload[i]);
+    }
+  }
+}
+
+Value Evaluator::input_value(core::ExternalId input, core::TypeId type) {
+  Value sent = from_environment(type);
+  if (!effects_.fed_pointers.contains(input)) return sent;
+  // What the program sent itself is not taken on trust.
+  for_each_reference(
+      sent, [&](Term& held) { held = terms_.choice(flip(), held, terms_.constant(reference::dead)); });
+  return sent;
+}
+
+void Evaluator::receive_any(const stmt::Await& node, const Places& subjects) {
+  for (std::size_t i = 0; i < node.results.size(); ++i) {
+    const core::TypeId type = program_[node.results[i]].type;
+    Value received = zero(type);
+    if (std::holds_alternative<trigger::Timer>(node.trigger))
+      received.term = terms_.wrap(terms_.variable({0, INT32_MAX}), storage_.range_of(type));
+    if (const auto* input = std::get_if<trigger::Input>(&node.trigger))
+      received = input_value(input->input, type);
+    for (const Place& subject : subjects) {
+      Value one;
+      if (!subject.location) {
+        one = from_environment(type);
+      } else if (storage_[subject.location].kind == Kind::event) {
+        one = read(subject.at(storage_[subject.location].parts[i]), type);
+      } else {
+        one = {flip(), {result_value(storage_.frame_at(subject.location), Reach::blurred)}};
+        // What the result points to may have ended with the instance.
+        for_each_reference(one, [&](Term& held) {
+          held = map_reference(held, [&](Int code) {
+            const Term kept = terms_.constant(code);
+            return reference::target(code) ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
+                                           : kept;
+          });
+        });
+      }
+      received = choose(subject.when, std::move(one), std::move(received));
+    }
+    write(variable(node.results[i]), received);
+  }
+}
+
+// Each hierarchy has tags of its own.
+bool Evaluator::is_related(PointId handler, core::ExprId exception) const {
+  const core::DataId thrown = program_.types.as<core::type::Record>(program_[exception].type)->data;
+  return graph::top_of(program_, thrown) == graph::top_of(program_, outline_.as<stmt::Catch>(handler)->data);
+}
+
+Term Evaluator::handles(PointId handler, core::ExprId exception, Term tag) {
+  const core::Data& data = program_[outline_.as<stmt::Catch>(handler)->data];
+  return is_related(handler, exception) ? terms_.within(tag, {data.tag, data.last_tag}) : Terms::no;
+}
+
+Term Evaluator::is_caught(core::ExprId exception) {
+  const Term tag = tag_of(exception);
+  Term caught = Terms::no;
+  for (PointId handler : outline_.catches(here_))
+    caught = terms_.either(caught, handles(handler, exception, tag));
+  if (!recursion_around(here_)) return caught;
+  // A deeper activation has more handlers around it, or none if a finalizer called it.
+  return outline_.has_signalling_finalizer() ? flip() : terms_.either(caught, flip());
+}
+
+Term Evaluator::tag_of(core::ExprId record) {
+  if (!is_place(record)) return term(record);
+  return over(places(record), program_[record].type, [&](const Place& place) { return get(place); });
+}
+
+void Evaluator::deliver(PointId handler, core::ExprId exception, Reach reach) {
+  if (!is_related(handler, exception)) return;
+  const stmt::Catch& node = *outline_.as<stmt::Catch>(handler);
+  const core::TypeId type = program_.types.as<core::type::Option>(program_[node.into].type)->payload;
+  Value copy = is_place(exception) ? read(places(exception), type) : value(exception);
+  copy.term = slice(copy.term, node.data);
+  write({storage_.find(outline_[handler].frame, node.into), Terms::yes, reach},
+        {Terms::yes, {std::move(copy)}});
+}
+
+PointId Evaluator::recursion_around(PointId point) const {
+  PointId found;
+  for (PointId crowd = outline_[point].crowd; crowd; crowd = outline_[outline_[crowd].parent].crowd) {
+    if (outline_.is_head(crowd) && outline_[outline_[crowd].frame].recursive) found = crowd;
+  }
+  return found;
+}
+
+}  // namespace ceu::encode

@@ -1,0 +1,217 @@
+// What expressions and the statements on data mean, as terms. Subclasses say what memory holds.
+//
+// expressions.cpp has the operators; places.cpp, reading, writing and references; vectors.cpp, resizing;
+// native.cpp, what C may do; codes.cpp, what invocations, awaits and exceptions pass on.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <set>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "checker/graph/effects.hpp"
+
+namespace ceu::encode {
+
+using graph::FrameId;
+using graph::Kind;
+using graph::LocationId;
+using graph::PointId;
+using smt::Int;
+using smt::Interval;
+using smt::Term;
+using smt::Terms;
+
+namespace reference = graph::reference;
+
+enum class Reach {
+  exact,
+  blurred,  // The location may be that of another activation.
+  offered,  // A write that gives an activation yet to start a value to start with.
+};
+
+// One thing that a place may be.
+struct Place {
+  LocationId location;  // Absent for memory that C owns.
+  Term when = Terms::yes;
+  Reach reach = Reach::exact;
+
+  Place at(LocationId other) const { return {other, when, reach}; }
+};
+using Places = std::vector<Place>;
+
+// Shaped like a location. The last part of a vector stands for all further elements.
+struct Value {
+  Term term = Terms::no;
+  std::vector<Value> parts;
+  bool is_reference = false;
+  std::set<LocationId> carried;  // Of a native value: what it may point to.
+};
+
+struct Arguments {
+  std::vector<Value> values;
+  Term outer = Terms::no;
+};
+
+class Evaluator {
+ public:
+  Evaluator(const graph::Outline& outline, const graph::Storage& storage, const graph::Effects& effects,
+            Terms& terms);
+  virtual ~Evaluator() = default;
+  Evaluator(const Evaluator&) = delete;
+  Evaluator& operator=(const Evaluator&) = delete;
+
+ protected:
+  // What becomes of a reference: its new value, given its old one and whether it is a pointer.
+  using Fate = std::function<Term(Int code, bool is_pointer)>;
+
+  // The number that the location holds itself.
+  virtual Term load(const Place& place) = 0;
+  virtual void store(const Place& place, Term value) = 0;
+  // Applies the fate to every reference into the vector's elements.
+  virtual void upset(LocationId vector, const Fate& fate) = 0;
+  // What a location anywhere in the program refers to now.
+  virtual Term peek(LocationId holder) = 0;
+  virtual Term has_room(const Place& pool) = 0;
+  // A vector or pool may have grown.
+  virtual void grew(const Place& /*container*/, Term /*size*/) {}
+  // C may keep the location's address.
+  virtual void expose(LocationId /*location*/) {}
+  virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
+  // Only native code can tell what the term is.
+  virtual void attribute(Term /*unknown*/) {}
+  virtual void trust(std::string_view /*assumption*/) {}
+
+  // expressions.cpp
+  Value value(core::ExprId id);
+  Term term(core::ExprId id) { return value(id).term; }
+  Term flip() { return terms_.variable(smt::boolean); }
+
+  // places.cpp
+  Places places(core::ExprId id);
+  Place variable(core::VarId id) const { return {storage_.find(outline_[here_].frame, id)}; }
+  Places referents(Term reference, Term when = Terms::yes);
+  Term address(const Places& places);
+  Term same(Term left, Term right);
+  Term is_live(Term reference) { return terms_.less(Terms::no, reference); }
+  // Null, dead or any of the location's targets.
+  Term any_reference(LocationId holder);
+  Term map_reference(Term reference, const std::function<Term(Int)>& replacement);
+  bool is_pointer(LocationId holder) const;
+  Term get(const Place& place);
+  void put(const Place& place, Term value);
+  Value read(const Places& places, core::TypeId type);
+  void write(const Place& place, const Value& value);
+  Value zero(core::TypeId type) { return make(type, false); }
+  Value unknown(core::TypeId type) { return make(type, true); }
+  Value choose(Term condition, Value then, Value otherwise);
+  void for_each_reference(Value& value, const std::function<void(Term&)>& visit);
+  // Brings what the point declares into being.
+  void initialize(PointId point);
+  void assign(const core::stmt::Assign& node);
+
+  // vectors.cpp
+  Term capacity(const Place& container);
+  Term fits(const Place& container, Term count);
+  bool is_element_of(LocationId vector, Int code) const;
+  // The locations that may refer to an element of the vector, or to a part of one.
+  std::set<LocationId> holders_into(LocationId vector) const;
+  void set_capacity(const core::stmt::SetCapacity& node);
+  void append(const core::stmt::Append& node);
+  void shrink(const core::stmt::Shrink& node);
+
+  // native.cpp
+  void emit_output(const core::stmt::EmitOutput& node);
+  void run_lua(const core::stmt::Lua& node);
+  Value from_environment(core::TypeId type);
+
+  // codes.cpp
+  Arguments arguments(const core::Invocation& invocation);
+  std::vector<Value> values(const std::vector<core::ExprId>& expressions);
+  void bind(FrameId frame, Arguments arguments, Term when, Reach reach);
+  // Passes the arguments of a spawn into a folded pool to the frame that stands for its instances.
+  void offer(const Place& pool, Arguments arguments);
+  Term instance_of(const Place& pool, FrameId frame);
+  Place result_of(FrameId frame, Reach reach = Reach::exact) const;
+  Value result_value(FrameId frame, Reach reach = Reach::exact);
+  // Gives an await's results any values that an emit, an ending instance or the environment has to give.
+  void receive_any(const core::stmt::Await& node, const Places& subjects);
+  Value input_value(core::ExternalId input, core::TypeId type);
+  Places subjects(const core::Trigger& trigger);
+  void send(const core::stmt::Emit& node, const Places& events);
+  Term tag_of(core::ExprId record);
+  Term handles(PointId handler, core::ExprId exception, Term tag);
+  // Stores the exception for a `Catch`.
+  void deliver(PointId handler, core::ExprId exception, Reach reach);
+  // The outermost recursive frame around the point, if any.
+  PointId recursion_around(PointId point) const;
+
+  const graph::Outline& outline_;
+  const graph::Storage& storage_;
+  const graph::Effects& effects_;
+  const core::Program& program_;
+  Terms& terms_;
+  PointId here_{0};
+
+ private:
+  // expressions.cpp
+  Value unary(const core::expr::Unary& node, core::TypeId type);
+  Value binary(const core::expr::Binary& node, core::TypeId type);
+  Value convert(core::ExprId operand, core::TypeId type);
+  Term convert_number(Term operand, core::TypeId from, core::TypeId to);
+  Term integer_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);
+  Term real_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);
+  Term text_length(core::ExprId text);
+  // Some function of the operands: the same operands give the same term.
+  Term opaque(int function, Term left, Term right, core::TypeId type);
+  // Chooses among what `part` gives for each of the places.
+  Term over(const Places& places, core::TypeId type, const std::function<Term(const Place&)>& part);
+  const std::string* constant_text(core::ExprId text) const;
+
+  // places.cpp
+  bool is_place(core::ExprId id) const;
+  Places dereference(core::ExprId reference, core::TypeId type);
+  Places part_of(Places wholes, std::size_t index, core::TypeId type);
+  bool can_view(LocationId location, core::TypeId type) const;
+  Term blur(Term reference, PointId holder_scope);
+  Value read(const Place& place, core::TypeId type);
+  Value make(core::TypeId type, bool any);
+  Term slice(Term tag, core::DataId data);
+
+  // vectors.cpp
+  Places elements(const Place& vector, Term index);
+  Term element_address(const core::expr::Element& element);
+  Value read_vector(const Place& place, core::TypeId element);
+  void write_vector(const Place& place, const Value& value);
+  void renew_vectors(const Place& place, std::size_t parts);
+  void append(const Place& vector, const Value& source);
+  void shrink(const Place& vector, Term length);
+  bool moves_with(LocationId vector, Int code) const;
+  Term removes(const Place& vector, Term length, std::size_t part);
+  Term unjammed(const Place& vector, Term length);
+  std::size_t part_holding(LocationId vector, LocationId inner) const;
+  const core::type::Vector& vector_type(LocationId vector) const;
+
+  // native.cpp
+  bool is_native(core::ExprId id) const;
+  Value native(core::ExprId id);
+  Value from_native(const std::set<LocationId>& carried, core::TypeId type);
+  void collect(const Value& value, std::set<LocationId>& carried);
+  std::set<LocationId> pass(const std::vector<core::ExprId>& operands);
+  std::set<LocationId> splice(const core::Spliced& text);
+  Places native_place(core::ExprId id);
+  void expose_all(const std::set<LocationId>& locations);
+  void scribble(const std::set<LocationId>& given);
+
+  // codes.cpp
+  Term self(core::CodeId code, FrameId frame, Reach reach);
+  bool is_related(PointId handler, core::ExprId exception) const;
+  Term is_caught(core::ExprId exception);
+
+  std::map<std::tuple<int, Term, Term, core::TypeId>, Term> opaque_;
+  std::map<std::string, Term> native_constants_;
+};
+
+}  // namespace ceu::encode

@@ -1,0 +1,297 @@
+#include "checker/encode/executor.hpp"
+
+#include "checker/encode/survey.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::encode {
+
+namespace stmt = core::stmt;
+using core::FaultKind;
+
+// Statements executed, which bounds the work even where constants keep the terms few.
+constexpr std::size_t max_steps = 3'000'000;
+
+Model::Model(const core::Program& program, graph::Shape shape, const smt::Deadline& deadline)
+    : outline(program, std::move(shape)),
+      storage(outline),
+      effects(survey(outline, storage, deadline)),
+      sharing(outline, storage, effects) {}
+
+Executor::Executor(const Model& model, Encoding& encoding, const smt::Deadline& deadline, bool exclusive)
+    : Evaluator(model.outline, model.storage, model.effects, encoding.terms),
+      sharing_(model.sharing),
+      encoding_(encoding),
+      deadline_(deadline),
+      guards_(encoding.terms, deadline),
+      exclusive_(exclusive) {}
+
+void Executor::run(PointId point) {
+  if (!now_) return;
+  if (++steps_ > max_steps) throw smt::TooLarge();
+  if (steps_ % 256 == 0) deadline_.check();
+  here_ = point;
+  const std::vector<PointId>& children = outline_[point].children;
+  const auto inside = [&] {
+    for (PointId child : children) run(child);
+  };
+  if (!outline_[point].statement) return inside();
+  match(
+      program_[outline_[point].statement].node,
+      [&](const stmt::Block&) {
+        initialize(point);
+        enclose(point, inside);
+      },
+      [&](const stmt::Escape&) { jump(outline_[point].target); },
+      [&](const stmt::If& node) {
+        State otherwise = split(now_, terms_.negation(term(node.condition)));
+        run(children.front());
+        std::swap(now_, otherwise);
+        if (node.otherwise) run(children.back());
+        merge(now_, std::move(otherwise));
+      },
+      [&](const stmt::Loop&) { loop(); }, [&](const stmt::Check& node) { check(node, term(node.condition)); },
+      [&](const stmt::Assign& node) { assign(node); },
+      [&](const stmt::SetCapacity& node) { set_capacity(node); },
+      [&](const stmt::Append& node) { append(node); }, [&](const stmt::Shrink& node) { shrink(node); },
+      [&](const stmt::Par&) { par(); }, [&](const stmt::Fork&) { fork(); },
+      [&](const stmt::Finalize&) { finalize(); }, [&](const stmt::Await& node) { await(node); },
+      [&](const stmt::Emit& node) { emit(node); }, [&](const stmt::EmitInput& node) { emit_input(node); },
+      [&](const stmt::EmitTime& node) { emit_time(node); },
+      [&](const stmt::EmitOutput& node) { emit_output(node); },
+      [&](const stmt::PauseIf& node) { pause(node); }, [&](const stmt::Call& node) { call(node); },
+      [&](const stmt::OpenPool&) { open_pool(); }, [&](const stmt::Spawn& node) { spawn(node); },
+      [&](const stmt::Kill& node) { kill(node); }, [&](const stmt::ForEach& node) { for_each(node); },
+      [&](const stmt::Catch&) { enclose(point, inside); }, [&](const stmt::Throw& node) { raise(node); },
+      [&](const stmt::Evaluate& node) { value(node.expression); },
+      [&](const stmt::Lua& node) { run_lua(node); }, [&](const stmt::LuaState&) { inside(); },
+      [&](const stmt::Thread& node) { thread(node); }, [&](const stmt::Interrupt&) { interrupt(); },
+      [&](const stmt::Atomic&) { atomic(); });
+}
+
+void Executor::atomic() { run(outline_[here_].children.front()); }
+
+void Executor::loop() {
+  const PointId point = here_;
+  repeat(point, [&] { run(outline_[point].children.front()); });
+}
+
+void Executor::raise(const stmt::Throw& node) {
+  const Term tag = tag_of(node.exception);
+  for (PointId handler : outline_.catches(here_)) {
+    State uncaught = split(now_, terms_.negation(handles(handler, node.exception, tag)));
+    if (now_) {
+      deliver(handler, node.exception, Reach::exact);
+      jump(handler);
+    }
+    now_ = std::move(uncaught);
+  }
+  now_ = {};
+}
+
+void Executor::jump(PointId target) {
+  if (!now_) return;
+  const auto exit = std::ranges::find(exits_.rbegin(), exits_.rend(), target, &Exit::point);
+  merge(exit->state, std::exchange(now_, {}));
+}
+
+void Executor::enclose(PointId point, const Round& body) {
+  exits_.push_back({point, {}});
+  body();
+  const bool abruptly = static_cast<bool>(exits_.back().state);
+  // Ending normally is leaving from the last point.
+  here_ = outline_[point].children.back();
+  if (now_) jump(point);
+  now_ = std::move(exits_.back().state);
+  exits_.pop_back();
+  here_ = point;
+  if (now_) clear(point, abruptly);
+}
+
+State Executor::split(State& state, Term condition) {
+  const Guard test = guards_.of(condition);
+  State taken{guards_.both(state.guard, test), state.store, state.epoch};
+  state.guard = guards_.without(state.guard, test);
+  if (!state) state = {};
+  return taken ? taken : State{};
+}
+
+void Executor::merge(State& into, State other) {
+  if (!other) return;
+  if (!into) {
+    into = std::move(other);
+    return;
+  }
+  const Guard either = guards_.either(into.guard, other.guard);
+  Term first;
+  Store merged = into.store;
+  into.store.compare(other.store, [&](LocationId location, Term own, Term others) {
+    if (!first) first = guards_.term(guards_.given(into.guard, either));
+    if (location.index >= storage_.size() && (!own || !others)) return merged.set(location, {});
+    if (!own) own = arbitrary(location);
+    merged.set(location, terms_.choice(first, own, others ? others : arbitrary(location)));
+  });
+  into = {either, std::move(merged), into.epoch == other.epoch ? into.epoch : ++epochs_};
+}
+
+Hazard* Executor::hazard(Hazard::Type type, FaultKind kind, Term condition) {
+  const core::StmtId statement = outline_[here_].statement;
+  const Guard happens = guards_.both(now_.guard, guards_.of(condition));
+  if (happens == Guards::never) return nullptr;
+  encoding_.hazards.push_back(
+      {type, {kind, statement ? program_[statement].span : Span{}}, guard(), condition, statement});
+  return &encoding_.hazards.back();
+}
+
+Term Executor::held(LocationId location) {
+  if (!now_.store[location]) set(location, arbitrary(location));
+  return now_.store[location];
+}
+
+LocationId Executor::scratch(Interval range, Term value) {
+  const LocationId location{static_cast<std::uint32_t>(storage_.size() + scratch_.size())};
+  scratch_.push_back(range);
+  set(location, value);
+  return location;
+}
+
+void Executor::release(std::size_t count) {
+  for (; count > 0; --count) {
+    scratch_.pop_back();
+    set({static_cast<std::uint32_t>(storage_.size() + scratch_.size())}, {});
+  }
+}
+
+bool Executor::is_reference(LocationId location) const {
+  return location.index < storage_.size() && storage_[location].kind == Kind::reference;
+}
+
+Term Executor::any_value(LocationId location) {
+  if (location.index >= storage_.size()) {
+    const Interval range = scratch_.at(location.index - storage_.size());
+    if (range.size() == 1) throw smt::TooLarge();  // A reference on its way, with no targets on record.
+    return terms_.variable(range);
+  }
+  return is_reference(location) ? any_reference(location) : terms_.variable(storage_[location].range);
+}
+
+Term Executor::conjectured(LocationId location) {
+  const Term value = any_value(location);
+  if (terms_.known(value)) return value;
+  const auto [entry, added] = ranges_.emplace(location, ConjectureId{encoding_.conjectures});
+  if (added) ++encoding_.conjectures;
+  const Term quantity = is_reference(location) ? liveness(value) : value;
+  encoding_.uses.push_back({{entry->second, Terms::yes, quantity}, terms_.variables(std::array{value})});
+  return value;
+}
+
+void Executor::offer_value(LocationId location, Term value, Term when) {
+  if (!is_reference(location) && storage_[location].range.size() == 1) return;
+  const auto [entry, added] = ranges_.emplace(location, ConjectureId{encoding_.conjectures});
+  if (added) ++encoding_.conjectures;
+  encoding_.duties.push_back(
+      {entry->second, terms_.both(guard(), when), is_reference(location) ? liveness(value) : value});
+}
+
+Term Executor::load(const Place& place) {
+  if (storage_[place.location].summary) return arbitrary(place.location);
+  if (place.reach == Reach::exact) return held(place.location);
+  const Term others = arbitrary(place.location);
+  const Term own = now_.store[place.location];
+  return own ? terms_.choice(flip(), own, others) : others;
+}
+
+void Executor::store(const Place& place, Term value) {
+  const LocationId location = place.location;
+  const bool summary = storage_[location].summary;
+  if (summary || place.reach != Reach::exact || sharing_.is_volatile(location))
+    offer_value(location, value, place.when);
+  if (summary || place.reach == Reach::offered) return;
+  if (place.reach == Reach::exact) {
+    set(location, place.when == Terms::yes ? value : terms_.choice(place.when, value, held(location)));
+  } else if (const Term own = now_.store[location]) {
+    set(location, terms_.choice(terms_.both(place.when, flip()), value, own));
+  }
+}
+
+void Executor::upset(LocationId vector, const Fate& fate) {
+  for (LocationId holder : holders_into(vector)) {
+    if (!now_.store[holder]) continue;
+    set(holder, map_reference(now_.store[holder], [&](Int code) {
+          return is_element_of(vector, code) ? fate(code, is_pointer(holder)) : terms_.constant(code);
+        }));
+  }
+}
+
+Term Executor::doubt(Term reference, const std::function<bool(Int)>& picks) {
+  return map_reference(reference, [&](Int code) {
+    const Term kept = terms_.constant(code);
+    return reference::target(code) && picks(code)
+               ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
+               : kept;
+  });
+}
+
+void Executor::expire(PointId point, const std::vector<LocationId>& holders) {
+  const auto [begin, end] = storage_.within(point);
+  for (LocationId holder : holders) {
+    if (!now_.store[holder]) continue;
+    set(holder, map_reference(now_.store[holder], [&, first = begin, last = end](Int code) {
+          const LocationId target = reference::target(code);
+          const Term kept = terms_.constant(code);
+          if (!target || target < first || target >= last) return kept;
+          return terms_.choice(reference::is_blurred(code) ? flip() : Terms::yes,
+                               terms_.constant(reference::dead), kept);
+        }));
+  }
+}
+
+void Executor::grew(const Place& container, Term size) {
+  const graph::Location& location = storage_[container.location];
+  const core::Variable& variable = program_[location.variable];
+  if (variable.temporary || graph::has_fixed_size(program_, location.type)) return;
+  encoding_.hazards.push_back({Hazard::Type::size,
+                               {FaultKind::unbounded_memory, variable.span},
+                               terms_.both(guard(), container.when),
+                               size,
+                               outline_[here_].statement});
+}
+
+// C may resize the vectors that it keeps at any time.
+void Executor::report_wild_containers() {
+  for (LocationId location : storage_.locations()) {
+    if (effects_[location].wild && storage_[location].kind == Kind::vector)
+      grew({location}, any_value(location));
+  }
+}
+
+bool Executor::is_written_by(LocationId location, FrameId callee) const {
+  return std::ranges::any_of(graph::ids_between(location, storage_[location].last), [&](LocationId part) {
+    return std::ranges::any_of(effects_[part].accesses, [&](const graph::Access& access) {
+      return access.writes && !access.initial && outline_.encloses(outline_[callee].head, access.point);
+    });
+  });
+}
+
+void Executor::check_aliases(const core::Invocation& invocation, const Arguments& arguments, FrameId callee) {
+  if (!exclusive_) return;
+  Places earlier;
+  Term shared = Terms::no;
+  for (std::size_t i = 0; i < arguments.values.size(); ++i) {
+    if (program_.types.as<core::type::Alias>(program_[invocation.arguments[i]].type) == nullptr) continue;
+    Places own = referents(arguments.values[i].term, is_live(arguments.values[i].term));
+    for (const Place& second : own) {
+      for (const Place& first : earlier) {
+        const auto [outer, inner] = std::minmax(first.location, second.location);
+        if (!inner || !storage_.contains(outer, inner) || !is_written_by(inner, callee)) continue;
+        const bool certain =
+            first.reach == Reach::exact && second.reach == Reach::exact && !storage_[outer].summary;
+        shared = terms_.either(
+            shared, terms_.all(std::array{first.when, second.when, certain ? Terms::yes : flip()}));
+      }
+    }
+    earlier.insert(earlier.end(), own.begin(), own.end());
+  }
+  hazard(Hazard::Type::finding, FaultKind::shared_alias, shared);
+}
+
+}  // namespace ceu::encode

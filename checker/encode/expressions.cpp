@@ -1,0 +1,262 @@
+#include <bit>
+
+#include "checker/encode/evaluator.hpp"
+#include "semantics/core/arithmetic.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::encode {
+namespace {
+
+namespace expr = core::expr;
+using core::BinaryOp;
+using core::TypeId;
+using core::Types;
+using core::UnaryOp;
+using smt::Op;
+
+const TypeId bool_type = Types::of(core::Primitive::boolean);
+const TypeId size_type = Types::of(core::Primitive::usize);
+
+// A real is held as the bits of a double. Only constants are computed with.
+Int bits_of(double real) { return std::bit_cast<std::uint64_t>(real); }
+double real_of(Int bits) { return std::bit_cast<double>(static_cast<std::uint64_t>(bits)); }
+
+// The functions for `opaque` besides the binary operators.
+enum Function { conversion = -1, negation = -2, size = -3 };
+
+// The result before it is wrapped; or, where even `Int` is too narrow, one that wraps to the same.
+Term exact_result(Terms& terms, BinaryOp op, Term left, Term right, int bits) {
+  switch (op) {
+    case BinaryOp::add: return terms.add(left, right);
+    case BinaryOp::subtract: return terms.subtract(left, right);
+    case BinaryOp::multiply:
+      if (smt::signed_bits(terms.range(left)) + smt::signed_bits(terms.range(right)) > 128) {
+        left = terms.wrap(left, {INT64_MIN, INT64_MAX});
+        right = terms.wrap(right, {INT64_MIN, INT64_MAX});
+      }
+      return terms.arithmetic(Op::multiply, left, right);
+    case BinaryOp::divide: return terms.arithmetic(Op::divide, left, right);
+    case BinaryOp::remainder: return terms.arithmetic(Op::remainder, left, right);
+    case BinaryOp::bit_and: return terms.arithmetic(Op::bit_and, left, right);
+    case BinaryOp::bit_or: return terms.arithmetic(Op::bit_or, left, right);
+    case BinaryOp::bit_xor: return terms.arithmetic(Op::bit_xor, left, right);
+    case BinaryOp::shift_left:
+      return terms.arithmetic(Op::shift_left, left, terms.wrap(right, {0, bits - 1}));
+    case BinaryOp::shift_right:
+      return terms.arithmetic(Op::shift_right, left, terms.wrap(right, {0, bits - 1}));
+    case BinaryOp::equal: return terms.equal(left, right);
+    case BinaryOp::not_equal: return terms.negation(terms.equal(left, right));
+    case BinaryOp::less: return terms.less(left, right);
+    case BinaryOp::less_equal: return terms.at_most(left, right);
+    case BinaryOp::greater: return terms.less(right, left);
+    case BinaryOp::greater_equal: return terms.at_most(right, left);
+    case BinaryOp::logical_and: return terms.both(left, right);
+    case BinaryOp::logical_or: return terms.either(left, right);
+    case BinaryOp::fits:
+    case BinaryOp::unjammed: break;
+  }
+  throw InternalError("not an operator on numbers");
+}
+
+}  // namespace
+
+Evaluator::Evaluator(const graph::Outline& outline, const graph::Storage& storage,
+                     const graph::Effects& effects, Terms& terms)
+    : outline_(outline), storage_(storage), effects_(effects), program_(outline.program()), terms_(terms) {}
+
+Value Evaluator::value(core::ExprId id) {
+  const TypeId type = program_[id].type;
+  if (is_native(id)) return native(id);
+  const auto stored = [&] { return read(places(id), type); };
+  const auto in_c = [&] { return native(id); };
+  return match(
+      program_[id].node,
+      [&](const expr::Integer& node) {
+        return Types::is_scalar(type)
+                   ? Value{terms_.wrap(terms_.constant(node.value), storage_.range_of(type))}
+                   : unknown(type);
+      },
+      [&](const expr::Real& node) { return Value{terms_.constant(bits_of(node.value))}; },
+      [&](const expr::Text&) { return Value{terms_.constant(reference::foreign), {}, true}; },
+      [&](const expr::Zero&) { return zero(type); }, [&](const expr::Local&) { return stored(); },
+      [&](const expr::Member&) { return stored(); }, [&](const expr::Field&) { return stored(); },
+      [&](const expr::View&) { return stored(); }, [&](const expr::Element&) { return stored(); },
+      [&](const expr::Referent&) { return stored(); },
+      [&](const expr::Payload& node) {
+        return is_place(node.option) ? stored() : value(node.option).parts.at(0);
+      },
+      [&](const expr::Tag& node) { return Value{tag_of(node.record)}; },
+      [&](const expr::Self& node) {
+        return Value{self(node.code, outline_[here_].frame, Reach::exact), {}, true};
+      },
+      [&](const expr::Unary& node) { return unary(node, type); },
+      [&](const expr::Binary& node) { return binary(node, type); },
+      [&](const expr::Wraps& node) {
+        const TypeId operands = program_[node.left].type;
+        const Term left = term(node.left);
+        const Term exact =
+            exact_result(terms_, node.op, left, term(node.right), program_.types.bits(operands));
+        return Value{terms_.negation(terms_.within(exact, storage_.range_of(operands)))};
+      },
+      [&](const expr::Select& node) {
+        const Term condition = term(node.condition);
+        Value then = value(node.then);
+        return choose(condition, std::move(then), value(node.otherwise));
+      },
+      [&](const expr::SizeOf&) { return Value{opaque(size, terms_.constant(id.index), {}, type)}; },
+      [&](const expr::NativeName&) { return in_c(); }, [&](const expr::NativeText&) { return in_c(); },
+      [&](const expr::NativeField&) { return in_c(); }, [&](const expr::NativeElement&) { return in_c(); },
+      [&](const expr::NativeCall&) { return in_c(); });
+}
+
+Term Evaluator::over(const Places& places, TypeId type, const std::function<Term(const Place&)>& part) {
+  Term result;
+  for (const Place& place : places) {
+    const Term one = place.location ? part(place) : terms_.variable(storage_.range_of(type));
+    result = result ? terms_.choice(place.when, one, result) : one;
+  }
+  return result ? result : Terms::no;
+}
+
+Term Evaluator::opaque(int function, Term left, Term right, TypeId type) {
+  const auto [entry, added] = opaque_.try_emplace({function, left, right, type});
+  if (added) entry->second = terms_.variable(storage_.range_of(type));
+  return entry->second;
+}
+
+Value Evaluator::unary(const expr::Unary& node, TypeId type) {
+  const auto of_place = [&](const std::function<Term(const Place&)>& part) {
+    return Value{over(places(node.operand), type, part)};
+  };
+  const auto wrapped = [&](Term exact) { return Value{terms_.wrap(exact, storage_.range_of(type))}; };
+  switch (node.op) {
+    case UnaryOp::negate: {
+      const Term operand = term(node.operand);
+      if (!Types::is_real(type)) return wrapped(terms_.subtract(Terms::no, operand));
+      const auto bits = terms_.known(operand);
+      return {bits ? terms_.constant(bits_of(-real_of(*bits))) : opaque(negation, operand, {}, type)};
+    }
+    case UnaryOp::complement: return wrapped(terms_.subtract(terms_.constant(-1), term(node.operand)));
+    case UnaryOp::logical_not: return {terms_.negation(term(node.operand))};
+    case UnaryOp::convert:
+    case UnaryOp::coerce: return convert(node.operand, type);
+    case UnaryOp::address_of: {
+      const auto* element = std::get_if<expr::Element>(&program_[node.operand].node);
+      return {element != nullptr ? element_address(*element) : address(places(node.operand)), {}, true};
+    }
+    case UnaryOp::some: return {Terms::yes, {value(node.operand)}};
+    case UnaryOp::is_set:
+    case UnaryOp::length:
+      return is_place(node.operand) ? of_place([&](const Place& place) { return get(place); })
+                                    : Value{term(node.operand)};
+    case UnaryOp::is_live: return {is_live(term(node.operand))};
+    case UnaryOp::capacity: return of_place([&](const Place& place) { return capacity(place); });
+    case UnaryOp::text_length: return {text_length(node.operand)};
+    case UnaryOp::has_room: return of_place([&](const Place& pool) { return has_room(pool); });
+    case UnaryOp::is_caught: return {is_caught(node.operand)};
+  }
+  throw InternalError("an unknown unary operator");
+}
+
+Value Evaluator::binary(const expr::Binary& node, TypeId type) {
+  if (node.op == BinaryOp::fits || node.op == BinaryOp::unjammed) {
+    const Places vectors = places(node.left);
+    const Term count = term(node.right);
+    return {over(vectors, type, [&](const Place& vector) {
+      return node.op == BinaryOp::fits ? fits(vector, count) : unjammed(vector, count);
+    })};
+  }
+  const TypeId operands = program_[node.left].type;
+  const Value left = value(node.left);
+  const Value right = value(node.right);
+  if (Types::is_real(operands)) return {real_operation(node.op, left.term, right.term, operands)};
+  if (Types::is_scalar(operands)) return {integer_operation(node.op, left.term, right.term, operands)};
+  if (!left.is_reference || !right.is_reference ||
+      (node.op != BinaryOp::equal && node.op != BinaryOp::not_equal)) {
+    std::set<LocationId> carried;
+    collect(left, carried);
+    collect(right, carried);
+    return from_native(carried, type);
+  }
+  const Term equal = same(left.term, right.term);
+  return {node.op == BinaryOp::equal ? equal : terms_.negation(equal)};
+}
+
+Term Evaluator::integer_operation(BinaryOp op, Term left, Term right, TypeId type) {
+  return terms_.wrap(exact_result(terms_, op, left, right, program_.types.bits(type)),
+                     storage_.range_of(type));
+}
+
+Term Evaluator::real_operation(BinaryOp op, Term left, Term right, TypeId type) {
+  const bool compares = core::is_comparison(op);
+  if (!terms_.known(left) || !terms_.known(right))
+    return opaque(static_cast<int>(op), left, right, compares ? bool_type : type);
+  const double result = core::compute(op, program_.types.bits(type), real_of(*terms_.known(left)),
+                                      real_of(*terms_.known(right)));
+  return terms_.constant(compares ? Int{result != 0} : bits_of(result));
+}
+
+Value Evaluator::convert(core::ExprId operand, TypeId type) {
+  const TypeId from = program_[operand].type;
+  Value source = value(operand);
+  if (from == type) return source;
+  if (Types::is_scalar(from) && Types::is_scalar(type)) return {convert_number(source.term, from, type)};
+  const bool to_reference = program_.types.as<core::type::Pointer>(type) != nullptr ||
+                            program_.types.as<core::type::Alias>(type) != nullptr;
+  if (source.is_reference && to_reference) return source;
+  if (source.is_reference && type == bool_type)
+    return {terms_.negation(terms_.equal(source.term, reference::null))};
+  if (Types::is_integer(from) && to_reference)
+    return {terms_.negation(terms_.equal(source.term, 0)), {}, true};
+  const bool is_constant =
+      program_.types.as<core::type::Native>(from) != nullptr && terms_.range(source.term).low > 0;
+  if (is_constant && Types::is_scalar(type)) {
+    const Term number = opaque(conversion, source.term, {}, type);
+    attribute(number);
+    return {number};
+  }
+  std::set<LocationId> carried;
+  collect(source, carried);
+  // The number may become a pointer again.
+  if (source.is_reference && Types::is_scalar(type)) expose_all(carried);
+  return from_native(carried, type);
+}
+
+Term Evaluator::convert_number(Term operand, TypeId from, TypeId to) {
+  const Types& types = program_.types;
+  if (!Types::is_real(from) && !Types::is_real(to)) {
+    return to == bool_type ? terms_.negation(terms_.equal(operand, 0))
+                           : terms_.wrap(operand, storage_.range_of(to));
+  }
+  const auto known = terms_.known(operand);
+  if (!known) return opaque(conversion, operand, terms_.constant(from.index), to);
+  if (!Types::is_real(from)) {
+    const core::IntegerFormat format =
+        from == bool_type ? core::IntegerFormat{8, false} : core::format_of(types, from);
+    return terms_.constant(bits_of(core::to_real(format, types.bits(to), static_cast<std::int64_t>(*known))));
+  }
+  const double real = real_of(*known);
+  if (Types::is_real(to)) return terms_.constant(bits_of(core::round_to(types.bits(to), real)));
+  if (!Types::is_integer(to)) return to == bool_type && real != 0 ? Terms::yes : Terms::no;
+  return terms_.wrap(terms_.constant(core::to_integer(core::format_of(types, to), real)),
+                     storage_.range_of(to));
+}
+
+const std::string* Evaluator::constant_text(core::ExprId text) const {
+  const auto* cast = std::get_if<expr::Unary>(&program_[text].node);
+  if (cast != nullptr && (cast->op == UnaryOp::convert || cast->op == UnaryOp::coerce))
+    return constant_text(cast->operand);
+  const auto* literal = std::get_if<expr::Text>(&program_[text].node);
+  return literal != nullptr ? &literal->bytes : nullptr;
+}
+
+Term Evaluator::text_length(core::ExprId text) {
+  if (const std::string* bytes = constant_text(text)) {
+    return terms_.constant(static_cast<Int>(std::min(bytes->find('\0'), bytes->size())) + 1);
+  }
+  value(text);
+  return terms_.variable({1, storage_.range_of(size_type).high});
+}
+
+}  // namespace ceu::encode

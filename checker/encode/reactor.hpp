@@ -1,0 +1,171 @@
+// The second tier: the whole program as a transition system, in which a step is one reaction.
+//
+// There is a boolean for each await. A broadcast marks the awaits that it wakes and then walks the outline in
+// lexical order, resuming each marked trail; an emit does the same at once, nested in the walk.
+// reactor.cpp has the trails, broadcasts.cpp the inputs, events and time, and instances.cpp the codes and
+// pools.
+#pragma once
+
+#include <set>
+
+#include "checker/encode/executor.hpp"
+
+namespace ceu::encode {
+
+struct StateVariable {
+  LocationId location;
+  Term present;  // A variable.
+  Term initial;  // After the boot reaction.
+  Term next;
+  // The innermost await or block that must be under way for it to matter, as a condition on the state.
+  Term relevant = Terms::yes;
+  bool is_timer = false;
+};
+
+// One kind of step.
+struct Stimulus {
+  enum class Kind {
+    input,
+    time,
+    other
+  };  // The others are no part of an events file: turns, and threads ending.
+  static constexpr Int unset = Int{1} << 64;  // The value of an option that has none.
+
+  Kind kind;
+  core::ExternalId input;
+  std::vector<Term> values;  // For a time, the microseconds to the deadline and beyond it.
+};
+
+struct Reactions {
+  std::vector<StateVariable> state;
+  Term selector;  // Which of the stimuli a step answers.
+  std::vector<Stimulus> stimuli;
+  std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
+  std::set<Topic> unmodelled;    // What happens inside threads and interrupts.
+};
+
+struct Unrolling {
+  int rounds = 8;  // Of a loop that constants do not drive, before it is summarized.
+  bool exclusive = false;
+};
+
+class Reactor : Executor {
+ public:
+  // The model must not be folded.
+  Reactor(const Model& model, Encoding& encoding, const smt::Deadline& deadline, Unrolling unrolling);
+  Reactions encode();
+
+ private:
+  struct Broadcast {
+    std::map<PointId, LocationId> marks;
+    std::vector<Value> payload;
+    std::vector<std::pair<Term*, LocationId>> references;  // Those in the payload, which may yet die.
+  };
+  // Tells whether an await or a pause listens to what is being broadcast.
+  using Listens = std::function<Term(PointId, const core::Trigger&)>;
+  // One run through one strand. Two race if they part at one `pass`.
+  struct Visit {
+    int pass;
+    PointId strand;
+  };
+  struct Touch {
+    LocationId location;
+    PointId point;
+    bool writes;
+    Term when;
+    std::vector<Visit> path;
+  };
+
+  // reactor.cpp
+  State& rest();
+  void halt() { merge(rest(), std::exchange(now_, {})); }
+  // Runs the action, in which every path halts, and takes all those paths up again.
+  void to_quiescence(const Round& action);
+  // Likewise, but a path goes on only if the trail at `point` was not aborted meanwhile.
+  void suspended(PointId point, const Round& action);
+  void resume(PointId point);
+  void resume_block(PointId point);
+  void resume_par(PointId point);
+  void end_branch(PointId branch, State& joined);
+  void in_strand(int pass, PointId strand, const Round& action);
+  void abort(PointId point);
+  void unwind(PointId point);
+  void reset(PointId point, bool whole);
+  void touch(const Place& place, bool writes);
+  void cut_off(std::string_view reason, Term condition = Terms::yes);
+  void note(Hazard::Type type, Term condition);
+  void find_unmodelled(Reactions& reactions);
+  Term relevance(LocationId location, const Store& state);
+
+  void par() override;
+  void fork() override;
+  void finalize() override;
+  void thread(const core::stmt::Thread& node) override;
+  void interrupt() override {}
+  void check(const core::stmt::Check& node, Term holds) override;
+  void jump(PointId target) override;
+  void clear(PointId point, bool abruptly) override;
+  void repeat(PointId point, const Round& round) override;
+  Term arbitrary(LocationId location) override;
+  Term load(const Place& place) override;
+  void store(const Place& place, Term value) override;
+  void upset(LocationId vector, const Fate& fate) override;
+  Term peek(LocationId holder) override;
+
+  // broadcasts.cpp
+  void step(Reactions& reactions, const Store& before);
+  std::map<PointId, Term> listeners(const Listens& listens, const std::vector<PointId>& candidates);
+  Term is_paused(PointId point);
+  Term hears(PointId point, Term subject);
+  void announce(const Listens& listens, const std::vector<PointId>& candidates, std::vector<Value> payload);
+  void wake(const std::map<PointId, Term>& woken, std::vector<Value> payload);
+  void react_to(core::ExternalId input, std::vector<Value> payload);
+  std::map<PointId, Term> running_timers();
+  std::map<PointId, Term> elapse(const std::map<PointId, Term>& timers, Term time, bool fire);
+  void resume_await(PointId point);
+  void end_pause(PointId point);
+
+  void await(const core::stmt::Await& node) override;
+  void emit(const core::stmt::Emit& node) override;
+  void emit_input(const core::stmt::EmitInput& node) override;
+  void emit_time(const core::stmt::EmitTime& node) override;
+  void pause(const core::stmt::PauseIf& node) override;
+
+  // instances.cpp
+  void return_from(PointId call);
+  void resume_pool(PointId opener);
+  void resume_for_each(PointId point);
+  void visit_next(PointId point);
+  void start_instance(const Place& pool, const Arguments& given, LocationId alias);
+  void end_instance(FrameId frame, Term has_result);
+  void count_depth(FrameId frame);
+  void by_age(PointId opener, const std::function<void(FrameId, Term)>& visit);
+  bool is_isolated(PointId opener);
+
+  void call(const core::stmt::Call& node) override;
+  void open_pool() override;
+  void spawn(const core::stmt::Spawn& node) override;
+  void kill(const core::stmt::Kill& node) override;
+  void for_each(const core::stmt::ForEach& node) override;
+  Term has_room(const Place& pool) override;
+
+  Unrolling unrolling_;
+  std::vector<PointId> waits_;  // The awaits and threads.
+  // The awaits and pauses, by what they may listen to.
+  std::map<core::ExternalId, std::vector<PointId>> input_listeners_;
+  std::map<LocationId, std::vector<PointId>> listeners_;
+  std::vector<PointId> timers_, turns_, threads_, iterators_;
+  std::vector<LocationId> targets_;  // Of references.
+
+  std::vector<Broadcast*> broadcasts_;
+  std::vector<std::pair<PointId, LocationId>>
+      suspensions_;                     // Trails that wait for others, and whether they live.
+  std::vector<LocationId> transients_;  // Scratch locations that hold references.
+  std::vector<Visit> path_;
+  std::vector<Touch> touches_;
+  int passes_ = 0;
+  int open_loops_ = 0;    // Being unrolled without constants to drive them.
+  int out_of_order_ = 0;  // Pools being run in the order of their slots, not of age.
+};
+
+}  // namespace ceu::encode

@@ -1,0 +1,233 @@
+#include "checker/encode/survey.hpp"
+
+#include "checker/encode/evaluator.hpp"
+#include "semantics/support/match.hpp"
+
+namespace ceu::encode {
+namespace {
+
+namespace stmt = core::stmt;
+
+class Survey : Evaluator {
+ public:
+  Survey(const graph::Outline& outline, const graph::Storage& storage, graph::Effects& effects, Terms& terms)
+      : Evaluator(outline, storage, effects, terms), found_(effects) {}
+
+  // Whether it found a reference to go anywhere new.
+  bool pass() {
+    for (PointId point : outline_.points()) {
+      here_ = point;
+      initializing_ = true;
+      initialize(point);
+      initializing_ = false;
+      if (outline_[point].statement) visit(program_[outline_[point].statement]);
+    }
+    return changed_;
+  }
+
+ private:
+  void visit(const core::Stmt& statement) {
+    const auto nothing = [] {};
+    const auto operands = [&] {
+      core::for_each_operand(statement, [&](core::ExprId operand) { value(operand); });
+    };
+    const auto arbitrary = [&](core::VarId result) {
+      if (result) write(variable(result), unknown(program_[result].type));
+    };
+    match(
+        statement.node, [&](const stmt::Block&) { nothing(); }, [&](const stmt::Escape&) { nothing(); },
+        [&](const stmt::If&) { operands(); }, [&](const stmt::Loop&) { nothing(); },
+        [&](const stmt::Check&) { operands(); }, [&](const stmt::Assign& node) { assign(node); },
+        [&](const stmt::SetCapacity& node) { set_capacity(node); },
+        [&](const stmt::Append& node) { append(node); }, [&](const stmt::Shrink& node) { shrink(node); },
+        [&](const stmt::Par&) { nothing(); }, [&](const stmt::Fork&) { nothing(); },
+        [&](const stmt::Finalize&) { nothing(); },
+        [&](const stmt::Await& node) {
+          if (const auto* timer = std::get_if<core::trigger::Timer>(&node.trigger)) value(timer->duration);
+          receive_any(node, watch(subjects(node.trigger)));
+        },
+        [&](const stmt::Emit& node) { send(node, note(places(node.event))); },
+        [&](const stmt::EmitInput& node) { emit_input(node); }, [&](const stmt::EmitTime&) { operands(); },
+        [&](const stmt::EmitOutput& node) { emit_output(node); },
+        [&](const stmt::PauseIf& node) { watch(subjects(node.trigger)); },
+        [&](const stmt::Call& node) { call(node); }, [&](const stmt::OpenPool&) { nothing(); },
+        [&](const stmt::Spawn& node) { spawn(node); }, [&](const stmt::Kill& node) { kill(node); },
+        [&](const stmt::ForEach& node) { name_instances(node.instance, watch(places(node.pool))); },
+        [&](const stmt::Catch&) { nothing(); }, [&](const stmt::Throw& node) { raise(node); },
+        [&](const stmt::Evaluate&) { operands(); }, [&](const stmt::Lua& node) { run_lua(node); },
+        [&](const stmt::LuaState&) { nothing(); },
+        [&](const stmt::Thread& node) {
+          trust(whole_statements);
+          arbitrary(node.started);
+        },
+        [&](const stmt::Interrupt&) {
+          trust(whole_statements);
+          trust("an interrupt routine is not itself interrupted");
+          operands();
+        },
+        [&](const stmt::Atomic&) { nothing(); });
+  }
+
+  Places note(Places places) {
+    for (const Place& place : places) {
+      if (place.location) found_[here_].insert(place.location);
+    }
+    return places;
+  }
+
+  Places watch(const Places& places) {
+    if (const LocationId subject = storage_.control(here_).subject) put({subject}, address(places));
+    return note(places);
+  }
+
+  void emit_input(const stmt::EmitInput& node) {
+    for (Value& argument : values(node.arguments)) {
+      // The awaits take it as coming from outside, where nothing is known of what it points to.
+      write({}, argument);
+      for_each_reference(argument, [&](Term& held) {
+        const bool is_own = terms_.range(held).high > reference::foreign;
+        if (is_own) changed_ |= found_.fed_pointers.insert(node.input).second;
+      });
+    }
+  }
+
+  void call(const stmt::Call& node) {
+    const Arguments given = arguments(node.invocation);
+    const bool recurs = outline_.leads_back(here_);
+    for (FrameId frame : outline_[here_].callees) {
+      const PointId site = std::exchange(here_, recurs ? here_ : outline_[frame].head);
+      initializing_ = true;
+      bind(frame, given, Terms::yes, recurs ? Reach::offered : Reach::exact);
+      initializing_ = false;
+      const Value result = result_value(frame, recurs ? Reach::blurred : Reach::exact);
+      here_ = site;
+      if (node.result) write(variable(node.result), result);
+    }
+  }
+
+  void spawn(const stmt::Spawn& node) {
+    const Arguments given = arguments(node.invocation);
+    const Places pools = note(places(node.pool));
+    for (const Place& pool : pools) {
+      offer(pool, given);
+      if (pool.location && has_room(pool)) store(pool, Terms::no);
+    }
+    if (node.instance) name_instances(node.instance, pools);
+  }
+
+  void name_instances(core::VarId alias, const Places& pools) {
+    put(variable(alias), Terms::no);
+    for (const Place& pool : pools) {
+      if (!pool.location || !storage_[pool.location].opener) continue;
+      for (FrameId frame : outline_[storage_[pool.location].opener].callees)
+        put(variable(alias), instance_of(pool, frame));
+    }
+  }
+
+  void kill(const stmt::Kill& node) {
+    const Places instances = note(referents(term(node.instance)));
+    if (!node.result) return;
+    const Value result = value(node.result);
+    for (const Place& instance : instances) {
+      if (instance.location) write(result_of(storage_.frame_at(instance.location), instance.reach), result);
+    }
+  }
+
+  void raise(const stmt::Throw& node) {
+    tag_of(node.exception);
+    for (PointId handler : outline_.catches(here_)) deliver(handler, node.exception, Reach::exact);
+    const PointId recursion = recursion_around(here_);
+    if (!recursion) return;
+    for (PointId point : graph::ids_between(recursion, outline_[recursion].last)) {
+      if (outline_.is<stmt::Catch>(point)) deliver(point, node.exception, Reach::blurred);
+    }
+  }
+
+  void record(const Place& place, bool writes) {
+    if (place.reach == Reach::offered) return;
+    found_[place.location].accesses.insert({here_, writes, place.reach == Reach::blurred, initializing_});
+  }
+
+  void add_targets(LocationId holder, Term reference) {
+    for (Int code : terms_.outcomes(reference)) {
+      if (code <= reference::null) continue;
+      changed_ |= found_[holder].targets.insert(code).second;
+      if (reference::target(code)) found_[reference::target(code)].holders.insert(holder);
+    }
+  }
+
+  Term load(const Place& place) override {
+    record(place, false);
+    const graph::Location& location = storage_[place.location];
+    return location.kind == Kind::reference ? any_reference(place.location) : terms_.variable(location.range);
+  }
+
+  void store(const Place& place, Term value) override {
+    record(place, true);
+    if (storage_[place.location].kind == Kind::reference) add_targets(place.location, value);
+  }
+
+  void upset(LocationId vector, const Fate& fate) override {
+    for (LocationId holder : holders_into(vector)) {
+      for (Int code : std::set(found_[holder].targets)) {
+        if (!is_element_of(vector, code)) continue;
+        const Term after = fate(code, is_pointer(holder));
+        if (terms_.known(after) != code) found_[holder].upsets.insert(here_);
+        add_targets(holder, after);
+      }
+    }
+  }
+
+  Term peek(LocationId holder) override { return any_reference(holder); }
+
+  Term has_room(const Place& pool) override {
+    fits(pool, Terms::yes);
+    return flip();
+  }
+
+  void expose(LocationId id) override {
+    const graph::Location& location = storage_[id];
+    if (location.kind == Kind::frame || location.kind == Kind::event || location.kind == Kind::pool) return;
+    if (!exposed_.insert(id).second) return;
+    const bool is_data =
+        location.kind == Kind::number || location.kind == Kind::option || location.kind == Kind::vector;
+    if (is_data || is_pointer(id)) changed_ |= !std::exchange(found_[id].wild, true);
+    for (LocationId part : location.parts) expose(part);
+    for (Int code : found_[id].targets) {
+      if (reference::target(code)) expose(reference::target(code));
+    }
+    // A pointer to an element is a pointer to them all.
+    if (!location.parent || storage_[location.parent].kind != Kind::vector) return;
+    for (LocationId sibling : storage_[location.parent].parts) expose(sibling);
+  }
+
+  void carry(LocationId native, const std::set<LocationId>& targets) override {
+    for (LocationId target : targets) changed_ |= found_[native].targets.insert(reference::to(target)).second;
+  }
+
+  void trust(std::string_view assumption) override { found_.assumptions.emplace(assumption); }
+
+  static constexpr std::string_view whole_statements =
+      "threads and interrupts change what they share only between two reads or writes of it, never within "
+      "one";
+
+  graph::Effects& found_;
+  std::set<LocationId> exposed_;
+  bool initializing_ = false;
+  bool changed_ = false;
+};
+
+}  // namespace
+
+graph::Effects survey(const graph::Outline& outline, const graph::Storage& storage,
+                      const smt::Deadline& deadline) {
+  graph::Effects effects(outline, storage);
+  for (bool changed = true; changed;) {
+    deadline.check();
+    Terms terms(deadline);
+    changed = Survey(outline, storage, effects, terms).pass();
+  }
+  return effects;
+}
+
+}  // namespace ceu::encode

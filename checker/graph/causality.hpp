@@ -1,0 +1,45 @@
+// What can follow what within one reaction.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <set>
+
+#include "checker/graph/effects.hpp"
+
+namespace ceu::graph {
+
+// What an emit, a spawn or a kill may bring about before its trail goes on.
+struct Consequences {
+  std::set<PointId> run;
+  std::set<PointId> ended;
+};
+
+// A graph of control flow that stops at awaits, with an edge from each broadcast to the awaits that it wakes.
+class Causality {
+ public:
+  Causality(const Outline& outline, const Storage& storage, const Effects& effects);
+  ~Causality();
+  Causality(const Causality&) = delete;
+  Causality& operator=(const Causality&) = delete;
+
+  // The loops that may go round for ever although they await in each round, because the reaction keeps waking
+  // them. `hasty` are the timers whose duration may not be positive.
+  std::set<PointId> feedback_loops(const std::set<PointId>& hasty) const;
+  // The most emits that can be nested in each other. Absent if the graph cannot tell.
+  std::optional<int> emit_depth() const;
+
+  Consequences consequences(PointId signal) const;
+  // Whether one round of the `ForEach` can add an instance to its pool.
+  bool feeds_its_pool(PointId iterator) const;
+  // Whether waking the await can lead to a broadcast or a spawn.
+  bool leads_to_signal(PointId await) const;
+  // Whether one reaction can run both.
+  bool coincide(PointId a, PointId b) const;
+
+ private:
+  struct Graph;
+  std::unique_ptr<Graph> graph_;
+};
+
+}  // namespace ceu::graph

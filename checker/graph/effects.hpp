@@ -1,0 +1,46 @@
+// What each point of an outline may do to its storage, in any run and in any order.
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "checker/graph/storage.hpp"
+
+namespace ceu::graph {
+
+struct Access {
+  PointId point;
+  bool writes = false;
+  bool blurred = false;
+  bool initial = false;  // The location comes into being.
+
+  friend auto operator<=>(const Access&, const Access&) = default;
+};
+
+struct Usage {
+  std::set<Access> accesses;
+  std::set<Int> targets;         // The live references that it may hold; for a native location, carry.
+  std::set<LocationId> holders;  // The locations that may refer to it.
+  std::set<PointId> upsets;      // Where a resize may end or move what it refers to.
+  bool wild = false;             // C keeps its address, so it may change at any time.
+};
+
+struct Effects {
+  explicit Effects(const Outline& outline, const Storage& storage)
+      : usages(storage.size()), subjects(outline.size()) {}
+
+  Usage& operator[](LocationId location) { return usages[location.index]; }
+  const Usage& operator[](LocationId location) const { return usages[location.index]; }
+  std::set<LocationId>& operator[](PointId point) { return subjects[point.index]; }
+  const std::set<LocationId>& operator[](PointId point) const { return subjects[point.index]; }
+
+  std::vector<Usage> usages;
+  // The events, pools or frames that each point awaits, emits, spawns into, iterates over or kills.
+  std::vector<std::set<LocationId>> subjects;
+  std::set<core::ExternalId>
+      fed_pointers;  // The inputs that the program emits with pointers to its own memory.
+  std::set<std::string> assumptions;
+};
+
+}  // namespace ceu::graph

@@ -1,0 +1,191 @@
+#include "checker/graph/lifetimes.hpp"
+
+namespace ceu::graph {
+
+namespace stmt = core::stmt;
+
+Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effects& effects,
+                     const Sharing& sharing, const Causality& causality)
+    : outline_(outline), storage_(storage), effects_(effects), sharing_(sharing), fragile_(outline.size()) {
+  for (PointId point : outline.points()) {
+    for (LocationId subject : effects[point]) {
+      if (outline.is<stmt::Kill>(point)) killed_.insert(storage[subject].scope);
+      if (outline.is<stmt::Await>(point)) awaiters_[subject].push_back(point);
+    }
+  }
+  for (LocationId location : storage.locations()) {
+    const Usage& usage = effects[location];
+    finalizing_.push_back(outline.has_signalling_finalizer() ||
+                          std::ranges::any_of(usage.accesses, [&](const Access& access) {
+                            return static_cast<bool>(outline[access.point].finalizer);
+                          }));
+    if (!usage.holders.empty()) targets_.push_back(location);
+    const auto ends = [&](Int code) { return may_have_ended({}, location, code); };
+    if (storage[location].kind != Kind::reference || std::ranges::none_of(usage.targets, ends)) continue;
+    PointId home = storage[location].scope;
+    for (const Access& access : usage.accesses) home = outline.common_ancestor(home, access.point);
+    fragile_[home.index].push_back(location);
+  }
+  for (PointId point : outline.points()) {
+    if (outline[point].parent && outline.is<stmt::Par>(outline[point].parent)) find_watch(point, causality);
+  }
+}
+
+// The outermost point that ends whenever the scope does, with nothing but finalizers in between.
+PointId Lifetimes::latest_end(PointId scope) const {
+  for (; outline_[scope].parent && !killed_.contains(scope); scope = outline_[scope].parent) {
+    if (!outline_[scope].completes || outline_.attaches(scope)) continue;
+    const PointId parent = outline_[scope].parent;
+    if (outline_.is_head(parent)) continue;
+    if (!outline_.is<stmt::Block>(parent)) break;
+    const std::vector<PointId>& siblings = outline_[parent].children;
+    const auto is_idle = [&](PointId next) {
+      return !outline_[next].statement || outline_.is<stmt::Check>(next);
+    };
+    if (!std::all_of(std::ranges::upper_bound(siblings, scope), siblings.end(), is_idle)) break;
+  }
+  return scope;
+}
+
+// The point whose end ends the target, as far as the holder can tell. Absent if that is in another
+// activation.
+PointId Lifetimes::end_for(LocationId holder, Int code) const {
+  const PointId scope = storage_[reference::target(code)].scope;
+  const PointId end = finalizing_[holder.index] ? scope : latest_end(scope);
+  if (!reference::is_blurred(code)) return end;
+  for (PointId crowd = outline_[scope].crowd; crowd; crowd = outline_[outline_[crowd].parent].crowd) {
+    if (outline_.encloses(crowd, end) || outline_[outline_[crowd].frame].recursive) return {};
+  }
+  return end;
+}
+
+bool Lifetimes::may_have_ended(PointId point, LocationId holder, Int code) const {
+  if (!reference::target(code)) return false;
+  if (!effects_[holder].upsets.empty()) return true;
+  const PointId end = end_for(holder, code);
+  return !end || (!outline_.encloses(end, storage_[holder].scope) && !is_shielded(point, holder, end));
+}
+
+bool Lifetimes::may_end_meanwhile(PointId point, LocationId holder, Int code,
+                                  const Consequences* only) const {
+  const LocationId target = reference::target(code);
+  if (!target) return false;
+  const auto is_rival = [&](PointId upset) {
+    return (only == nullptr || only->run.contains(upset)) &&
+           sharing_.is_rival(point, {upset, true, true}, target);
+  };
+  if (std::ranges::any_of(effects_[holder].upsets, is_rival)) return true;
+  const auto takes_target = [&](PointId ended) { return outline_.encloses(ended, storage_[target].scope); };
+  if (only != nullptr && std::ranges::none_of(only->ended, takes_target)) return false;
+  const PointId end = end_for(holder, code);
+  return !end || (outline_.parallel(point, end) && !is_shielded(point, holder, end));
+}
+
+// Looks for a branch that does nothing but await an instance's end and then leave the `Par`.
+void Lifetimes::find_watch(PointId branch, const Causality& causality) {
+  const Point& whole = outline_[branch];
+  if (whole.completes || whole.signals || whole.concurrent || outline_.has_signalling_finalizer()) return;
+  PointId await;
+  for (PointId point : ids_between(branch, whole.last)) {
+    if (outline_.is<stmt::Loop, stmt::ForEach, stmt::PauseIf, stmt::Call>(point)) return;
+    if (outline_.is<stmt::Await>(point) && std::exchange(await, point)) return;
+  }
+  const auto* end =
+      await ? std::get_if<core::trigger::End>(&outline_.as<stmt::Await>(await)->trigger) : nullptr;
+  if (end == nullptr) return;
+  const std::set<LocationId>& instances = effects_[await];
+  if (!std::ranges::all_of(instances,
+                           [&](LocationId instance) { return hears_first(await, instance, causality); }))
+    return;
+
+  Watch watch{branch};
+  if (const auto* local = std::get_if<core::expr::Local>(&outline_.program()[end->instance].node)) {
+    const LocationId holder = storage_.find(whole.frame, local->variable);
+    const bool rebound = std::ranges::any_of(effects_[holder].accesses, [&](const Access& access) {
+      return access.writes &&
+             (outline_.encloses(whole.parent, access.point) || sharing_.is_rival(branch, access, holder));
+    });
+    if (!rebound) watch.holder = holder;
+  }
+  const std::set<Int>& codes = effects_[storage_.control(await).subject].targets;
+  if (codes.size() == 1 && instances.size() == 1 && !reference::is_blurred(*codes.begin())) {
+    watch.instance = storage_[*instances.begin()].scope;
+  }
+  watches_.emplace(whole.parent, watch);
+}
+
+// Whether the await always wakes when the instance ends, and before anything else can run its `Par`.
+bool Lifetimes::hears_first(PointId await, LocationId instance, const Causality& causality) const {
+  const Frame& frame = outline_[storage_.frame_at(instance)];
+  if (!frame.pool || frame.recursive) return false;
+  // An instance that ends with its pool tells nobody.
+  const PointId pool_end = latest_end(outline_[frame.pool].parent);
+  if (!outline_.encloses(pool_end, await)) return false;
+  const bool blurred =
+      effects_[storage_.control(await).subject].targets.contains(reference::to(instance, true));
+  if (blurred && outline_[pool_end].crowd) return false;
+  for (PointId up = await; up; up = outline_[up].parent) {
+    if (outline_.is<stmt::PauseIf>(up) &&
+        (!outline_.encloses(up, frame.head) || killed_.contains(frame.head)))
+      return false;
+  }
+  const std::vector<Watch> outer = watches_at(await);
+  return std::ranges::none_of(awaiters_.at(instance), [&](PointId other) {
+    const bool in_crowd =
+        outline_.common_crowd(other, await) && !outline_.encloses(outline_[await].crowd, frame.head);
+    // A watcher further out aborts this one before it does anything else.
+    const bool aborts = std::ranges::any_of(
+        outer, [&](const Watch& watch) { return outline_.encloses(watch.watcher, other); });
+    const bool earlier = in_crowd || (other < await && outline_.parallel(other, await) && !aborts);
+    return earlier && causality.leads_to_signal(other);
+  });
+}
+
+std::vector<Lifetimes::Watch> Lifetimes::watches_at(PointId point) const {
+  std::vector<Watch> found;
+  if (!point || watches_.empty() || outline_[point].finalizer || outline_[point].in_thread ||
+      outline_[point].in_interrupt) {
+    return found;
+  }
+  for (PointId strand = outline_[point].strand; outline_[strand].parent;
+       strand = outline_[outline_[strand].parent].strand) {
+    for (auto [entry, end] = watches_.equal_range(outline_[strand].parent); entry != end; ++entry) {
+      if (entry->second.watcher < strand) found.push_back(entry->second);
+    }
+  }
+  return found;
+}
+
+bool Lifetimes::is_watched(PointId point, LocationId holder) const {
+  return std::ranges::any_of(watches_at(point), [&](const Watch& watch) { return watch.holder == holder; });
+}
+
+bool Lifetimes::is_shielded(PointId point, LocationId holder, PointId end) const {
+  return std::ranges::any_of(watches_at(point), [&](const Watch& watch) {
+    // A holder that outlasts the pool might name an instance of an earlier one.
+    return watch.instance == end &&
+           outline_.encloses(latest_end(outline_[outline_[end].parent].parent), storage_[holder].scope);
+  });
+}
+
+std::vector<LocationId> Lifetimes::fragile_at(PointId point) const {
+  std::vector<LocationId> found;
+  for (; point; point = outline_[point].parent) {
+    found.insert(found.end(), fragile_[point.index].begin(), fragile_[point.index].end());
+  }
+  return found;
+}
+
+std::vector<LocationId> Lifetimes::onlookers(PointId point) const {
+  const auto [begin, end] = storage_.within(point);
+  std::set<LocationId> found;
+  for (auto target = std::ranges::lower_bound(targets_, begin); target != targets_.end() && *target < end;
+       ++target) {
+    for (LocationId holder : effects_[*target].holders) {
+      if (holder < begin || holder >= end) found.insert(holder);
+    }
+  }
+  return {found.begin(), found.end()};
+}
+
+}  // namespace ceu::graph

@@ -1,0 +1,56 @@
+// Which references can outlive what they name.
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "checker/graph/causality.hpp"
+#include "checker/graph/sharing.hpp"
+
+namespace ceu::graph {
+
+class Lifetimes {
+ public:
+  Lifetimes(const Outline& outline, const Storage& storage, const Effects& effects, const Sharing& sharing,
+            const Causality& causality);
+
+  // Whether `holder`, seen from `point`, may have held the reference `code` as its target ended.
+  bool may_have_ended(PointId point, LocationId holder, Int code) const;
+  // Whether that can happen while `point` waits.
+  bool may_end_meanwhile(PointId point, LocationId holder, Int code, const Consequences* only) const;
+  // Whether a `watching` around the point would have aborted it had the instance that `holder` names ended.
+  bool is_watched(PointId point, LocationId holder) const;
+
+  // The locations in scope at the point that may hold a reference to something that ends before them.
+  std::vector<LocationId> fragile_at(PointId point) const;
+  // The locations outside the point that may refer to one inside it.
+  std::vector<LocationId> onlookers(PointId point) const;
+
+ private:
+  // The branches after `watcher` run only while the instance is live.
+  struct Watch {
+    PointId watcher;
+    LocationId holder;
+    PointId instance;  // Its head, if it can be only one.
+  };
+
+  PointId latest_end(PointId scope) const;
+  PointId end_for(LocationId holder, Int code) const;
+  void find_watch(PointId branch, const Causality& causality);
+  bool hears_first(PointId await, LocationId instance, const Causality& causality) const;
+  std::vector<Watch> watches_at(PointId point) const;
+  bool is_shielded(PointId point, LocationId holder, PointId end) const;
+
+  const Outline& outline_;
+  const Storage& storage_;
+  const Effects& effects_;
+  const Sharing& sharing_;
+  std::set<PointId> killed_;
+  std::map<LocationId, std::vector<PointId>> awaiters_;  // Of each instance's end.
+  std::vector<bool> finalizing_;  // Whether a location may be read as blocks are cleared.
+  std::vector<LocationId> targets_;
+  std::multimap<PointId, Watch> watches_;  // By `Par`.
+  std::vector<std::vector<LocationId>> fragile_;
+};
+
+}  // namespace ceu::graph

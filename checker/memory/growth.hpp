@@ -1,0 +1,20 @@
+// Finds inputs that make a vector or pool grow without limit: a prefix, then a cycle to repeat.
+//
+// The machine repeats the cycle, and the container must grow in each round, until the rounds have outnumbered
+// every constant, and outlasted every timer, that could put a stop to it.
+#pragma once
+
+#include "checker/verify/inputs.hpp"
+#include "checker/verify/replay.hpp"
+
+namespace ceu::memory {
+
+// Tries random prefixes and cycles.
+std::optional<verify::Witness> search_growth(const verify::Stand& stand, core::VarId container,
+                                             verify::InputSource& source);
+
+// Tries the endings of a run in which the container grew.
+std::optional<verify::Witness> extend_growth(const verify::Stand& stand, core::VarId container,
+                                             const std::vector<run::Input>& inputs);
+
+}  // namespace ceu::memory

@@ -1,0 +1,124 @@
+#include "checker/verify/explore.hpp"
+
+#include "checker/memory/containers.hpp"
+#include "checker/memory/growth.hpp"
+#include "checker/verify/inputs.hpp"
+
+namespace ceu::verify {
+namespace {
+
+namespace stmt = core::stmt;
+using core::FaultKind;
+
+constexpr std::int64_t boot_steps = 3'000'000;
+constexpr std::int64_t random_steps = 250'000;
+constexpr std::int64_t deep_steps = 400'000;
+constexpr int random_runs = 120;
+constexpr std::size_t deep_length = 5'000;
+
+class Explorer {
+ public:
+  Explorer(Ledger& ledger, const Stand& stand)
+      : ledger_(ledger), stand_(stand), program_(stand.program), source_(program_) {}
+
+  Exploration run() {
+    if (!boot() || source_.kinds() == 0) return found_;
+    std::int64_t steps = random_steps;
+    for (int i = 0; i < random_runs && steps > 0 && !ledger_.open().empty(); ++i) {
+      source_.change_habits();
+      walk(steps, 4 + source_.below(i < random_runs / 2 ? 16 : 200), [&] { return source_.draw(); });
+    }
+    // The same again and again, after a few others.
+    steps = deep_steps;
+    for (std::size_t i = 0; i < 2 * source_.kinds() && steps > 0 && !ledger_.open().empty(); ++i) {
+      const run::Input again = source_.draw(i % source_.kinds());
+      std::size_t others = i < source_.kinds() ? 0 : 4;
+      std::int64_t share = std::min(steps, deep_steps / 3);
+      steps -= share;
+      walk(share, deep_length,
+           [&] { return others > 0 && others-- > 0 ? source_.draw(source_.below(source_.kinds())) : again; });
+      steps += std::max<std::int64_t>(share, 0);
+    }
+    for (const Container& container : ledger_.containers()) {
+      if (!container.variable || !ledger_.is_undecided(ledger_.topic_of(container.variable))) continue;
+      if (std::optional<Witness> growth = memory::search_growth(stand_, container.variable, source_))
+        ledger_.refute(std::move(*growth));
+    }
+    return found_;
+  }
+
+ private:
+  // Tells whether inputs can make a difference.
+  bool boot() {
+    bool determined = true;
+    std::map<core::CodeId, std::uint64_t> entries;
+    std::int64_t steps = boot_steps;
+    const auto observe = [&](const machine::Step& step) {
+      if (step.rule == machine::Rule::turn && source_.kinds() > 0) determined = false;
+      if (!step.statement) return;
+      determined &= !is_open_to_outside(program_[step.statement]);
+      if (step.rule == machine::Rule::call || step.rule == machine::Rule::spawn)
+        ++entries[memory::invocation_of(program_[step.statement])->code];
+    };
+    const Run first(stand_, steps, observe, boot_steps);
+    record(first, {});
+    if (!first.is_idle()) found_.obstacle = first.obstacle();
+    const bool ended = !first.is_idle() && !first.suspect() && found_.obstacle.empty();
+    if (determined &&
+        (ended || (first.is_idle() && source_.kinds() == 0 && !first.machine().async_pending())))
+      conclude(first, entries);
+    return first.is_idle();
+  }
+
+  // Whether the environment may do other than the machine does.
+  bool is_open_to_outside(const core::Stmt& statement) const {
+    if (const auto* output = std::get_if<stmt::EmitOutput>(&statement.node)) {
+      return output->result || !std::ranges::all_of(program_[output->output].payload, core::Types::is_scalar);
+    }
+    return std::holds_alternative<stmt::Lua>(statement.node) ||
+           std::holds_alternative<stmt::Interrupt>(statement.node);
+  }
+
+  // The program has no run but this one.
+  void conclude(const Run& only, const std::map<core::CodeId, std::uint64_t>& entries) {
+    const bool spins = only.fault() && only.fault()->kind == FaultKind::endless_reaction;
+    for (const Container& container : ledger_.containers()) {
+      const Topic topic{FaultKind::unbounded_memory, container.span};
+      const auto entered = entries.find(container.code);
+      if (!spins) ledger_.bound(topic, entered != entries.end() ? entered->second : ledger_.peak(topic));
+    }
+    for (Topic topic : ledger_.open()) {
+      const bool is_trap = topic.kind != FaultKind::race && topic.kind != FaultKind::shared_alias &&
+                           topic.kind != FaultKind::unbounded_memory;
+      if (is_trap) ledger_.prove(topic);
+    }
+  }
+
+  void walk(std::int64_t& steps, std::size_t length, const std::function<run::Input()>& next) {
+    Run run(stand_, steps);
+    std::vector<run::Input> inputs;
+    while (inputs.size() < length && run.is_idle()) run.feed(inputs.emplace_back(next()));
+    record(run, inputs);
+  }
+
+  void record(const Run& run, const std::vector<run::Input>& inputs) {
+    for (const auto& [variable, size] : run.machine().peak_sizes())
+      ledger_.observe(ledger_.topic_of(variable), size);
+    if (const std::optional<Topic> suspect = run.suspect()) found_.suspects.push_back({*suspect, inputs});
+    if (!run.fault() || !seen_.insert(*run.fault()).second) return;
+    if (std::optional<Witness> witness = replay(stand_, inputs).witness) ledger_.refute(std::move(*witness));
+  }
+
+  Ledger& ledger_;
+  const Stand& stand_;
+  const core::Program& program_;
+  InputSource source_;
+  std::set<Topic> seen_;
+  Exploration found_;
+};
+
+}  // namespace
+
+Exploration explore(Ledger& ledger, const Stand& stand) { return Explorer(ledger, stand).run(); }
+
+}  // namespace ceu::verify

@@ -1,0 +1,16 @@
+// The second stage: runs the machine on random inputs. That finds deep faults at once, and the sizes that
+// containers reach.
+#pragma once
+
+#include "checker/verify/replay.hpp"
+
+namespace ceu::verify {
+
+struct Exploration {
+  std::vector<Witness> suspects;  // Reactions that seem to be endless.
+  std::string obstacle;           // What stops every run before its first input, if anything does.
+};
+
+Exploration explore(Ledger& ledger, const Stand& stand);
+
+}  // namespace ceu::verify

@@ -1,0 +1,201 @@
+#include "cli/verify_command.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <thread>
+
+#include "cli/answer.hpp"
+#include "cli/verify_report.hpp"
+#include "codegen/layout.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+
+namespace ceu::cli {
+namespace {
+
+using verify::Obligation;
+using verify::Status;
+
+// Past this, a bound is true but the heap is the better place.
+constexpr std::uint64_t max_static_size = 65'536;
+
+std::atomic<bool> interrupted;
+
+// While it lives, the first Ctrl-C only asks the verifier to stop.
+class Interruption {
+ public:
+  Interruption() {
+    struct sigaction action{};
+    action.sa_handler = [](int) { interrupted = true; };
+    action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+    sigaction(SIGINT, &action, &previous_);
+  }
+  ~Interruption() { sigaction(SIGINT, &previous_, nullptr); }
+  Interruption(const Interruption&) = delete;
+  Interruption& operator=(const Interruption&) = delete;
+
+ private:
+  struct sigaction previous_{};
+};
+
+Json optional_json(const auto& value) { return value ? Json(*value) : Json(); }
+
+Json to_json(const core::Program& program, const Obligation& obligation) {
+  Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
+  object["status"] = name(obligation.status);
+  object["message"] = obligation.message;
+  if (obligation.status == Status::unknown) object["reason"] = obligation.reason;
+  object["events"] = event_lines(program, obligation.events);
+  object["cycle"] = event_lines(program, obligation.cycle);
+  for (const Note& note : obligation.notes)
+    object["notes"].push_back(with_place({{"message", note.message}}, *program.source, note.span));
+  return object;
+}
+
+Json to_json(const core::Program& program, const verify::Memory& memory, const Footprint& footprint) {
+  Json containers = Json::array();
+  for (const verify::Container& container : memory.containers) {
+    Json& object =
+        containers.emplace_back(with_place({{"name", container.name}}, *program.source, container.span));
+    object["max"] = optional_json(container.max);
+    object["reached"] = container.reached;
+  }
+  return {{"bounded", memory.bounded},
+          {"state_bytes", optional_json(footprint.state)},
+          {"total_bytes", optional_json(footprint.total)},
+          {"emit_depth", optional_json(memory.emit_depth)},
+          {"containers", std::move(containers)}};
+}
+
+Footprint measure(const core::Program& program, const verify::Result& result) {
+  const codegen::Options proofs = proofs_for_generator(program, result);
+  Footprint footprint{codegen::state_bytes(program)};
+  const bool is_static = std::ranges::all_of(result.obligations, [&](const Obligation& obligation) {
+    const auto has_storage = [&](const auto& bound) { return program[bound.first].span == obligation.span; };
+    return obligation.kind != core::FaultKind::unbounded_memory ||
+           std::ranges::any_of(proofs.proved_bounds, has_storage);
+  });
+  if (is_static)
+    footprint.total = proofs.proved_bounds.empty() ? footprint.state : codegen::state_bytes(program, proofs);
+  return footprint;
+}
+
+// `--max-ram` is one more obligation, on the program as a whole.
+Obligation fits_in(std::uint64_t limit, const Footprint& footprint) {
+  Obligation obligation{.kind = core::FaultKind::unbounded_memory};
+  const std::optional<std::uint64_t> least = footprint.total ? footprint.total : footprint.state;
+  obligation.message = fmt::format("the program needs more than the {} bytes that `--max-ram` allows", limit);
+  if (least > limit) {
+    obligation.status = Status::violated;
+    obligation.message = fmt::format("the program needs {} bytes, and `--max-ram` allows {}", *least, limit);
+  } else if (footprint.total) {
+    obligation.status = Status::proved;
+  } else {
+    obligation.reason = least ? "part of its memory is on the heap or the stack"
+                              : "only the C compiler knows the size of a native type";
+  }
+  return obligation;
+}
+
+// Gives the file's name.
+std::string save_events(const core::Program& program, const Obligation& obligation,
+                        const std::filesystem::path& folder) {
+  std::error_code error;
+  std::filesystem::create_directories(folder, error);
+  if (error) throw UserError(fmt::format("cannot create {}: {}", folder.string(), error.message()));
+  const Place place = program.source->locate(obligation.span);
+  const std::string stem = std::filesystem::path(place.file).stem().string();
+  const std::filesystem::path file =
+      folder / fmt::format("{}-{}-{}-{}.events", stem, place.line, place.column, name(obligation.kind));
+  std::string text;
+  for (const std::string& line : event_lines(program, obligation.events)) text += line + "\n";
+  if (!obligation.cycle.empty()) text += "// Repeat what follows for ever.\n";
+  for (const std::string& line : event_lines(program, obligation.cycle)) text += line + "\n";
+  write_file(file, text);
+  return file.string();
+}
+
+}  // namespace
+
+verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
+                            const ProgramArguments& shared) {
+  verify::Options options{
+      .exclusive = arguments.exclusive,
+      .threads = static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 16U)),
+      .timeout = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000)),
+      .interrupted = &interrupted};
+  if (shared.dump == "smt") {
+    options.threads = 1;  // So that the queries come in one order.
+    options.on_query = [&](const std::string& query) {
+      fmt::print(shared.format == Format::text ? stdout : stderr, "{}(reset)\n", query);
+    };
+  } else if (isatty(STDERR_FILENO) != 0) {
+    options.on_progress = [](const verify::Progress& progress) {
+      fmt::print(stderr, "\r{}: {} of {} decided\033[K", progress.stage, progress.decided, progress.total);
+    };
+  }
+  const Interruption interruption;
+  verify::Result result = verify::verify(program, options);
+  if (options.on_progress) fmt::print(stderr, "\r\033[K");
+  return result;
+}
+
+codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result) {
+  codegen::Options options;
+  for (const Obligation& obligation : result.obligations) {
+    for (core::StmtId statement : obligation.statements) {
+      const bool is_check = std::holds_alternative<core::stmt::Check>(program[statement].node);
+      if (is_check && obligation.status == Status::proved) options.proved_checks.insert(statement);
+    }
+  }
+  for (const verify::Container& container : result.memory.containers) {
+    if (!container.variable || !container.max || *container.max > max_static_size) continue;
+    const core::TypeId type = program[container.variable].type;
+    const auto* vector = program.types.as<core::type::Vector>(type);
+    const auto* pool = program.types.as<core::type::Pool>(type);
+    const core::Extent* extent = vector != nullptr ? &vector->extent
+                                 : pool != nullptr ? &pool->extent
+                                                   : nullptr;
+    if (extent != nullptr && extent->kind == core::Extent::Kind::unbounded)
+      options.proved_bounds.emplace(container.variable, *container.max);
+  }
+  return options;
+}
+
+int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
+  const Loaded loaded = load_file(arguments.file, program.load);
+  Answer answer(program.format);
+  answer.add_diagnostics(loaded);
+  if (!loaded.accepted) return answer.finish("rejected");
+
+  const core::Program& core = *loaded.program;
+  verify::Result result = run_verifier(core, arguments, program);
+  const Footprint footprint = measure(core, result);
+  if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
+
+  const bool prints = program.format == Format::text && program.dump != "smt";
+  Json obligations = Json::array();
+  for (const Obligation& obligation : result.obligations) {
+    obligations.push_back(to_json(core, obligation));
+    if (obligation.status == Status::proved) continue;
+    const bool violated = obligation.status == Status::violated;
+    answer.add_finding(name(obligation.kind), violated ? "error" : "warning",
+                       violated ? obligation.message
+                                : fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason),
+                       core.source->locate(obligation.span));
+    const bool saves = violated && !arguments.events_folder.empty();
+    const std::string saved = saves ? save_events(core, obligation, arguments.events_folder) : "";
+    if (prints)
+      answer.print(violated ? describe_violation(core, obligation, program, arguments.file, saved)
+                            : describe_unknown(core, obligation));
+  }
+  if (prints) answer.print(summarize(core, result, footprint));
+  answer.fields()["obligations"] = std::move(obligations);
+  answer.fields()["memory"] = to_json(core, result.memory, footprint);
+  answer.fields()["assumptions"] = result.assumptions;
+  return answer.finish(verdict_of(result));
+}
+
+}  // namespace ceu::cli

@@ -1,0 +1,27 @@
+// `ceu-check verify`, and the proofs that `compile --verified` builds on.
+#pragma once
+
+#include "checker/verify/verify.hpp"
+#include "cli/commands.hpp"
+#include "codegen/options.hpp"
+
+namespace ceu::cli {
+
+struct VerifyArguments {
+  std::string file;
+  bool exclusive = false;
+  double timeout = 30;  // Seconds.
+  std::optional<std::uint64_t> max_ram;
+  std::string events_folder;
+};
+
+int verify(const ProgramArguments& program, const VerifyArguments& arguments);
+
+// On all cores, with progress on a terminal. Ctrl-C ends it early, like the timeout.
+verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
+                            const ProgramArguments& shared);
+
+// What the generator may rely on.
+codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result);
+
+}  // namespace ceu::cli

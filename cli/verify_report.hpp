@@ -1,0 +1,25 @@
+// What `verify` tells a person.
+#pragma once
+
+#include "checker/verify/verify.hpp"
+#include "cli/commands.hpp"
+
+namespace ceu::cli {
+
+// In bytes, on the target.
+struct Footprint {
+  std::optional<std::uint64_t> state;  // As `compile` lays it out.
+  std::optional<std::uint64_t> total;  // As `compile --verified` does, if that leaves nothing to the heap.
+};
+
+std::string_view verdict_of(const verify::Result& result);
+std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Input>& inputs);
+
+// The fault, the inputs with what each woke, and how to replay them: from `saved`, if that names a file.
+std::string describe_violation(const core::Program& program, const verify::Obligation& obligation,
+                               const ProgramArguments& shared, const std::string& file,
+                               const std::string& saved);
+std::string describe_unknown(const core::Program& program, const verify::Obligation& obligation);
+std::string summarize(const core::Program& program, const verify::Result& result, const Footprint& footprint);
+
+}  // namespace ceu::cli
