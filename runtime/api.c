@@ -27,18 +27,19 @@ void ceu_start(tceu_callback* callback, int argc, char* argv[]) {
 
 void ceu_input(tceu_nevt input, void* payload) {
 #if CEU_USES_TIMERS
-  u32 deadline = CEU_APP.next;
+  ceu_time deadline = CEU_APP.next;
   bool time_passed = ceu_follow_clock();
 #endif
 #if CEU_USES_THREADS
-  ceu_threads_collect();
+  ceu_threads_collect(1);
 #endif
   ceu_react(input, payload);
-#if CEU_USES_TIMERS
-  if (time_passed || CEU_APP.next != deadline) ceu_tell_deadline();
-#endif
 #if CEU_USES_THREADS
   if (input == CEU_INPUT__ASYNC) ceu_threads_yield();
+  ceu_threads_collect(0);
+#endif
+#if CEU_USES_TIMERS
+  if (time_passed || CEU_APP.next != deadline) ceu_tell_deadline();
 #endif
 }
 

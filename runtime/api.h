@@ -25,6 +25,13 @@ typedef float real;
 typedef float r32;
 typedef double r64;
 
+/* Microseconds. */
+#if CEU_USES_PAUSES
+typedef s64 ceu_time;
+#else
+typedef u32 ceu_time;
+#endif
+
 #ifdef __GNUC__
 #define CEU_HELPER static __attribute__((unused))
 #define CEU_INLINE static inline __attribute__((unused))

@@ -37,7 +37,8 @@ CEU_INLINE char* ceu_lua_call(lua_State* lua, int arguments) {
 }
 
 CEU_INLINE char* ceu_lua_expect(lua_State* lua, int type) {
-  bool converts = (type == LUA_TNUMBER && lua_isnumber(lua, -1)) || (type == LUA_TSTRING && lua_isstring(lua, -1));
+  bool converts =
+      (type == LUA_TNUMBER && lua_isnumber(lua, -1)) || (type == LUA_TSTRING && lua_isstring(lua, -1));
   if (converts || lua_type(lua, -1) == type) return NULL;
   snprintf(CEU_APP.lua_error, sizeof CEU_APP.lua_error, "%s expected, got %s", lua_typename(lua, type),
            luaL_typename(lua, -1));
@@ -57,7 +58,8 @@ CEU_INLINE void ceu_lua_push_native(lua_State* lua, lua_Number number) {
 CEU_INLINE void ceu_lua_push_vector(lua_State* lua, tceu_vector* vector) {
   luaL_Buffer buffer;
   luaL_buffinit(lua, &buffer);
-  for (usize i = 0; i < vector->len; i++) luaL_addlstring(&buffer, (char*)ceu_vector_at(vector, i), vector->unit);
+  for (usize i = 0; i < vector->len; i++)
+    luaL_addlstring(&buffer, (char*)ceu_vector_at(vector, i), vector->unit);
   luaL_pushresult(&buffer);
 }
 

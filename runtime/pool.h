@@ -15,4 +15,4 @@ typedef struct ceu_pool {
 #endif
 } ceu_pool;
 
-#define CEU_LINK_OF(node, instance) ((ceu_link*)(void*)((byte*)(instance)-offsetof(node, frame)))
+#define CEU_LINK_OF(node, instance) ((ceu_link*)(void*)((byte*)(instance) - offsetof(node, frame)))

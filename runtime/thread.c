@@ -13,12 +13,11 @@ static CEU_THREADS_PROTOTYPE(ceu_thread_main, void* argument) {
   ceu_thread* thread = (ceu_thread*)argument;
   thread->body(thread->frame, thread);
   CEU_RAISE(thread->finished);
-  CEU_RAISE(thread->settled);
   ceu_notify(CEU_CALLBACK_THREAD_TERMINATING, 0, NULL);
   CEU_THREADS_RETURN(NULL);
 }
 
-/* Null if it cannot start. Waiting for it to settle makes the effects of a short thread certain. */
+/* Null if it cannot start. Waiting until it ends or lingers makes the effects of a short thread certain. */
 CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* frame) {
   ceu_thread* thread = (ceu_thread*)ceu_reallocate(NULL, sizeof(ceu_thread));
   if (thread == NULL) return NULL;
@@ -31,17 +30,15 @@ CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* 
   }
   thread->next = CEU_APP.threads;
   CEU_APP.threads = thread;
-  while (!CEU_IS_RAISED(thread->settled)) CEU_THREADS_SLEEP(1);
+  while (!CEU_IS_RAISED(thread->finished) && !CEU_IS_RAISED(thread->lingers)) CEU_THREADS_SLEEP(1);
   return thread;
 }
-
-CEU_INLINE bool ceu_thread_finished(ceu_thread* thread) { return CEU_IS_RAISED(thread->finished) != 0; }
 
 CEU_INLINE void ceu_thread_abandon(ceu_thread* thread) { CEU_RAISE(thread->abandoned); }
 
 CEU_INLINE bool ceu_thread_proceeds(ceu_thread* thread) {
   bool proceeds = !CEU_IS_RAISED(thread->abandoned);
-  CEU_RAISE(thread->settled);
+  CEU_RAISE(thread->lingers);
   return proceeds;
 }
 
@@ -63,12 +60,18 @@ CEU_INLINE bool ceu_threads_awaited(void) {
   return 0;
 }
 
-/* Wakes the trails whose threads have finished, and frees the threads that are done with. */
-CEU_INLINE void ceu_threads_collect(void) {
-  if (CEU_APP.threads != NULL) ceu_join_threads();
+/* Wakes the trails whose threads have finished, and frees the threads that are done with. Short threads are
+ * collected before an input and the others after it, so that less depends on how threads are scheduled. */
+CEU_INLINE void ceu_threads_collect(bool only_short) {
+  if (CEU_APP.threads == NULL) return;
+  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) {
+    if (CEU_IS_RAISED(thread->finished) && !(only_short && CEU_IS_RAISED(thread->lingers)))
+      thread->collected = 1;
+  }
+  ceu_join_threads();
   for (ceu_thread** link = &CEU_APP.threads; *link != NULL;) {
     ceu_thread* thread = *link;
-    if (ceu_thread_finished(thread) && CEU_IS_RAISED(thread->abandoned)) {
+    if (thread->collected && CEU_IS_RAISED(thread->abandoned)) {
       *link = thread->next;
       CEU_THREADS_JOIN(thread->handle);
       ceu_free(thread);
@@ -95,6 +98,7 @@ CEU_INLINE void ceu_threads_start(void) {
 
 /* A thread that is inside a native call is not waited for. */
 CEU_INLINE void ceu_threads_stop(void) {
-  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) ceu_thread_abandon(thread);
+  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next)
+    ceu_thread_abandon(thread);
   ceu_thread_unlock();
 }

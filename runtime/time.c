@@ -1,52 +1,65 @@
 /* Timers count in logical time, which moves from one deadline to the next.
  * `CEU_APP.behind` is how much real time it has yet to catch up with.
- * `CEU_APP.next` is at most what any timer has left; it is less if that timer was aborted. */
+ * `CEU_APP.next` is at most what any timer has left; it is less if that timer was aborted.
+ *
+ * A timer must have lost all the time that has passed before an input can pause it. So in a program with
+ * pauses, logical time always catches up, and goes back to each overdue deadline in its turn. */
 
-#define CEU_NEVER ((u32)0xffffffffUL)
+#if CEU_USES_PAUSES
+#define CEU_NEVER ((ceu_time)0x7fffffffffffffffLL)
+#else
+#define CEU_NEVER ((ceu_time)0xffffffffUL)
+#endif
 
-CEU_INLINE void ceu_consider(u32 left) {
+CEU_INLINE void ceu_consider(ceu_time left) {
   if (left < CEU_APP.next) CEU_APP.next = left;
 }
 
-CEU_INLINE void ceu_arm(u32* timer, s32 duration) {
-  *timer = (duration > 0 ? (u32)duration : 0) + CEU_APP.behind;
+CEU_INLINE void ceu_arm(ceu_time* timer, s32 duration) {
+  *timer = (duration > 0 ? (ceu_time)duration : 0) + CEU_APP.behind;
   ceu_consider(*timer);
 }
 
-/* Whether the timer expires. */
-CEU_INLINE bool ceu_tick(u32* timer, u32 step) {
-  if (*timer <= step) return 1;
+/* Whether the timer expires. None does if there is no residual time to give it. */
+CEU_INLINE bool ceu_tick(ceu_time* timer, ceu_time step, const void* residual) {
+  if (*timer <= step && (!CEU_USES_PAUSES || residual != NULL)) return 1;
   ceu_consider(*timer -= step);
   return 0;
 }
 
-CEU_INLINE void ceu_elapse(s32 duration) {
-  if (duration > 0) CEU_APP.behind += (u32)duration;
-  if (CEU_APP.behind > (u32)CEU_WCLOCK_INACTIVE) CEU_APP.behind = (u32)CEU_WCLOCK_INACTIVE;
+CEU_INLINE void ceu_pass(ceu_time step, s32* residual) {
+  /* A timer that starts in this reaction counts from the deadline. */
+  CEU_APP.behind = 0;
+  CEU_APP.next = CEU_NEVER;
+  ceu_expire(step, residual);
+}
+
+CEU_INLINE s32 ceu_at_most_s32(ceu_time time) {
+  return time < (ceu_time)CEU_WCLOCK_INACTIVE ? (s32)time : CEU_WCLOCK_INACTIVE;
 }
 
 CEU_INLINE bool ceu_is_due(void) { return CEU_APP.next <= CEU_APP.behind; }
 
-/* Moves to the earliest deadline, or to the present if that comes first. */
-CEU_HELPER void ceu_advance(void) {
-  u32 step = ceu_is_due() ? CEU_APP.next : CEU_APP.behind;
-  s32 residual = (s32)(CEU_APP.behind - step);
-  /* A timer that starts in this reaction counts from the deadline. */
-  CEU_APP.behind = 0;
-  CEU_APP.next = CEU_NEVER;
-  ceu_expire(step, &residual);
-  CEU_APP.behind = (u32)residual;
+/* Lets time pass, up to the earliest deadline. */
+CEU_HELPER void ceu_advance(s32 duration) {
+  ceu_time behind = CEU_APP.behind + (duration > 0 ? (ceu_time)duration : 0);
 #if CEU_USES_PAUSES
-  /* A timer must have lost this time before an input can pause it. */
-  if (residual > 0 && !ceu_is_due()) ceu_advance();
+  ceu_pass(0, NULL); /* Timers may have been resumed. */
+#endif
+  ceu_time step = CEU_APP.next < behind ? CEU_APP.next : behind;
+  s32 residual = ceu_at_most_s32(behind - step);
+  ceu_pass(step, &residual);
+#if CEU_USES_PAUSES
+  ceu_pass(behind - step, NULL);
+#else
+  CEU_APP.behind = (ceu_time)residual;
 #endif
 }
 
 /* Asks the environment how much time has passed, and says whether it knew. */
 CEU_INLINE bool ceu_follow_clock(void) {
   if (!ceu_notify(CEU_CALLBACK_WCLOCK_DT, 0, NULL) || ceu_callback_ret.num == CEU_WCLOCK_INACTIVE) return 0;
-  ceu_elapse(ceu_callback_ret.num);
-  ceu_advance();
+  ceu_advance(ceu_callback_ret.num);
   return 1;
 }
 

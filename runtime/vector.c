@@ -82,7 +82,9 @@ CEU_INLINE void* ceu_vector_grow(tceu_vector* vector, usize count) {
   return ceu_vector_move(vector, vector->len + (count > vector->len ? count : vector->len));
 }
 
-CEU_INLINE void ceu_vector_make_room(tceu_vector* vector, usize count) { ceu_free(ceu_vector_grow(vector, count)); }
+CEU_INLINE void ceu_vector_make_room(tceu_vector* vector, usize count) {
+  ceu_free(ceu_vector_grow(vector, count));
+}
 
 CEU_INLINE void ceu_vector_write(tceu_vector* vector, usize index, const void* bytes, usize size) {
   usize before_wrap = (vector->max - ceu_vector_idx(vector, index)) * vector->unit;

@@ -26,7 +26,8 @@ void define_react(Unit& unit, Function& function) {
   };
   out.open("switch (ceu_id)");
   write_case("_ASYNC", channels.of(Kind::turn));
-  for (const core::ExternalId id : unit.program.externals.ids()) write_case(unit.program[id].name, channels.input(id));
+  for (const core::ExternalId id : unit.program.externals.ids())
+    write_case(unit.program[id].name, channels.input(id));
   out.line("default: break;");
   out.close();
 }
@@ -40,7 +41,7 @@ void request_entry_points(Unit& unit) {
   if (const ChannelId timers = channels.of(Kind::timer)) {
     unit.features.add(Feature::timers);
     unit.function("ceu_expire", [&unit, timers](Function& function) {
-      function.parameters = {"u32 ceu_step", "s32* ceu_residual"};
+      function.parameters = {"ceu_time ceu_step", "s32* ceu_residual"};
       write_broadcast(unit, function.body, timers, {.arguments = "ceu_residual", .step = "ceu_step"});
     });
   }
@@ -59,6 +60,7 @@ void settle_features(Unit& unit) {
   const Names& names = unit.names;
   if (names.mentions("ceu_vector_") || names.mentions("tceu_vector")) features.add(Feature::vectors);
   if (names.mentions("argc") || names.mentions("argv")) features.add(Feature::arguments);
+  if (unit.plan.outline.contains<stmt::PauseIf>()) features.add(Feature::pauses);
   if (unit.plan.has_scopes()) features.add(Feature::scopes);
   if (features.has(Feature::threads)) features.add(Feature::heap);
   if (features.has(Feature::refs)) features.add(Feature::guards);
@@ -77,8 +79,8 @@ Shape define_state(Unit& unit) {
   };
   add(Feature::arguments, {"argc", types.scalar(Primitive::integer)});
   add(Feature::arguments, {"argv", types.pointer_to("char*")});
-  add(Feature::timers, {"next", types.scalar(Primitive::u32)});
-  add(Feature::timers, {"behind", types.scalar(Primitive::u32)});
+  add(Feature::timers, {"next", types.time()});
+  add(Feature::timers, {"behind", types.time()});
   add(Feature::guards, {"guards", types.pointer_to("ceu_guard")});
   add(Feature::refs, {"refs", types.pointer_to("ceu_ref")});
   add(Feature::scopes, {"thrown", types.pointer_to("ceu_scope")});
@@ -86,7 +88,8 @@ Shape define_state(Unit& unit) {
   add(Feature::threads, {"threads", types.pointer_to("ceu_thread")});
   add(Feature::threads, {"threads_mutex", {"CEU_THREADS_MUTEX_T", {}}});
   add(Feature::lua, {"lua", types.pointer_to("lua_State")});
-  add(Feature::lua, array_member("lua_error", {"char", {.size = 1}}, {core::Extent::Kind::fixed, lua_error_bytes}));
+  add(Feature::lua,
+      array_member("lua_error", {"char", {.size = 1}}, {core::Extent::Kind::fixed, lua_error_bytes}));
   pack(members);
   return types.define("tceu_app", std::move(members)).shape;
 }

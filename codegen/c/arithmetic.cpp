@@ -31,7 +31,8 @@ std::string wrapping(const Program& program, TypeId type, const std::string& lef
 }
 
 // A function of `a` and `b`, so that each operand is evaluated once.
-std::string helper(Unit& unit, std::string_view job, TypeId type, std::string_view result, const std::string& value) {
+std::string helper(Unit& unit, std::string_view job, TypeId type, std::string_view result,
+                   const std::string& value) {
   const std::string name(name_of(unit.program, type));
   return unit.function(fmt::format("ceu_{}_{}", job, name), [=](Function& function) {
     function.result = result;
@@ -46,11 +47,14 @@ std::string integer_literal(const Program& program, TypeId type, std::int64_t va
   if (!Types::is_integer(type)) return value < 0 ? fmt::format("({})", value) : std::to_string(value);
   const core::IntegerFormat format = core::format_of(program.types, type);
   const bool is_int = type == Types::of(Primitive::integer);
-  std::string digits = format.is_signed ? std::to_string(value) : fmt::format("{}u", static_cast<std::uint64_t>(value));
+  std::string digits =
+      format.is_signed ? std::to_string(value) : fmt::format("{}u", static_cast<std::uint64_t>(value));
   // C has no negative literals, and the least value's magnitude does not fit.
   if (format.is_signed && value == format.least()) digits = fmt::format("{} - 1", value + 1);
   if (format.is_signed && value < 0) digits = "(" + digits + ")";
-  return is_int || type == Types::of(Primitive::uint) ? digits : fmt::format("(({}){})", name_of(program, type), digits);
+  return is_int || type == Types::of(Primitive::uint)
+             ? digits
+             : fmt::format("(({}){})", name_of(program, type), digits);
 }
 
 std::string real_literal(const Program& program, TypeId type, double value) {
@@ -64,19 +68,21 @@ std::string real_literal(const Program& program, TypeId type, double value) {
   return std::signbit(value) ? "(" + digits + ")" : digits;
 }
 
-std::string arithmetic(Unit& unit, BinaryOp op, TypeId type, const std::string& left, const std::string& right,
-                       bool plain_divisor) {
+std::string arithmetic(Unit& unit, BinaryOp op, TypeId type, const std::string& left,
+                       const std::string& right, bool plain_divisor) {
   const Program& program = unit.program;
   const std::string_view sign = core::spelling(op);
   if (Types::is_signed(type)) {
-    if (op == BinaryOp::add || op == BinaryOp::subtract || op == BinaryOp::multiply || op == BinaryOp::shift_left) {
+    if (op == BinaryOp::add || op == BinaryOp::subtract || op == BinaryOp::multiply ||
+        op == BinaryOp::shift_left) {
       return wrapping(program, type, left, sign, right);
     }
     if ((op == BinaryOp::divide || op == BinaryOp::remainder) && !plain_divisor) {
       const bool divides = op == BinaryOp::divide;
-      const std::string value =
-          fmt::format("ceu_b == -1 ? {} : ceu_a {} ceu_b", divides ? negate(program, type, "ceu_a") : "0", sign);
-      return fmt::format("{}({}, {})", helper(unit, divides ? "divide" : "remainder", type, name_of(program, type), value),
+      const std::string value = fmt::format("ceu_b == -1 ? {} : ceu_a {} ceu_b",
+                                            divides ? negate(program, type, "ceu_a") : "0", sign);
+      return fmt::format("{}({}, {})",
+                         helper(unit, divides ? "divide" : "remainder", type, name_of(program, type), value),
                          bare(left), bare(right));
     }
   }
@@ -97,16 +103,19 @@ std::string wraps(Unit& unit, BinaryOp op, TypeId type, const std::string& left,
   };
   switch (op) {
     case BinaryOp::add:
-      return call("sum_wraps", fmt::format("ceu_b > 0 ? ceu_a > {} - ceu_b : ceu_a < {} - ceu_b", greatest, least));
+      return call("sum_wraps",
+                  fmt::format("ceu_b > 0 ? ceu_a > {} - ceu_b : ceu_a < {} - ceu_b", greatest, least));
     case BinaryOp::subtract:
       return call("difference_wraps",
                   fmt::format("ceu_b < 0 ? ceu_a > {} + ceu_b : ceu_a < {} + ceu_b", greatest, least));
     case BinaryOp::multiply:
-      return call("product_wraps", fmt::format("ceu_b == -1 ? ceu_a == {} : ceu_b != 0 && {} / ceu_b != ceu_a", least,
-                                               wrapping(program, type, "ceu_a", "*", "ceu_b")));
+      return call("product_wraps",
+                  fmt::format("ceu_b == -1 ? ceu_a == {} : ceu_b != 0 && {} / ceu_b != ceu_a", least,
+                              wrapping(program, type, "ceu_a", "*", "ceu_b")));
     case BinaryOp::divide: return call("quotient_wraps", fmt::format("ceu_b == -1 && ceu_a == {}", least));
     case BinaryOp::shift_left:
-      return call("shift_wraps", fmt::format("{} >> ceu_b != ceu_a", wrapping(program, type, "ceu_a", "<<", "ceu_b")));
+      return call("shift_wraps",
+                  fmt::format("{} >> ceu_b != ceu_a", wrapping(program, type, "ceu_a", "<<", "ceu_b")));
     default: throw InternalError("this operator cannot wrap");
   }
 }
@@ -116,11 +125,13 @@ std::string saturate(Unit& unit, TypeId type, const std::string& real) {
   const std::string_view name = name_of(program, type);
   const auto write = [&program, type, name](Function& function) {
     const core::IntegerFormat format = core::format_of(program.types, type);
-    const std::string limit = fmt::format("{:.1f}", std::ldexp(1.0, format.bits - (format.is_signed ? 1 : 0)));
+    const std::string limit =
+        fmt::format("{:.1f}", std::ldexp(1.0, format.bits - (format.is_signed ? 1 : 0)));
     function.result = name;
     function.parameters = {"double ceu_x"};
     function.body.line("if (ceu_x != ceu_x) return 0;");
-    function.body.line("if (ceu_x >= {}) return {};", limit, bare(integer_literal(program, type, format.greatest())));
+    function.body.line("if (ceu_x >= {}) return {};", limit,
+                       bare(integer_literal(program, type, format.greatest())));
     function.body.line("if (ceu_x <= {}) return {};", format.is_signed ? "-" + limit : "0",
                        bare(integer_literal(program, type, format.least())));
     function.body.line("return ({})ceu_x;", name);

@@ -11,10 +11,11 @@ std::string integer_literal(const Program& program, TypeId type, std::int64_t va
 std::string real_literal(const Program& program, TypeId type, double value);
 
 // `type` is that of the operands, and is scalar. `plain_divisor` says that the right one is not -1.
-std::string arithmetic(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left, const std::string& right,
-                       bool plain_divisor);
+std::string arithmetic(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left,
+                       const std::string& right, bool plain_divisor);
 std::string negate(const Program& program, TypeId type, const std::string& operand);
-std::string wraps(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left, const std::string& right);
+std::string wraps(Unit& unit, core::BinaryOp op, TypeId type, const std::string& left,
+                  const std::string& right);
 // A real, to an integer type.
 std::string saturate(Unit& unit, TypeId type, const std::string& real);
 

@@ -75,12 +75,15 @@ class Walk {
   // Whether a frame, or any instance of a pool, may end behind the walk's back.
   bool is_perilous() const { return pass_ == wake && effects_.ends_frames_afar; }
 
-  std::string call(CodeId code, const std::string& frame, const Message& message, const std::string& reach) const {
-    const std::string name = fmt::format("ceu_{}_{}_in_{}", pass_ == mark ? "mark" : "wake", channel_.name, unit_.names.of(code));
+  std::string call(CodeId code, const std::string& frame, const Message& message,
+                   const std::string& reach) const {
+    const std::string name =
+        fmt::format("ceu_{}_{}_in_{}", pass_ == mark ? "mark" : "wake", channel_.name, unit_.names.of(code));
     unit_.function(name, [*this, code](Function& function) { define(function, code); });
-    return fmt::format("{}({})", name,
-                       comma_separated({bare(frame), takes_key() ? bare(message.key) : "", takes_step() ? message.step : "",
-                                        takes_reach() ? reach : "", message.arguments}));
+    return fmt::format(
+        "{}({})", name,
+        comma_separated({bare(frame), takes_key() ? bare(message.key) : "", takes_step() ? message.step : "",
+                         takes_reach() ? reach : "", message.arguments}));
   }
 
   std::string descend(StmtId stop, const std::string& frame) const {
@@ -90,13 +93,15 @@ class Walk {
   void define(Function& function, CodeId code) const {
     function.result = leaves(code) ? "bool" : "void";
     function.parameters = {unit_.self_parameter(code), takes_key() ? "const void* ceu_key" : "",
-                           takes_step() ? "u32 ceu_step" : "", takes_reach() ? "unsigned ceu_reach" : "", "void* ceu_args"};
+                           takes_step() ? "ceu_time ceu_step" : "", takes_reach() ? "unsigned ceu_reach" : "",
+                           "void* ceu_args"};
     Writer& out = function.body;
     const bool guarded = is_perilous() && code != Program::root;
     const std::vector<StmtId>& stops = stops_of(unit_, id_).at(code);
     if (leaves(code)) out.line("bool ceu_left = 0;");
     for (const StmtId stop : stops) {
-      if (takes_reach() && as<stmt::PauseIf>(program_, stop)) out.line("unsigned ceu_reach_{} = 0;", stop.index);
+      if (takes_reach() && as<stmt::PauseIf>(program_, stop))
+        out.line("unsigned ceu_reach_{} = 0;", stop.index);
     }
     if (guarded) {
       unit_.features.add(Feature::guards);
@@ -107,10 +112,12 @@ class Walk {
     // A trail that ran may be at another stop of the same slot, so each slot is looked at once.
     for (auto first = stops.begin(); first != stops.end();) {
       const int slot = plan_.trails[*first].own;
-      const auto last = std::find_if(first, stops.end(), [&](StmtId stop) { return plan_.trails[stop].own != slot; });
-      out.open("switch ({})", Unit::slot(code, slot));
-      for (; first != last; ++first) write_stop(out, *first);
-      out.close();
+      const auto last =
+          std::find_if(first, stops.end(), [&](StmtId stop) { return plan_.trails[stop].own != slot; });
+      const bool alone = last == first + 1;
+      if (!alone) out.open("switch ({})", Unit::slot(code, slot));
+      for (; first != last; ++first) write_stop(out, *first, alone);
+      if (!alone) out.close();
       if (last == stops.end()) break;
       if (leaves(code)) out.line("if (ceu_left) goto {};", out.use("ceu_done"));
       if (guarded) out.line("if (ceu_here.at == NULL) goto {};", out.use("ceu_done"));
@@ -120,35 +127,41 @@ class Walk {
     if (leaves(code)) out.line("return ceu_left;");
   }
 
-  void write_stop(Writer& out, StmtId stop) const {
-    const int state = plan_.trails[stop].state;
+  void write_stop(Writer& out, StmtId stop, bool alone) const {
     const bool is_pause = as<stmt::PauseIf>(program_, stop) != nullptr;
-    const bool holds_frames = static_cast<bool>(callee_of(program_, stop));
     if (is_pause && pass_ == wake) return;
-    if (is_pause) {
-      out.open("case {}: case {}:", state, state + 1);
+    const int state = plan_.trails[stop].state + (callee_of(program_, stop) || selects() ? 0 : 1);
+    std::string condition = condition_of(stop);
+    if (alone) {
+      const std::string slot = unit_.slot(stop);
+      const std::string test = is_pause ? fmt::format("({0} == {1} || {0} == {2})", slot, state, state + 1)
+                                        : fmt::format("{} == {}", slot, state);
+      condition = condition.empty() ? bare(test) : test + " && " + condition;
     } else {
-      out.open("case {}:", holds_frames || selects() ? state : state + 1);
+      out.open("case {}:{}", state, is_pause ? fmt::format(" case {}:", state + 1) : "");
     }
-
-    const std::string condition = condition_of(stop);
     if (!condition.empty()) out.open("if ({})", condition);
-    if (is_pause) {
+    write_visit(out, stop);
+    if (!condition.empty()) out.close();
+    if (alone) return;
+    out.line("break;");
+    out.close();
+  }
+
+  void write_visit(Writer& out, StmtId stop) const {
+    if (as<stmt::PauseIf>(program_, stop)) {
       write_toggle(out, stop);
     } else if (as<stmt::Call>(program_, stop)) {
       write_call(out, stop);
     } else if (const auto* open = as<stmt::OpenPool>(program_, stop)) {
       write_pool(out, stop, open->pool);
     } else if (pass_ == mark) {
-      out.line("{} = {};", unit_.slot(stop), state + 1);
+      out.line("{} = {};", unit_.slot(stop), plan_.trails[stop].state + 1);
       if (plan_.trails.has_owner(stop)) out.line("{} = ceu_args;", unit_.kept(stop, Role::owner));
     } else {
       if (channel_.kind == Kind::caught) out.line("((ceu_quest*)ceu_args)->sought = NULL;");
       write_resume(out, stop);
     }
-    if (!condition.empty()) out.close();
-    out.line("break;");
-    out.close();
   }
 
   // The pauses between a stop and the nearest one on this channel must not be paused.
@@ -184,13 +197,15 @@ class Walk {
         all.push_back(unit_.kept(stop, Role::owner) + " == ceu_args");
       }
     } else if (const auto* transition = trigger_as<trigger::Transition>(program_, stop)) {
-      all.push_back(fmt::format("({} & CEU_REACHES_{})", reach_at(stop), transition->pausing ? "PAUSE" : "RESUME"));
+      all.push_back(
+          fmt::format("({} & CEU_REACHES_{})", reach_at(stop), transition->pausing ? "PAUSE" : "RESUME"));
     } else if (as<stmt::Await>(program_, stop)) {
       if (takes_reach()) all.push_back(fmt::format("({} & CEU_REACHES_AWAITS)", reach_at(stop)));
       if (takes_key()) all.push_back(is_subject(stop));
-      if (takes_step()) all.push_back(fmt::format("ceu_tick(&{}, ceu_step)", unit_.kept(stop, Role::timer)));
+      if (takes_step())
+        all.push_back(fmt::format("ceu_tick(&{}, ceu_step, ceu_args)", unit_.kept(stop, Role::timer)));
     } else if (as<stmt::Thread>(program_, stop)) {
-      all.push_back(fmt::format("ceu_thread_finished({})", unit_.kept(stop, Role::thread)));
+      all.push_back(fmt::format("{}->collected", unit_.kept(stop, Role::thread)));
     } else if (as<stmt::Catch>(program_, stop)) {
       all.push_back("((ceu_quest*)ceu_args)->sought == &" + scope_node(unit_, stop));
     }
@@ -200,7 +215,6 @@ class Walk {
   }
 
   void write_toggle(Writer& out, StmtId stop) const {
-    unit_.features.add(Feature::pauses);
     out.line("ceu_reach_{} = ceu_toggle(&{}, {}, {}, {}, ceu_args);", stop.index, unit_.slot(stop),
              plan_.trails[stop].state, reach_at(stop), takes_key() ? is_subject(stop) : "1");
   }
@@ -257,13 +271,15 @@ class Walk {
       const bool searches = channel_.kind == Kind::kill || channel_.kind == Kind::caught;
       out.line("ceu_guard ceu_cursor;");
       out.line("ceu_enter(&ceu_cursor, &{});", all);
-      out.open("while ({}ceu_cursor.at != NULL && ceu_pool_step(&{}, &ceu_cursor.at))", searches ? "((ceu_quest*)ceu_args)->sought != NULL && " : "", pool);
+      out.open("while ({}ceu_cursor.at != NULL && ceu_pool_step(&{}, &ceu_cursor.at))",
+               searches ? "((ceu_quest*)ceu_args)->sought != NULL && " : "", pool);
       out.line("ceu_link* ceu_at = (ceu_link*)ceu_cursor.at;");
     } else {
       out.open("for (ceu_link *ceu_at = {0}.next, *ceu_next; ceu_at != &{0}; ceu_at = ceu_next)", all);
       out.line("ceu_next = ceu_at->next;");
     }
-    write_instance(out, stop, {.code = code, .frame = frame_of_link(unit_, code, "ceu_at"), .pool = address(pool)});
+    write_instance(out, stop,
+                   {.code = code, .frame = frame_of_link(unit_, code, "ceu_at"), .pool = address(pool)});
     out.close();
     if (is_perilous()) out.line("ceu_leave(&ceu_cursor);");
   }

@@ -19,8 +19,9 @@ class Pass {
   Pass(Unit& unit, Kind kind) : unit_(unit), plan_(unit.plan), program_(unit.program), kind_(kind) {}
 
   void call(Writer& out, CodeId code, const std::string& frame, int first, int end) const {
-    const std::string name = unit_.function((kind_ == abort ? "ceu_abort_" : "ceu_clear_") + unit_.names.of(code),
-                                            [*this, code](Function& function) { define(function, code); });
+    const std::string name =
+        unit_.function((kind_ == abort ? "ceu_abort_" : "ceu_clear_") + unit_.names.of(code),
+                       [*this, code](Function& function) { define(function, code); });
     out.line("{}({});", name, comma_separated({bare(frame), std::to_string(first), std::to_string(end)}));
   }
 
@@ -37,9 +38,10 @@ class Pass {
     out.open("while (ceu_slot-- > ceu_first)");
     if (!by_slot.empty()) out.open("switch (ceu_slot)");
     for (const auto& [slot, statements] : by_slot) {
-      out.line("case {}:", slot);
+      out.open("case {}:", slot);
       for (const StmtId id : statements) write_case(out, id);
       out.line("break;");
+      out.close();
     }
     if (!by_slot.empty()) out.close();
     out.line("{} = 0;", member(Unit::self(code), "_trail[ceu_slot]"));
@@ -70,19 +72,20 @@ class Pass {
       // The slot keeps its state for the second pass.
       if (kind_ == abort) out.line("continue;");
     }
-    if (kind_ == clear) out.line("break;");
     out.close();
   }
 
   void write_release(Writer& out, StmtId id) const {
     if (const auto* block = as<stmt::Block>(program_, id)) {
       for (const VarId local : block->locals) {
-        if (plan_.homes.needs_ending(local)) Values(unit_).end(out, Expressions(unit_, id).storage(local), local);
+        if (plan_.homes.needs_ending(local))
+          Values(unit_).end(out, Expressions(unit_, id).storage(local), local);
       }
     } else if (const auto* finalize = as<stmt::Finalize>(program_, id)) {
       const bool noisy = plan_.outline.has(id, noisy_finalizer);
       if (noisy) out.line("{} = 0;", unit_.slot(id));
-      out.line("{}({});", routine_function(unit_, finalize->body), Unit::self_argument(plan_.outline[id].code));
+      out.line("{}({});", routine_function(unit_, finalize->body),
+               Unit::self_argument(plan_.outline[id].code));
       if (noisy) out.line("if ({}) return;", unit_.caller_is_dead());
     } else if (as<stmt::ForEach>(program_, id)) {
       out.line("ceu_unbind({});", bare(address(unit_.kept(id, Role::cursor))));
@@ -95,7 +98,8 @@ class Pass {
 
   void write_frame(Writer& out, CodeId code, const std::string& frame) const {
     if (const int slots = plan_.trails.slot_count(code); slots > 0) call(out, code, frame, 0, slots);
-    if (kind_ == clear && plan_.outline.has(code, noisy_finalizer)) out.line("if ({}) return;", unit_.caller_is_dead());
+    if (kind_ == clear && plan_.outline.has(code, noisy_finalizer))
+      out.line("if ({}) return;", unit_.caller_is_dead());
   }
 
   void write_call(Writer& out, StmtId id) const {
@@ -227,14 +231,17 @@ void write_finish(Unit& unit, Writer& out, const Lodging& instance, const std::s
   const CodeId code = instance.code;
   if (instance.pool.empty()) {
     // An instance that an exception leaves stays where it is, until its catch clears it.
-    out.line("{}{} = 0;", unit.plan.outline.has(code, throws) ? "if (CEU_APP.thrown == NULL) " : "", instance.slot);
+    out.line("{}{} = 0;", unit.plan.outline.has(code, throws) ? "if (CEU_APP.thrown == NULL) " : "",
+             instance.slot);
   }
-  const std::string name = unit.function("ceu_finish_" + unit.names.of(code),
-                                         [&unit, code](Function& function) { define_finish(unit, function, code); });
+  const std::string name =
+      unit.function("ceu_finish_" + unit.names.of(code),
+                    [&unit, code](Function& function) { define_finish(unit, function, code); });
   const std::string pool = instance.pool.empty() ? "NULL" : bare(instance.pool);
   const bool tells_result = unit.plan.channels.of(Channel::Kind::end, code) && unit.program[code].result;
   out.line("{}({});", name,
-           comma_separated({bare(instance.frame), unit.frames.is_pooled(code) ? pool : "", tells_result ? has_result : ""}));
+           comma_separated({bare(instance.frame), unit.frames.is_pooled(code) ? pool : "",
+                            tells_result ? has_result : ""}));
 }
 
 std::string frame_of_link(Unit& unit, CodeId code, const std::string& link) {

@@ -23,7 +23,11 @@ bool is_reference(const Program& program, TypeId type) {
 }  // namespace
 
 Expressions::Expressions(Unit& unit, StmtId statement)
-    : unit_(unit), program_(unit.program), values_(unit), statement_(statement), code_(unit.plan.outline[statement].code) {}
+    : unit_(unit),
+      program_(unit.program),
+      values_(unit),
+      statement_(statement),
+      code_(unit.plan.outline[statement].code) {}
 
 std::string Expressions::place(ExprId id) const {
   const core::Expr& expression = program_[id];
@@ -106,10 +110,13 @@ std::string Expressions::write(TypeId type, const expr::Zero& /*node*/) const {
   return unit_.function(fmt::format("ceu_zero_{}", type.index), define) + "()";
 }
 
-std::string Expressions::write(TypeId /*type*/, const expr::Local& node) const { return variable(node.variable); }
+std::string Expressions::write(TypeId /*type*/, const expr::Local& node) const {
+  return variable(node.variable);
+}
 
 std::string Expressions::write(TypeId /*type*/, const expr::Member& node) const {
-  return values_.place_in(member(pointee(value(node.instance)), unit_.frames.path(node.variable)), node.variable);
+  return values_.place_in(member(pointee(value(node.instance)), unit_.frames.path(node.variable)),
+                          node.variable);
 }
 
 std::string Expressions::write(TypeId /*type*/, const expr::Field& node) const {
@@ -133,7 +140,8 @@ std::string Expressions::write(TypeId type, const expr::View& node) const {
 
 std::string Expressions::write(TypeId /*type*/, const expr::Element& node) const {
   const TypeId container = program_[node.vector].type;
-  if (as<type::Vector>(program_, container)) return values_.element(place(node.vector), container, value(node.index));
+  if (as<type::Vector>(program_, container))
+    return values_.element(place(node.vector), container, value(node.index));
   return fmt::format("{}[{}]", place(node.vector), bare(value(node.index)));
 }
 
@@ -154,7 +162,8 @@ std::string Expressions::write(TypeId type, const expr::Referent& node) const {
 std::string Expressions::write(TypeId /*type*/, const expr::Self& node) const {
   if (node.code == code_) return "ceu_self";
   std::string frame = unit_.plan.homes.has_frame(code_) ? "ceu_self->_outer" : "ceu_outer";
-  for (CodeId code = program_[code_].parent; code != node.code; code = program_[code].parent) frame += "->_outer";
+  for (CodeId code = program_[code_].parent; code != node.code; code = program_[code].parent)
+    frame += "->_outer";
   return frame;
 }
 
@@ -168,7 +177,8 @@ std::string Expressions::write(TypeId type, const expr::Unary& node) const {
     case UnaryOp::coerce: return convert(type, node.operand, false);
     case UnaryOp::address_of: return address_of(node.operand);
     case UnaryOp::some: {
-      const auto define = [name = unit_.types[type].name, payload = unit_.types[operand].name](Function& function) {
+      const auto define = [name = unit_.types[type].name,
+                           payload = unit_.types[operand].name](Function& function) {
         function.result = name;
         function.parameters = {payload + " ceu_payload"};
         function.body.line("{} ceu_option = {{1, ceu_payload}};", name);
@@ -181,7 +191,8 @@ std::string Expressions::write(TypeId type, const expr::Unary& node) const {
     case UnaryOp::is_live: return "(" + value(node.operand) + " != NULL)";
     case UnaryOp::length: return values_.length(place(node.operand), operand);
     case UnaryOp::capacity:
-      if (const auto* array = as<type::Array>(program_, operand)) return "((usize)" + count_of(array->extent) + ")";
+      if (const auto* array = as<type::Array>(program_, operand))
+        return "((usize)" + count_of(array->extent) + ")";
       return values_.capacity(place(node.operand), operand);
     case UnaryOp::text_length: return "(strlen((const char*)" + value(node.operand) + ") + 1)";
     case UnaryOp::has_room: return has_room(node.operand);
@@ -199,7 +210,8 @@ std::string Expressions::convert(TypeId to, ExprId operand, bool explicitly) con
   if (to == Types::of(core::Primitive::none)) return "((void)" + text + ")";
   if (Types::is_real(from) && Types::is_integer(to)) return saturate(unit_, to, text);
 
-  const bool castable = Types::is_scalar(to) || is_reference(program_, to) || (explicitly && as<type::Native>(program_, to));
+  const bool castable =
+      Types::is_scalar(to) || is_reference(program_, to) || (explicitly && as<type::Native>(program_, to));
   if (!castable) return text;
   // Compilers warn of a cast between a pointer and an integer of another width.
   const bool crosses = (is_reference(program_, from) && Types::is_scalar(to)) ||

@@ -55,7 +55,9 @@ class Expressions {
   std::string address_of(ExprId operand) const;
   std::string has_room(ExprId pool) const;
   std::string for_native(ExprId id) const;
-  core::DataId data_of(ExprId record) const { return as<type::Record>(program_, program_[record].type)->data; }
+  core::DataId data_of(ExprId record) const {
+    return as<type::Record>(program_, program_[record].type)->data;
+  }
 
   Unit& unit_;
   const Program& program_;

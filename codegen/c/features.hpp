@@ -5,7 +5,21 @@
 
 namespace ceu::codegen {
 
-enum class Feature { heap, guards, refs, vectors, pools, scopes, timers, asyncs, pauses, atomics, threads, lua, arguments };
+enum class Feature {
+  heap,
+  guards,
+  refs,
+  vectors,
+  pools,
+  scopes,
+  timers,
+  asyncs,
+  pauses,
+  atomics,
+  threads,
+  lua,
+  arguments
+};
 
 class Features {
  public:

@@ -41,8 +41,9 @@ void Routine::write(StmtId id, const stmt::Lua& node) {
   const bool has_states = plan_.outline.contains<stmt::LuaState>() && scope != "NULL";
   out_.open();
   out_.line("lua_State* ceu_lua;");
-  out_.line("ceu_lua = ceu_lua_load({}, {}, {}, {});", has_states ? "ceu_scope_lua(" + bare(scope) + ")" : "NULL",
-            core::quoted(chunk), core::quoted(fmt::format("={}:{}", place.file, place.line)), values.size());
+  out_.line("ceu_lua = ceu_lua_load({}, {}, {}, {});",
+            has_states ? "ceu_scope_lua(" + bare(scope) + ")" : "NULL", core::quoted(chunk),
+            core::quoted(fmt::format("={}:{}", place.file, place.line)), values.size());
   for (const ExprId value : values) push_to_lua(id, value);
   out_.line("{} = ceu_lua_call(ceu_lua, {});", error, values.size());
   if (node.result) take_from_lua(id, node.result, error);
@@ -53,7 +54,8 @@ void Routine::write(StmtId id, const stmt::Lua& node) {
 void Routine::push_to_lua(StmtId id, ExprId value) {
   const TypeId type = program_[value].type;
   if (as<type::Vector>(program_, type)) {
-    return out_.line("ceu_lua_push_vector(ceu_lua, {});", bare(address(values_.header(in(id).place(value), type))));
+    return out_.line("ceu_lua_push_vector(ceu_lua, {});",
+                     bare(address(values_.header(in(id).place(value), type))));
   }
   const std::string text = in(id).value(value);
   const auto* pointer = as<type::Pointer>(program_, type);
@@ -82,7 +84,9 @@ void Routine::take_from_lua(StmtId id, VarId result, const std::string& error) {
   const bool is_vector = as<type::Vector>(program_, type) != nullptr;
   const bool is_pointer = as<type::Pointer>(program_, type) != nullptr;
   out_.open("if ({0} == NULL && ({0} = ceu_lua_expect(ceu_lua, {1})) == NULL)", error,
-            is_vector ? "LUA_TSTRING" : is_pointer ? "LUA_TLIGHTUSERDATA" : "LUA_TNUMBER");
+            is_vector    ? "LUA_TSTRING"
+            : is_pointer ? "LUA_TLIGHTUSERDATA"
+                         : "LUA_TNUMBER");
   const std::string name = unit_.types[type].name;
   if (is_vector) {
     values_.shrink(out_, place, type, "0");
@@ -126,7 +130,8 @@ void Routine::write(StmtId id, const stmt::Thread& node) {
   const auto tell = [&](int started) {
     if (node.started) out_.line("{} = {};", in(id).variable(node.started), started);
   };
-  out_.line("{} = ceu_thread_start({}, {});", thread, routine_function(unit_, node.body), bare(address(Unit::self(code_))));
+  out_.line("{} = ceu_thread_start({}, {});", thread, routine_function(unit_, node.body),
+            bare(address(Unit::self(code_))));
   tell(0);
   out_.open("if ({} != NULL)", thread);
   halt(id);
@@ -156,11 +161,13 @@ void Routine::write(StmtId id, const stmt::Interrupt& /*node*/) {
 
 void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
   const StmtId interrupt = plan_.outline[body_].parent;
-  const std::string line = bare(in(interrupt).value(as<stmt::Interrupt>(program_, interrupt)->arguments.front()));
+  const std::string line =
+      bare(in(interrupt).value(as<stmt::Interrupt>(program_, interrupt)->arguments.front()));
   // The environment takes the payload after the routine has returned.
-  with_payload(id, "static " + unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
-    out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", line, program_[node.input].name, payload);
-  });
+  with_payload(
+      id, "static " + unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
+        out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", line, program_[node.input].name, payload);
+      });
 }
 
 void Routine::write(StmtId id, const stmt::Atomic& node) {

@@ -35,9 +35,11 @@ const CType& Frames::type(CodeId id) {
 
   Members members;
   const bool reactive = plan_.outline.is_reactive(id);
-  if (reactive && plan_.inherits_scope(id)) members.push_back({"_scope", types_.pointer_to(types_.scope().name)});
+  if (reactive && plan_.inherits_scope(id))
+    members.push_back({"_scope", types_.pointer_to(types_.scope().name)});
   if (id != Program::root) {
-    if (code.parent != Program::root) members.push_back({"_outer", types_.pointer_to(types_.frame_name(code.parent))});
+    if (code.parent != Program::root)
+      members.push_back({"_outer", types_.pointer_to(types_.frame_name(code.parent))});
     add_variables(members, interface_of(code));
   }
   append(members, members_of(code.body));
@@ -45,7 +47,8 @@ const CType& Frames::type(CodeId id) {
   if (reactive) {
     // First, and never empty: a frame's address is its identity, which nothing inside it may share.
     const auto slots = static_cast<std::uint64_t>(plan_.trails.slot_count(id));
-    members.insert(members.begin(), array_member("_trail", types_.state(), {core::Extent::Kind::fixed, slots}));
+    members.insert(members.begin(),
+                   array_member("_trail", types_.state(), {core::Extent::Kind::fixed, slots}));
   }
   note_paths(members, "");
 
@@ -56,7 +59,8 @@ const CType& Frames::type(CodeId id) {
 const CType& Frames::node(CodeId code) {
   if (const auto found = nodes_.find(code); found != nodes_.end()) return found->second;
   const CType frame = type(code);
-  return nodes_[code] = types_.define("tceu_node_" + names_.of(code), {{"link", types_.link()}, {"frame", frame}});
+  return nodes_[code] =
+             types_.define("tceu_node_" + names_.of(code), {{"link", types_.link()}, {"frame", frame}});
 }
 
 CType Frames::storage(VarId variable) {
@@ -70,7 +74,8 @@ CType Frames::storage(VarId variable) {
 
 CType Frames::pool_storage(VarId variable, const type::Pool& pool) {
   core::Extent extent = pool.extent;
-  if (const std::uint64_t bound = plan_.references.proved_bound(variable)) extent = {core::Extent::Kind::fixed, bound};
+  if (const std::uint64_t bound = plan_.references.proved_bound(variable))
+    extent = {core::Extent::Kind::fixed, bound};
   PoolStorage& storage = pools_[variable];
 
   const bool embeds = extent.kind <= core::Extent::Kind::native && !unfinished_.contains(pool.code);
@@ -90,8 +95,10 @@ void Frames::add_variables(Members& members, const std::vector<VarId>& variables
     if (plan_.homes[variable].kind != Home::Kind::frame) continue;
     if (as<type::Native>(program_, program_[variable].type) && types_.is_unnamed(program_[variable].type)) {
       const Place place = program_.source->locate(program_[variable].span);
-      throw UserError(fmt::format("{}:{}:{}: this native value must outlast an await, but only C knows its type; "
-                                  "give it one with `as`", place.file, place.line, place.column));
+      throw UserError(
+          fmt::format("{}:{}:{}: this native value must outlast an await, but only C knows its type; "
+                      "give it one with `as`",
+                      place.file, place.line, place.column));
     }
     members.push_back({names_.of(variable), storage(variable)});
   }
@@ -119,7 +126,7 @@ Frames::Members Frames::own_members(StmtId id) {
   Members members;
   const auto add = [&](Role role, const CType& type) { members.push_back({name(id, role), type}); };
 
-  if (trigger_as<trigger::Timer>(program_, id)) add(Role::timer, types_.scalar(core::Primitive::u32));
+  if (trigger_as<trigger::Timer>(program_, id)) add(Role::timer, types_.time());
   if (plan_.trails.has_owner(id)) add(Role::owner, types_.pointer_to("void"));
   switch (plan_.references.subject(id)) {
     case References::Subject::none: break;
@@ -148,8 +155,9 @@ Frames::Members Frames::overlay(StmtId id, std::vector<Members> alternatives) {
   Members parts;
   for (Members& members : alternatives) {
     pack(members);
-    parts.push_back(members.size() == 1 ? std::move(members.front())
-                                        : struct_member(fmt::format("_s{}", parts.size()), std::move(members)));
+    parts.push_back(members.size() == 1
+                        ? std::move(members.front())
+                        : struct_member(fmt::format("_s{}", parts.size()), std::move(members)));
   }
   return {union_member(fmt::format("_u{}", id.index), std::move(parts))};
 }

@@ -73,15 +73,18 @@ void Routine::start_frame(StmtId id, const core::Invocation& invocation, const s
                           const std::string& scope) {
   const Expressions here = in(id);
   const core::Code& callee = program_[invocation.code];
-  if (plan_.trails.slot_count(invocation.code) > 0) out_.line("memset({0}, 0, sizeof({0}));", member(frame, "_trail"));
-  if (callee.parent != Program::root) out_.line("{} = {};", member(frame, "_outer"), bare(here.value(invocation.outer)));
+  if (plan_.trails.slot_count(invocation.code) > 0)
+    out_.line("memset({0}, 0, sizeof({0}));", member(frame, "_trail"));
+  if (callee.parent != Program::root)
+    out_.line("{} = {};", member(frame, "_outer"), bare(here.value(invocation.outer)));
   if (plan_.inherits_scope(invocation.code)) out_.line("{} = {};", member(frame, "_scope"), bare(scope));
 
   const std::vector<VarId> variables = interface_of(callee);
   for (std::size_t i = 0; i < variables.size(); ++i) {
     const std::string storage = member(frame, unit_.frames.path(variables[i]));
     const bool is_parameter = i < callee.parameters.size();
-    if (!is_parameter || plan_.references.needs(program_[variables[i]].type).copy) values_.init(out_, storage, variables[i]);
+    if (!is_parameter || plan_.references.needs(program_[variables[i]].type).copy)
+      values_.init(out_, storage, variables[i]);
     if (is_parameter) here.assign(out_, values_.place_in(storage, variables[i]), invocation.arguments[i]);
   }
 }
@@ -91,7 +94,8 @@ void Routine::call_reactive(StmtId id, const stmt::Call& node) {
   const std::string frame = callee_frame(unit_, id);
   if (unit_.frames.is_on_heap(id)) {
     unit_.features.add(Feature::heap);
-    out_.line("{0} = ({1}*)ceu_allocate(1, sizeof({1}));", address(frame), unit_.types.frame_name(node.invocation.code));
+    out_.line("{0} = ({1}*)ceu_allocate(1, sizeof({1}));", address(frame),
+              unit_.types.frame_name(node.invocation.code));
   }
   start_frame(id, node.invocation, frame, scope_around(unit_, id));
   activate(id);
@@ -136,7 +140,8 @@ void Routine::write(StmtId id, const stmt::OpenPool& node) {
   } else if (type.extent.kind != core::Extent::Kind::run_time) {
     out_.line("{} = {};", room, count_of(type.extent));
   }
-  if (plan_.inherits_scope(type.code)) out_.line("{} = {};", member(pool, "scope"), bare(scope_around(unit_, id)));
+  if (plan_.inherits_scope(type.code))
+    out_.line("{} = {};", member(pool, "scope"), bare(scope_around(unit_, id)));
   activate(id);
 }
 
@@ -162,7 +167,8 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
     lodging.pool = "ceu_into";
     out_.line("{}* ceu_into;", unit_.types.pool_header().name);
     out_.line("ceu_into = {};", bare(address(here.place(node.pool))));
-    out_.line("ceu_new = ({0}*)ceu_pool_add(ceu_into, sizeof({1}), offsetof({1}, frame));", frame_type, node_type);
+    out_.line("ceu_new = ({0}*)ceu_pool_add(ceu_into, sizeof({1}), offsetof({1}, frame));", frame_type,
+              node_type);
     before_others(id, false);
     out_.open("if (ceu_new != NULL)");
     start_frame(id, node.invocation, "(*ceu_new)", "ceu_into->scope");
@@ -186,7 +192,8 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
   if (!single) out_.close();
 
   after_others(id);
-  if (node.instance) values_.store(out_, here.variable(node.instance), "ceu_new", program_[node.instance].type);
+  if (node.instance)
+    values_.store(out_, here.variable(node.instance), "ceu_new", program_[node.instance].type);
   out_.close();
 }
 
@@ -223,7 +230,8 @@ void Routine::write(StmtId id, const stmt::ForEach& node) {
   out_.line("ceu_bind(&{}, {}, 0);", cursor, pool);
   const auto loop = [&] {
     out_.open("while ({0}.at != NULL && ceu_pool_step({1}, &{0}.at))", cursor, pool);
-    values_.store(out_, here.variable(node.instance), frame_of_link(unit_, code, cursor + ".at"), program_[node.instance].type);
+    values_.store(out_, here.variable(node.instance), frame_of_link(unit_, code, cursor + ".at"),
+                  program_[node.instance].type);
     statement(node.body);
     out_.close();
   };

@@ -10,13 +10,19 @@ namespace {
 
 // The keywords of C and C++, the lower-case macros of their libraries, and a frame's own members.
 constexpr std::string_view reserved =
-    " alignas alignof and and_eq asm auto bitand bitor bool break case catch char char16_t char32_t char8_t class"
-    " co_await co_return co_yield compl complex concept const const_cast consteval constexpr constinit continue"
+    " alignas alignof and and_eq asm auto bitand bitor bool break case catch char char16_t char32_t char8_t "
+    "class"
+    " co_await co_return co_yield compl complex concept const const_cast consteval constexpr constinit "
+    "continue"
     " decltype default delete do double dynamic_cast else enum errno explicit export extern false float for"
-    " friend goto i386 if inline int linux long mutable namespace new noexcept noreturn not not_eq nullptr operator"
-    " or or_eq private protected public register reinterpret_cast requires restrict return short signed sizeof"
-    " static static_assert static_cast stderr stdin stdout struct switch template this thread_local throw true"
-    " try typedef typeid typename typeof union unix unsigned using virtual void volatile wchar_t while xor xor_eq ";
+    " friend goto i386 if inline int linux long mutable namespace new noexcept noreturn not not_eq nullptr "
+    "operator"
+    " or or_eq private protected public register reinterpret_cast requires restrict return short signed "
+    "sizeof"
+    " static static_assert static_cast stderr stdin stdout struct switch template this thread_local throw "
+    "true"
+    " try typedef typeid typename typeof union unix unsigned using virtual void volatile wchar_t while xor "
+    "xor_eq ";
 
 bool is_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
 
@@ -43,6 +49,9 @@ Names::Names(const Plan& plan) {
   std::set<std::string> taken;
   for (const TypeId type : program.types.ids()) {
     if (const auto* native = as<type::Native>(program, type)) taken.insert(native->name);
+    if (const auto* vector = as<type::Vector>(program, type)) scan(vector->extent.text);
+    if (const auto* array = as<type::Array>(program, type)) scan(array->extent.text);
+    if (const auto* pool = as<type::Pool>(program, type)) scan(pool->extent.text);
   }
 
   variables_.resize(program.variables.size());
@@ -74,7 +83,8 @@ bool Names::mentions(const std::string& prefix) const {
 std::string Names::field(std::string_view name) const {
   const std::string plain = identifier(name);
   // An underscore first, because no name in Céu starts with one.
-  const bool forbidden = reserved.find(" " + plain + " ") != std::string_view::npos || macros_.contains(plain);
+  const bool forbidden =
+      reserved.find(" " + plain + " ") != std::string_view::npos || macros_.contains(plain);
   return forbidden ? "_" + plain + "_" : plain;
 }
 
@@ -84,6 +94,7 @@ void Names::scan(std::string_view text) {
     const auto start = std::find_if(next, text.end(), is_word);
     next = std::find_if_not(start, text.end(), is_word);
     const std::string word(start, next);
+    if (after_define) defined_.insert(word);
     if (after_define && (next == text.end() || *next != '(')) macros_.insert(word);
     after_define = word == "define";
     if (!word.empty()) native_.insert(word);

@@ -8,19 +8,25 @@
 
 namespace ceu::codegen {
 
+// How much of the source a comment repeats.
+constexpr std::size_t max_quotation = 60;
+
 void Routine::activate(StmtId id) { out_.line("{} = {};", unit_.slot(id), plan_.trails[id].state); }
 
 void Routine::entry(int number, const std::string& label) {
   ++entries_;
   const int depth = trails_.back().depth;
   // Only in a function with nested trails does `ceu_base` differ from 0.
-  if (depth > 0) return dispatch_.line("case {}: {} = {}; goto {};", number, out_.use("ceu_base"), depth, out_.use(label));
+  if (depth > 0)
+    return dispatch_.line("case {}: {} = {}; goto {};", number, out_.use("ceu_base"), depth, out_.use(label));
   dispatch_.line("case {}: goto {};", number, out_.use(label));
 }
 
 // Halts the trail in the statement's state, and starts the code that goes on from there.
 void Routine::halt(StmtId id) {
-  activate(id);
+  const std::string_view source = program_.source->text(program_[id].span);
+  out_.line("{} = {}; {}", unit_.slot(id), plan_.trails[id].state,
+            comment(source.substr(0, std::min(source.find('\n'), max_quotation))));
   jump(trails_.back().halt);
   const std::string label = fresh_label("wake");
   entry(plan_.trails[id].entry, label);
@@ -31,7 +37,8 @@ void Routine::halt(StmtId id) {
 // Control may have come here from a trail inside this one.
 void Routine::return_to_trail() {
   const int depth = trails_.back().depth;
-  out_.line_if_used("ceu_base", depth == 0 ? "ceu_base = 0;" : fmt::format("if (ceu_base > {0}) ceu_base = {0};", depth));
+  out_.line_if_used("ceu_base",
+                    depth == 0 ? "ceu_base = 0;" : fmt::format("if (ceu_base > {0}) ceu_base = {0};", depth));
 }
 
 void Routine::before_others(StmtId id, bool watched) {
@@ -123,7 +130,8 @@ void Routine::remember_subject(StmtId id, const core::Trigger& trigger) {
   const References::Subject subject = plan_.references.subject(id);
   if (subject == References::Subject::none) return;
   const auto* end = std::get_if<trigger::End>(&trigger);
-  const std::string target = bare(end ? in(id).value(end->instance) : address(in(id).place(event_of(program_, id))));
+  const std::string target =
+      bare(end ? in(id).value(end->instance) : address(in(id).place(event_of(program_, id))));
   const std::string kept = unit_.kept(id, Role::subject);
   if (subject == References::Subject::pointer) return out_.line("{} = {};", kept, target);
   out_.line("{}.at = NULL;", kept);
@@ -151,13 +159,16 @@ void Routine::receive(StmtId id, const stmt::Await& node) {
   match(
       node.trigger,
       [&](const trigger::Input& on) { receive_payload(id, unit_.types.payload(on.input), node.results); },
-      [&](const trigger::Event& on) { receive_payload(id, unit_.types.payload(program_[on.event].type), node.results); },
+      [&](const trigger::Event& on) {
+        receive_payload(id, unit_.types.payload(program_[on.event].type), node.results);
+      },
       [&](const trigger::Timer&) { out_.line("{} = *(s32*)ceu_args;", first); },
       [&](const trigger::End&) {
         const TypeId option = program_[node.results.front()].type;
         const TypeId result = as<type::Option>(program_, option)->payload;
         out_.open("if (*(void**)ceu_args != NULL)");
-        values_.copy(out_, member(first, "value"), fmt::format("(*(({}*)*(void**)ceu_args))", unit_.types[result].name), result);
+        values_.copy(out_, member(first, "value"),
+                     fmt::format("(*(({}*)*(void**)ceu_args))", unit_.types[result].name), result);
         out_.line("{} = 1;", member(first, "is_set"));
         out_.otherwise();
         values_.reset(out_, first, option);
@@ -172,7 +183,8 @@ void Routine::receive_payload(StmtId id, const std::string& type, const std::vec
     std::string value = fmt::format("(({}*)ceu_args)->_{}", type, i + 1);
     // Environments pass a lone value without its struct, and often an `int` for a `bool`.
     if (i == 0) value = fmt::format("(*(({}*)ceu_args))", unit_.types.passed(wanted).name);
-    if (wanted == core::Types::of(core::Primitive::boolean)) value = fmt::format("(0 != *(u8*){})", address(value));
+    if (wanted == core::Types::of(core::Primitive::boolean))
+      value = fmt::format("(0 != *(u8*){})", address(value));
     values_.store(out_, in(id).variable(results[i]), value, wanted);
   }
 }
@@ -197,11 +209,14 @@ void Routine::write(StmtId id, const stmt::Emit& node) {
   const ChannelId channel = plan_.channels.of(id);
   before_others(id, false);
   // Even if nothing listens, the arguments may be native and have effects.
-  with_payload(id, unit_.types.payload(program_[node.event].type), node.arguments, [&](const std::string& payload) {
-    if (!channel) return;
-    if (!plan_.references.uses_event_address(id)) return write_broadcast(unit_, out_, channel, {.arguments = payload});
-    write_broadcast(unit_, out_, channel, {.key = address(in(id).place(node.event)), .arguments = payload});
-  });
+  with_payload(id, unit_.types.payload(program_[node.event].type), node.arguments,
+               [&](const std::string& payload) {
+                 if (!channel) return;
+                 if (!plan_.references.uses_event_address(id))
+                   return write_broadcast(unit_, out_, channel, {.arguments = payload});
+                 write_broadcast(unit_, out_, channel,
+                                 {.key = address(in(id).place(node.event)), .arguments = payload});
+               });
   after_others(id);
 }
 
@@ -209,7 +224,8 @@ void Routine::write(StmtId id, const stmt::EmitInput& node) {
   if (plan_.outline.in_interrupt(id)) return emit_from_interrupt(id, node);
   before_others(id, false);
   with_payload(id, unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
-    if (const ChannelId channel = plan_.channels.of(id)) write_broadcast(unit_, out_, channel, {.arguments = payload});
+    if (const ChannelId channel = plan_.channels.of(id))
+      write_broadcast(unit_, out_, channel, {.arguments = payload});
   });
   after_others(id);
 }
@@ -217,22 +233,25 @@ void Routine::write(StmtId id, const stmt::EmitInput& node) {
 void Routine::write(StmtId id, const stmt::EmitTime& node) {
   if (!plan_.channels.of(id)) return out_.line("(void){};", in(id).value(node.duration));
   unit_.features.add(Feature::timers);
-  out_.line("ceu_elapse({});", bare(in(id).value(node.duration)));
-  out_.open("do");
+  out_.open("for (s32 ceu_duration = {};; ceu_duration = 0)", bare(in(id).value(node.duration)));
   before_others(id, false);
-  out_.line("ceu_advance();");
+  out_.line("ceu_advance(ceu_duration);");
   after_others(id);
-  out_.close(" while (ceu_is_due());");
+  out_.line("if (!ceu_is_due()) break;");
+  out_.close();
 }
 
 void Routine::write(StmtId id, const stmt::EmitOutput& node) {
   const core::External& output = program_[node.output];
   const std::string result = node.result ? in(id).variable(node.result) + " = " : "";
-  const auto by_value = [&](TypeId type) { return unit_.types.passes_by_value(type) && !as<type::Array>(program_, type); };
+  const auto by_value = [&](TypeId type) {
+    return unit_.types.passes_by_value(type) && !as<type::Array>(program_, type);
+  };
   if (output.payload.empty() || !std::ranges::all_of(output.payload, by_value)) {
-    return with_payload(id, unit_.types.payload(node.output), node.arguments, [&](const std::string& payload) {
-      out_.line("{}ceu_output(CEU_OUTPUT_{}, {});", result, output.name, payload);
-    });
+    return with_payload(id, unit_.types.payload(node.output), node.arguments,
+                        [&](const std::string& payload) {
+                          out_.line("{}ceu_output(CEU_OUTPUT_{}, {});", result, output.name, payload);
+                        });
   }
 
   // One function builds the payload for all emitters, which then need no stack frame for it.
@@ -240,7 +259,8 @@ void Routine::write(StmtId id, const stmt::EmitOutput& node) {
     function.result = "int";
     function.body.line("{} ceu_payload;", unit.types.payload(external));
     for (std::size_t i = 1; i <= output.payload.size(); ++i) {
-      function.parameters.push_back(fmt::format("{} ceu_{}", unit.types.passed(output.payload[i - 1]).name, i));
+      function.parameters.push_back(
+          fmt::format("{} ceu_{}", unit.types.passed(output.payload[i - 1]).name, i));
       function.body.line("ceu_payload._{0} = ceu_{0};", i);
     }
     function.body.line("return ceu_output(CEU_OUTPUT_{}, &ceu_payload);", output.name);
@@ -248,7 +268,8 @@ void Routine::write(StmtId id, const stmt::EmitOutput& node) {
   std::vector<std::string> arguments;
   arguments.reserve(node.arguments.size());
   for (const ExprId argument : node.arguments) arguments.push_back(bare(in(id).value(argument)));
-  out_.line("{}{}({});", result, unit_.function("ceu_emit_" + output.name, define), comma_separated(arguments));
+  out_.line("{}{}({});", result, unit_.function("ceu_emit_" + output.name, define),
+            comma_separated(arguments));
 }
 
 void Routine::write(StmtId id, const stmt::PauseIf& node) {

@@ -19,7 +19,8 @@ std::string routine_function(Unit& unit, StmtId body) {
   return unit.function(name, [&unit, body](Function& function) { Routine(unit, body).define(function); });
 }
 
-std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry, const std::string& arguments) {
+std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry,
+                     const std::string& arguments) {
   return fmt::format("{}({})", routine_function(unit, body),
                      comma_separated({bare(frame), std::to_string(entry), arguments}));
 }
@@ -50,7 +51,8 @@ void Routine::define_reactive(Function& function) {
   const bool tells = is_code && code_ != Program::root;
   function.result = tells ? "bool" : "void";
   function.parameters = {unit_.self_parameter(code_),
-                         unit_.types.counter(plan_.trails.greatest_entry(body_)).name + " ceu_entry", "void* ceu_args"};
+                         unit_.types.counter(plan_.trails.greatest_entry(body_)).name + " ceu_entry",
+                         "void* ceu_args"};
 
   statement(body_);
   const auto exit = [&](std::string_view value) {
@@ -87,7 +89,8 @@ void Routine::define_tight(Function& function) {
   const core::Code& code = program_[code_];
   const Expressions here = in(body_);
   const bool has_frame = plan_.homes.has_frame(code_);
-  if (code.parent != Program::root) function.parameters.push_back(unit_.types.frame_name(code.parent) + "* ceu_outer");
+  if (code.parent != Program::root)
+    function.parameters.push_back(unit_.types.frame_name(code.parent) + "* ceu_outer");
   if (plan_.inherits_scope(code_)) function.parameters.push_back(unit_.types.scope().name + "* ceu_caller");
   if (has_frame) {
     out_.line("{} ceu_frame, *ceu_self = &ceu_frame;", unit_.types.frame_name(code_));
@@ -140,7 +143,8 @@ void Routine::define_attached(Function& function) {
     function.parameters = {unit_.self_parameter(code_)};
   } else {
     function.parameters = {"void* ceu_frame", is_interrupt ? "" : "ceu_thread* ceu_runner"};
-    if (code_ != Program::root) out_.line("{} = ({}*)ceu_frame;", unit_.self_parameter(code_), unit_.types.frame_name(code_));
+    if (code_ != Program::root)
+      out_.line("{} = ({}*)ceu_frame;", unit_.self_parameter(code_), unit_.types.frame_name(code_));
   }
   if (starts_scope_chain(plan_, body_)) {
     out_.line("{} ceu_outermost;", unit_.types.scope().name);
@@ -158,7 +162,8 @@ void Routine::define_attached(Function& function) {
 
 void Routine::statement(StmtId id) {
   const core::Stmt& node = program_[id];
-  const bool is_simple = !as<stmt::Block>(program_, id) && !as<stmt::If>(program_, id) && !as<stmt::Loop>(program_, id);
+  const bool is_simple =
+      !as<stmt::Block>(program_, id) && !as<stmt::If>(program_, id) && !as<stmt::Loop>(program_, id);
   if (is_thread() && is_simple && plan_.outline.has(id, lingers)) thread_checkpoint();
   if (!as<stmt::Block>(program_, id) && !as<stmt::Check>(program_, id)) mark_line(node.span);
   std::visit([&](const auto& alternative) { write(id, alternative); }, node.node);
@@ -190,7 +195,8 @@ void Routine::clean_up_to(int depth) {
   cleanups_ = all;
 }
 
-void Routine::with_cleanup(StmtId id, const std::function<void()>& cleanup, const std::function<void()>& body) {
+void Routine::with_cleanup(StmtId id, const std::function<void()>& cleanup,
+                           const std::function<void()>& body) {
   cleanups_.push_back({plan_.outline[id].depth, cleanup});
   body();
   cleanups_.pop_back();

@@ -17,7 +17,8 @@ namespace ceu::codegen {
 // The name of the function for that body.
 std::string routine_function(Unit& unit, StmtId body);
 // A call of a reactive function.
-std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry, const std::string& arguments);
+std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry,
+                     const std::string& arguments);
 // Asks the environment to attach or detach an interrupt.
 void write_interrupt_switch(Unit& unit, Writer& out, StmtId interrupt, std::string_view request);
 
@@ -50,7 +51,9 @@ class Routine {
   void leave_if(const std::string& condition, const std::string& label);
   std::string fresh_label(std::string_view name) { return fmt::format("ceu_{}_{}", name, ++labels_); }
   Expressions in(StmtId id) const { return {unit_, id}; }
-  bool is_stored(VarId variable) const { return variable && plan_.homes[variable].kind != Home::Kind::nowhere; }
+  bool is_stored(VarId variable) const {
+    return variable && plan_.homes[variable].kind != Home::Kind::nowhere;
+  }
 
   // statements.cpp: those that run in sequence.
   void write(StmtId id, const stmt::Block& node);
@@ -103,7 +106,8 @@ class Routine {
   void write(StmtId id, const stmt::ForEach& node);
   void call_tight(StmtId id, const stmt::Call& node);
   void call_reactive(StmtId id, const stmt::Call& node);
-  void start_frame(StmtId id, const core::Invocation& invocation, const std::string& frame, const std::string& scope);
+  void start_frame(StmtId id, const core::Invocation& invocation, const std::string& frame,
+                   const std::string& scope);
 
   // foreign.cpp: C, Lua, threads and interrupts.
   void write(StmtId id, const stmt::Evaluate& node);

@@ -27,7 +27,8 @@ std::string scope_node(Unit& unit, StmtId id) {
 }
 
 bool starts_scope_chain(const Plan& plan, StmtId routine) {
-  return plan.outline[routine].parent && plan.outline.has(routine, uses_lua) && plan.outline.contains<stmt::LuaState>();
+  return plan.outline[routine].parent && plan.outline.has(routine, uses_lua) &&
+         plan.outline.contains<stmt::LuaState>();
 }
 
 std::string scope_around(Unit& unit, StmtId id) {
@@ -44,19 +45,20 @@ std::string scope_around(Unit& unit, StmtId id) {
 
 std::string find_catch(Unit& unit, StmtId id, const std::string& record, core::DataId data) {
   const core::DataId top = top_of(unit.program, data);
-  const std::string name = unit.function("ceu_find_catch_" + unit.names.of(top), [&unit, top](Function& function) {
-    function.result = unit.types.scope().name + "*";
-    function.parameters = {"ceu_scope* ceu_at", "int ceu_tag"};
-    Writer& out = function.body;
-    out.open("for (; ceu_at != NULL; ceu_at = ceu_at->up)");
-    for (const auto& [caught, handler] : catches_within(unit.plan, top)) {
-      const core::Data& type = unit.program[caught];
-      out.line("if (ceu_at->catches == {} && ceu_tag >= {} && ceu_tag <= {}) break; {}", caught.index, type.tag,
-               type.last_tag, comment(type.name));
-    }
-    out.close();
-    out.line("return ceu_at;");
-  });
+  const std::string name =
+      unit.function("ceu_find_catch_" + unit.names.of(top), [&unit, top](Function& function) {
+        function.result = unit.types.scope().name + "*";
+        function.parameters = {"ceu_scope* ceu_at", "int ceu_tag"};
+        Writer& out = function.body;
+        out.open("for (; ceu_at != NULL; ceu_at = ceu_at->up)");
+        for (const auto& [caught, handler] : catches_within(unit.plan, top)) {
+          const core::Data& type = unit.program[caught];
+          out.line("if (ceu_at->catches == {} && ceu_tag >= {} && ceu_tag <= {}) break; {}", caught.index,
+                   type.tag, type.last_tag, comment(type.name));
+        }
+        out.close();
+        out.line("return ceu_at;");
+      });
   return fmt::format("{}({}, {})", name, bare(scope_around(unit, id)), Values(unit).tag(record, data));
 }
 
@@ -69,7 +71,8 @@ std::string hand_to_catch(Unit& unit, StmtId id, const std::string& record, core
       const TypeId option = unit.program[handler->into].type;
       const std::string into = fmt::format("(*(({}*)ceu_to->into))", unit.types[option].name);
       out.open("if (ceu_to->catches == {})", caught.index);
-      Values(unit).copy(out, member(into, "value"), fmt::format("(*(({}*)ceu_exception))", unit.types.record(caught).name),
+      Values(unit).copy(out, member(into, "value"),
+                        fmt::format("(*(({}*)ceu_exception))", unit.types.record(caught).name),
                         as<type::Option>(unit.program, option)->payload);
       out.line("{} = 1;", member(into, "is_set"));
       out.close();

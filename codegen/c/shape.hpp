@@ -24,8 +24,8 @@ struct CType {
 
 struct CMember {
   std::string name;
-  CType type;                  // "struct" or "union", if it has parts.
-  std::string dimension;       // "[4]", if it is an array.
+  CType type;             // "struct" or "union", if it has parts.
+  std::string dimension;  // "[4]", if it is an array.
   std::vector<CMember> parts;
 };
 

@@ -9,9 +9,14 @@
 namespace ceu::codegen {
 
 void Routine::write(StmtId id, const stmt::Block& node) {
-  out_.open();
+  const bool declares =
+      std::ranges::any_of(node.locals,
+                          [&](VarId local) { return plan_.homes[local].kind == Home::Kind::stack; }) ||
+      std::ranges::any_of(node.body,
+                          [&](StmtId part) { return as<stmt::Evaluate>(program_, part) != nullptr; });
+  if (declares) out_.open();
   block_contents(id, node);
-  out_.close();
+  if (declares) out_.close();
 }
 
 void Routine::block_contents(StmtId id, const stmt::Block& node) {
@@ -22,7 +27,8 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
   for (const VarId local : node.locals) {
     const bool undeclared = program_[local].temporary && unit_.types.is_unnamed(program_[local].type) &&
                             plan_.homes[local].kind == Home::Kind::stack;
-    if (is_stored(local) && plan_.homes[local].zeroed && !undeclared) values_.init(out_, here.storage(local), local);
+    if (is_stored(local) && plan_.homes[local].zeroed && !undeclared)
+      values_.init(out_, here.storage(local), local);
   }
 
   const int depth = plan_.outline[id].depth;
@@ -31,7 +37,8 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
     for (const StmtId part : node.body) statement(part);
     clean_up_to(depth);
     std::erase_if(cleanups_, [&](const Cleanup& cleanup) { return cleanup.depth > depth; });
-    if (id == program_[code_].body && plan_.trails.is_interrupted(id) && plan_.outline.suspends(id)) entry(kill_entry, end);
+    if (id == program_[code_].body && plan_.trails.is_interrupted(id) && plan_.outline.suspends(id))
+      entry(kill_entry, end);
     out_.label(end);
   };
   const auto needs_ending = [&](VarId local) { return plan_.homes.needs_ending(local); };
@@ -52,7 +59,8 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
 void Routine::clear_block(StmtId id) {
   const Slots& slots = plan_.trails[id];
   const bool interrupted = plan_.trails.is_interrupted(id);
-  const bool from_anywhere = interrupted || (plan_.outline[id].escaped && (plan_.outline.has(id, concurrent) || slots.has_releases));
+  const bool from_anywhere =
+      interrupted || (plan_.outline[id].escaped && (plan_.outline.has(id, concurrent) || slots.has_releases));
   if (!plan_.outline[id].can_end && !interrupted) return;
   if (from_anywhere) return_to_trail();
 
@@ -95,7 +103,8 @@ void Routine::write(StmtId id, const stmt::Check& node) {
   const std::string condition = in(id).value(node.condition);
   if (condition == "1") return;
   mark_line(program_[id].span);
-  const std::string failure = fmt::format("ceu_fail({}); {}", unit_.fault_site(id), comment(core::name(node.kind)));
+  const std::string failure =
+      fmt::format("ceu_fail({}); {}", unit_.fault_site(id), comment(core::name(node.kind)));
   if (condition == "0") return out_.line("{}", failure);
   out_.line("if ({}) {}", bare(negation(condition)), failure);
 }
@@ -103,7 +112,8 @@ void Routine::write(StmtId id, const stmt::Check& node) {
 void Routine::write(StmtId id, const stmt::Assign& node) {
   const Expressions here = in(id);
   const auto* local = as<expr::Local>(program_, node.place);
-  const bool declares = local && program_[local->variable].temporary && unit_.types.is_unnamed(program_[node.place].type) &&
+  const bool declares = local && program_[local->variable].temporary &&
+                        unit_.types.is_unnamed(program_[node.place].type) &&
                         plan_.homes[local->variable].kind == Home::Kind::stack;
   // With no initializer, so that C++ lets an entry jump past it.
   if (declares) out_.line("CEU_TYPE_OF({}) {};", here.value(node.value), here.variable(local->variable));
@@ -136,7 +146,8 @@ void Routine::write(StmtId id, const stmt::Append& node) {
       out_.open();
       out_.line("const char* ceu_text = (const char*){};", here.value(node.source));
       if (plan_.references.has_header(type)) {
-        out_.line("ceu_vector_append({}, ceu_text, strlen(ceu_text) + 1);", bare(address(values_.header(vector, type))));
+        out_.line("ceu_vector_append({}, ceu_text, strlen(ceu_text) + 1);",
+                  bare(address(values_.header(vector, type))));
       } else {
         out_.open("for (usize ceu_left = strlen(ceu_text) + 1; ceu_left > 0; ceu_left--)");
         values_.push(out_, vector, type, [&](const std::string& place) {
@@ -147,7 +158,8 @@ void Routine::write(StmtId id, const stmt::Append& node) {
       return out_.close();
     case stmt::Append::What::element:
       if (!may_move && !plan_.references.is_tracked(element)) {
-        return values_.push(out_, vector, type, [&](const std::string& place) { here.pass(out_, place, node.source); });
+        return values_.push(out_, vector, type,
+                            [&](const std::string& place) { here.pass(out_, place, node.source); });
       }
       // The value may be one of the elements that growth moves.
       out_.open();
@@ -171,7 +183,8 @@ void Routine::write(StmtId id, const stmt::Shrink& node) {
 void Routine::open_scope(StmtId id, const std::string& into, const std::string& lua, int catches) {
   const std::string type = unit_.types.scope().name;
   if (!plan_.outline.suspends(id)) out_.line("{} {};", type, scope_node(unit_, id));
-  out_.line("ceu_scope_open(&{}, {}, {}, {}, {});", scope_node(unit_, id), bare(scope_around(unit_, id)), into, lua, catches);
+  out_.line("ceu_scope_open(&{}, {}, {}, {}, {});", scope_node(unit_, id), bare(scope_around(unit_, id)),
+            into, lua, catches);
 }
 
 void Routine::write(StmtId id, const stmt::Catch& node) {

@@ -49,7 +49,9 @@ CType CTypes::translate(TypeId id) {
       [&](const type::Scalar& it) {
         return it.primitive == Primitive::none ? CType{"char", one_byte} : scalar(it.primitive);
       },
-      [&](const type::Native& it) { return CType{it.name.empty() ? "int" : it.name, {.alignment = pointer_.alignment}}; },
+      [&](const type::Native& it) {
+        return CType{it.name.empty() ? "int" : it.name, {.alignment = pointer_.alignment}};
+      },
       [&](const type::Pointer& it) { return pointer_to(referent_name(it.target)); },
       [&](const type::Alias&) { return plan_.references.is_tracked(id) ? ref() : passed(id); },
       [&](const type::Option& it) {
@@ -58,7 +60,8 @@ CType CTypes::translate(TypeId id) {
       },
       [&](const type::Vector& it) { return vector(id, it); },
       [&](const type::Array& it) {
-        const CMember array = array_member(fmt::format("tceu_array_{}", id.index), (*this)[it.element], it.extent);
+        const CMember array =
+            array_member(fmt::format("tceu_array_{}", id.index), (*this)[it.element], it.extent);
         definitions_.line("typedef {} {}{};", array.type.name, array.name, array.dimension);
         return CType{array.name, array.type.shape};
       },
@@ -80,7 +83,8 @@ std::string CTypes::referent_name(TypeId target) {
   if (const auto* instance = as<type::Instance>(program_, target)) return frame_name(instance->code);
   if (const auto* array = as<type::Array>(program_, target)) return referent_name(array->element);
   if (as<type::Vector>(program_, target)) return vector_header().name;
-  if (const auto* data = as<type::Record>(program_, target)) return incomplete("tceu_data_" + names_.of(data->data));
+  if (const auto* data = as<type::Record>(program_, target))
+    return incomplete("tceu_data_" + names_.of(data->data));
   if (as<type::Option>(program_, target)) return incomplete(fmt::format("tceu_option_{}", target.index));
   return (*this)[target].name;
 }
@@ -88,7 +92,8 @@ std::string CTypes::referent_name(TypeId target) {
 CType CTypes::vector(TypeId id, const type::Vector& vector) {
   if (vector.extent.kind > Extent::native) return vector_header();
   if (plan_.references.has_header(id)) return inline_vector(vector.element, vector.extent);
-  const CType index = vector.extent.kind == Extent::fixed ? counter(vector.extent.size) : scalar(Primitive::usize);
+  const CType index =
+      vector.extent.kind == Extent::fixed ? counter(vector.extent.size) : scalar(Primitive::usize);
   std::vector<CMember> members = {{"len", index}};
   if (vector.ring) members.push_back({"ini", index});
   members.push_back(array_member("at", (*this)[vector.element], vector.extent));
@@ -120,7 +125,8 @@ const CType& CTypes::record(core::DataId id) {
 
 std::string CTypes::payload(core::ExternalId id) {
   const core::External& external = program_[id];
-  return payload(fmt::format("tceu_{}_{}", external.is_input ? "input" : "output", external.name), external.payload);
+  return payload(fmt::format("tceu_{}_{}", external.is_input ? "input" : "output", external.name),
+                 external.payload);
 }
 
 std::string CTypes::payload(TypeId event) {
@@ -143,7 +149,8 @@ std::string CTypes::frame_name(CodeId code) {
 
 CType CTypes::scalar(Primitive primitive) const {
   const core::Types& types = program_.types;
-  return {std::string(core::name(primitive)), scalar_shape(types.target(), types.bits(core::Types::of(primitive)))};
+  return {std::string(core::name(primitive)),
+          scalar_shape(types.target(), types.bits(core::Types::of(primitive)))};
 }
 
 CType CTypes::counter(std::uint64_t greatest) const {
@@ -153,6 +160,11 @@ CType CTypes::counter(std::uint64_t greatest) const {
 }
 
 CType CTypes::state() const { return {"ceu_state", counter(plan_.trails.greatest_state()).shape}; }
+
+CType CTypes::time() const {
+  return {"ceu_time",
+          scalar(plan_.outline.contains<stmt::PauseIf>() ? Primitive::s64 : Primitive::u32).shape};
+}
 
 CType CTypes::ref() {
   features_.add(Feature::refs);

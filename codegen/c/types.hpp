@@ -38,6 +38,7 @@ class CTypes {
 
   // The runtime's types. Their shapes repeat the headers under runtime/, and a test compares the two.
   CType state() const;
+  CType time() const;
   CType ref();
   CType vector_header();
   CType link();

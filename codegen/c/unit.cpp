@@ -3,12 +3,18 @@
 namespace ceu::codegen {
 
 Unit::Unit(const Plan& decided)
-    : plan(decided), program(plan.program), names(plan), types(plan, names, features), frames(plan, names, types) {
+    : plan(decided),
+      program(plan.program),
+      names(plan),
+      types(plan, names, features),
+      frames(plan, names, types) {
   watches_frames_ = plan.references.any();
-  for (const ChannelId channel : plan.channels.ids()) watches_frames_ |= plan.effects.of(channel).ends_frames_afar;
+  for (const ChannelId channel : plan.channels.ids())
+    watches_frames_ |= plan.effects.of(channel).ends_frames_afar;
   for (const StmtId id : plan.outline.statements()) {
     const auto* spawn = as<stmt::Spawn>(program, id);
-    watches_frames_ |= (plan.trails[id].risky && plan.outline[id].code != Program::root) || (spawn && spawn->instance);
+    watches_frames_ |=
+        (plan.trails[id].risky && plan.outline[id].code != Program::root) || (spawn && spawn->instance);
   }
 }
 
@@ -23,8 +29,8 @@ void Unit::write_functions() {
     Function function;
     write(function);
     const std::string parameters = comma_separated(function.parameters);
-    const std::string head =
-        fmt::format("static {} {}({})", function.result, name, parameters.empty() ? "void" : parameters);
+    const std::string head = fmt::format("static inline {} {}({})", function.result, name,
+                                         parameters.empty() ? "void" : parameters);
     prototypes_ += head + ";\n";
 
     Writer out;
@@ -56,7 +62,9 @@ std::string Unit::self_parameter(CodeId code) {
 
 std::string Unit::self_argument(CodeId code) { return code == Program::root ? "" : "ceu_self"; }
 
-std::string Unit::slot(CodeId code, int index) { return member(self(code), fmt::format("_trail[{}]", index)); }
+std::string Unit::slot(CodeId code, int index) {
+  return member(self(code), fmt::format("_trail[{}]", index));
+}
 
 std::string Unit::kept(StmtId id, Role role) const {
   return member(self(plan.outline[id].code), frames.path(id, role));

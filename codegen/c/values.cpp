@@ -27,8 +27,8 @@ void Values::init(Writer& out, const std::string& place, TypeId id) const {
       init_header(out, place, *vector, count_of(vector->extent), true);
     } else {
       unit_.features.add(Feature::heap);
-      out.line("ceu_vector_on_heap({}, sizeof({}), {:d}, {:d});", argument(place), unit_.types[vector->element].name,
-               vector->ring, vector->extent.kind == Extent::run_time);
+      out.line("ceu_vector_on_heap({}, sizeof({}), {:d}, {:d});", argument(place),
+               unit_.types[vector->element].name, vector->ring, vector->extent.kind == Extent::run_time);
     }
   } else if (const auto* option = as<type::Option>(program_, id)) {
     out.line("{} = 0;", member(place, "is_set"));
@@ -95,7 +95,8 @@ void Values::reset(Writer& out, const std::string& place, TypeId type) const {
 
 void Values::store(Writer& out, const std::string& place, const std::string& value, TypeId type) const {
   if (references_.is_tracked(type)) {
-    out.line("ceu_bind({}, (void*){}, {:d});", argument(place), value, !as<type::Alias>(program_, type)->optional);
+    out.line("ceu_bind({}, (void*){}, {:d});", argument(place), value,
+             !as<type::Alias>(program_, type)->optional);
   } else if (as<type::Array>(program_, type)) {
     out.line("memmove({0}, {1}, sizeof({2}));", place, value, unit_.types[type].name);
   } else if (references_.needs(type).copy) {
@@ -128,7 +129,8 @@ void Values::copy(Writer& out, const std::string& place, const std::string& sour
   }
 }
 
-void Values::copy_record(Writer& out, const std::string& place, const std::string& source, core::DataId id) const {
+void Values::copy_record(Writer& out, const std::string& place, const std::string& source,
+                         core::DataId id) const {
   const std::string name = unit_.function("ceu_copy_" + unit_.names.of(id), [*this, id](Function& function) {
     const core::Data& data = program_[id];
     const std::string& type = unit_.types.record(id).name;
@@ -158,12 +160,13 @@ void Values::drop(Writer& out, const std::string& place, TypeId id) const {
     if (vector->extent.kind > Extent::native) out.line("ceu_vector_free({});", argument(place));
   } else if (const auto* record = as<type::Record>(program_, id)) {
     const core::DataId data = record->data;
-    const std::string name = unit_.function("ceu_drop_" + unit_.names.of(data), [*this, data](Function& function) {
-      function.parameters = {unit_.types.record(data).name + "* ceu_it"};
-      for (std::size_t i = 0; i < program_[data].fields.size(); ++i) {
-        drop(function.body, field("(*ceu_it)", data, i), program_[data].fields[i].type);
-      }
-    });
+    const std::string name =
+        unit_.function("ceu_drop_" + unit_.names.of(data), [*this, data](Function& function) {
+          function.parameters = {unit_.types.record(data).name + "* ceu_it"};
+          for (std::size_t i = 0; i < program_[data].fields.size(); ++i) {
+            drop(function.body, field("(*ceu_it)", data, i), program_[data].fields[i].type);
+          }
+        });
     out.line("{}({});", name, argument(place));
   } else {
     out.line("ceu_unbind({});", argument(place));
@@ -216,22 +219,25 @@ std::string Values::capacity(const std::string& vector, TypeId type) const {
 std::string Values::element(const std::string& vector, TypeId id, const std::string& index) const {
   const type::Vector& type = vector_type(id);
   if (type.extent.kind > Extent::native) {
-    return fmt::format("(*(({}*)ceu_vector_at({}, {})))", unit_.types[type.element].name, argument(vector), bare(index));
+    return fmt::format("(*(({}*)ceu_vector_at({}, {})))", unit_.types[type.element].name, argument(vector),
+                       bare(index));
   }
   if (!type.ring) return fmt::format("{}[{}]", member(vector, "at"), bare(index));
-  return fmt::format("{}[ceu_ring({}, {}, {})]", member(vector, "at"), member(header(vector, id), "ini"), bare(index),
-                     count_of(type.extent));
+  return fmt::format("{}[ceu_ring({}, {}, {})]", member(vector, "at"), member(header(vector, id), "ini"),
+                     bare(index), count_of(type.extent));
 }
 
 std::string Values::fits(const std::string& vector, TypeId type, const std::string& count) const {
   const core::Extent& extent = vector_type(type).extent;
-  if (extent.kind > Extent::native) return fmt::format("ceu_vector_fits({}, {})", argument(vector), bare(count));
+  if (extent.kind > Extent::native)
+    return fmt::format("ceu_vector_fits({}, {})", argument(vector), bare(count));
   return fmt::format("({} <= {} - {})", count, count_of(extent), length(vector, type));
 }
 
 void Values::push(Writer& out, const std::string& vector, TypeId type,
                   const std::function<void(const std::string&)>& fill) const {
-  if (vector_type(type).extent.kind > Extent::native) out.line("ceu_vector_make_room({}, 1);", argument(vector));
+  if (vector_type(type).extent.kind > Extent::native)
+    out.line("ceu_vector_make_room({}, 1);", argument(vector));
   const std::string count = member(header(vector, type), "len");
   fill(element(vector, type, count));
   out.line("{}++;", count);
@@ -251,7 +257,8 @@ void Values::append(Writer& out, const std::string& vector, TypeId type, const s
     });
     body.close();
   };
-  out.line("{}({}, {});", unit_.function(fmt::format("ceu_append_{}_{}", type.index, source_type.index), write),
+  out.line("{}({}, {});",
+           unit_.function(fmt::format("ceu_append_{}_{}", type.index, source_type.index), write),
            argument(vector), argument(source));
 }
 
@@ -266,11 +273,13 @@ void Values::open_removed(Writer& out, const std::string& vector, TypeId type) c
 void Values::shrink(Writer& out, const std::string& vector, TypeId id, const std::string& new_length) const {
   const type::Vector& type = vector_type(id);
   const auto cut = [*this, id, &type](Writer& body, const std::string& place, const std::string& to) {
-    if (references_.has_header(id)) return body.line("ceu_vector_shrink({}, {});", argument(header(place, id)), bare(to));
-    const std::string index = unit_.types.counter(type.extent.kind == Extent::fixed ? type.extent.size : UINT64_MAX).name;
+    if (references_.has_header(id))
+      return body.line("ceu_vector_shrink({}, {});", argument(header(place, id)), bare(to));
+    const std::string index =
+        unit_.types.counter(type.extent.kind == Extent::fixed ? type.extent.size : UINT64_MAX).name;
     if (type.ring) {
-      body.line("{0} = ({1})ceu_ring({0}, {2} - {3}, {4});", member(place, "ini"), index, length(place, id), to,
-                count_of(type.extent));
+      body.line("{0} = ({1})ceu_ring({0}, {2} - {3}, {4});", member(place, "ini"), index, length(place, id),
+                to, count_of(type.extent));
     }
     body.line("{} = ({}){};", member(place, "len"), index, to);
   };
@@ -307,22 +316,25 @@ std::string Values::unjammed(const std::string& vector, TypeId id, const std::st
     open_removed(body, "(*ceu_it)", id);
     const std::string removed = element("(*ceu_it)", id, "ceu_i");
     const TypeId item = vector_type(id).element;
-    body.line("if (ceu_jams({}, sizeof({})){}) return 0;", argument(removed), unit_.types[item].name, jams(removed, item));
+    body.line("if (ceu_jams({}, sizeof({})){}) return 0;", argument(removed), unit_.types[item].name,
+              jams(removed, item));
     body.close();
     body.line("return 1;");
   };
-  return fmt::format("{}({}, {})", unit_.function(fmt::format("ceu_unjammed_{}", id.index), write), argument(vector),
-                     bare(new_length));
+  return fmt::format("{}({}, {})", unit_.function(fmt::format("ceu_unjammed_{}", id.index), write),
+                     argument(vector), bare(new_length));
 }
 
 // " || ..." for each vector inside the place whose elements are elsewhere, or may hold such a vector.
 std::string Values::jams(const std::string& place, TypeId id) const {
   if (as<type::Vector>(program_, id)) return " || !" + unjammed(place, id, "0");
-  if (const auto* option = as<type::Option>(program_, id)) return jams(member(place, "value"), option->payload);
+  if (const auto* option = as<type::Option>(program_, id))
+    return jams(member(place, "value"), option->payload);
   std::string all;
   if (const auto* record = as<type::Record>(program_, id)) {
     const core::Data& data = program_[record->data];
-    for (std::size_t i = 0; i < data.fields.size(); ++i) all += jams(field(place, record->data, i), data.fields[i].type);
+    for (std::size_t i = 0; i < data.fields.size(); ++i)
+      all += jams(field(place, record->data, i), data.fields[i].type);
   }
   return all;
 }

@@ -43,13 +43,14 @@ class Values {
   // Adds an element, whose raw memory `fill` is given. It may move the others first.
   void push(Writer& out, const std::string& vector, TypeId type,
             const std::function<void(const std::string&)>& fill) const;
-  void append(Writer& out, const std::string& vector, TypeId type, const std::string& source, TypeId source_type) const;
+  void append(Writer& out, const std::string& vector, TypeId type, const std::string& source,
+              TypeId source_type) const;
   void shrink(Writer& out, const std::string& vector, TypeId type, const std::string& length) const;
 
  private:
   const type::Vector& vector_type(TypeId type) const { return *as<type::Vector>(program_, type); }
-  void init_header(Writer& out, const std::string& storage, const type::Vector& vector, const std::string& count,
-                   bool limited) const;
+  void init_header(Writer& out, const std::string& storage, const type::Vector& vector,
+                   const std::string& count, bool limited) const;
   void init_record(Writer& out, const std::string& place, core::DataId data) const;
   void copy_record(Writer& out, const std::string& place, const std::string& source, core::DataId data) const;
   // Opens a loop of `ceu_i` over the elements that shrinking to `ceu_length` removes.

@@ -54,7 +54,9 @@ void Writer::otherwise() {
 
 void Writer::verbatim(std::string text) { lines_.push_back({-1, std::move(text), {}}); }
 
-void Writer::label(const std::string& name) { lines_.push_back({std::max(depth_ - 1, 0), name + ":;", name}); }
+void Writer::label(const std::string& name) {
+  lines_.push_back({std::max(depth_ - 1, 0), name + ":;", name});
+}
 
 void Writer::line_if_used(const std::string& name, std::string text) {
   lines_.push_back({depth_, std::move(text), name});
@@ -116,7 +118,7 @@ std::string comment(std::string_view text) {
   for (const char c : text) {
     const char last = inside.empty() ? ' ' : inside.back();
     if ((last == '*' && c == '/') || (last == '/' && c == '*') || (last == '?' && c == '?')) inside += ' ';
-    inside += static_cast<unsigned char>(c) < ' ' ? ' ' : c;
+    inside += c < ' ' || c > '~' ? ' ' : c;
   }
   return "/* " + inside + " */";
 }

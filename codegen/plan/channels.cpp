@@ -34,7 +34,8 @@ Channels::Channels(const Program& program, const Outline& outline)
 
   for (const ChannelId id : ids()) {
     Channel& channel = table_[id];
-    if (channel.pauses) channel.listeners.insert(channel.listeners.end(), transitions.begin(), transitions.end());
+    if (channel.pauses)
+      channel.listeners.insert(channel.listeners.end(), transitions.begin(), transitions.end());
     if (channel.kind != Kind::kill) continue;
     for (const StmtId user : outline.users(channel.code)) {
       if (as<stmt::OpenPool>(program, user)) channel.listeners.push_back(user);

@@ -15,7 +15,7 @@ using ChannelId = Id<Channel>;
 struct Channel {
   enum class Kind {
     input,
-    event,   // One event variable whose address is never taken, or all other events of one type.
+    event,  // One event variable whose address is never taken, or all other events of one type.
     timer,
     turn,
     thread,  // Some threads have finished.
@@ -28,8 +28,8 @@ struct Channel {
   CodeId code;       // Of `end` and `kill`; or the owner of the one event variable.
   // The statements that it wakes or toggles. Transition awaits are among them if a `PauseIf` is.
   std::vector<StmtId> listeners;
-  bool pauses = false;       // It is the trigger of some `PauseIf`.
-  bool named_afar = false;   // Of an event variable: some use is through another activation.
+  bool pauses = false;      // It is the trigger of some `PauseIf`.
+  bool named_afar = false;  // Of an event variable: some use is through another activation.
 };
 
 class Channels {

@@ -19,7 +19,8 @@ class EffectAnalysis::Search {
         program_(analysis.program_),
         outline_(analysis.outline_),
         channels_(analysis.channels_),
-        visited_{Visited(analysis.flow_.size()), Visited(analysis.flow_.size()), Visited(analysis.flow_.size())} {}
+        visited_{Visited(analysis.flow_.size()), Visited(analysis.flow_.size()),
+                 Visited(analysis.flow_.size())} {}
 
   Effects from_broadcast(ChannelId channel) {
     begin(channel);
@@ -110,7 +111,8 @@ class EffectAnalysis::Search {
     } else if (as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
                as<stmt::EmitTime>(program_, id)) {
       broadcast(channels_.of(id));
-    } else if (const auto* finalize = as<stmt::Finalize>(program_, id); finalize && !outline_.is_reactive(id)) {
+    } else if (const auto* finalize = as<stmt::Finalize>(program_, id);
+               finalize && !outline_.is_reactive(id)) {
       visit(Point::before(finalize->body), whose);
     }
     return true;
@@ -188,7 +190,8 @@ Danger EffectAnalysis::danger(StmtId id) const {
     const CodeId code = call->invocation.code;
     return danger_from(id, outline_.is_reactive(code) ? of_start(code) : worst);
   }
-  if (const auto* spawn = as<stmt::Spawn>(program_, id)) return danger_from(id, of_start(spawn->invocation.code));
+  if (const auto* spawn = as<stmt::Spawn>(program_, id))
+    return danger_from(id, of_start(spawn->invocation.code));
   const bool sends = as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
                      as<stmt::EmitTime>(program_, id) || as<stmt::Kill>(program_, id);
   return sends && channels_.of(id) ? danger_from(id, of(channels_.of(id))) : Danger{};
@@ -203,7 +206,8 @@ Danger EffectAnalysis::danger_from(StmtId id, const Effects& effects) const {
   return {};
 }
 
-bool EffectAnalysis::arms_nearby(ChannelId channel, const std::function<bool(StmtId, StmtId)>& matters) const {
+bool EffectAnalysis::arms_nearby(ChannelId channel,
+                                 const std::function<bool(StmtId, StmtId)>& matters) const {
   // One search for each listener could take quadratic time. Past this budget, the answer is the safe one.
   std::size_t budget = 256 * channels_[channel].listeners.size() + flow_.size();
   for (const StmtId woken : channels_[channel].listeners) {

@@ -78,7 +78,8 @@ void Homes::note_uses(StmtId id) {
   // The C that detaches an interrupt evaluates its arguments again, in another function.
   if (as<stmt::Interrupt>(program_, id)) {
     for_each_expression(program_, id, [&](ExprId expression) {
-      if (const VarId variable = variable_of(program_, expression)) uses_[variable.index].other_routine = true;
+      if (const VarId variable = variable_of(program_, expression))
+        uses_[variable.index].other_routine = true;
     });
   }
 }

@@ -103,7 +103,8 @@ void Outline::summarize(StmtId id) {
     bodies |= (*this)[body].traits;
     position.escape_depth = std::min(position.escape_depth, (*this)[body].escape_depth);
   });
-  if (const auto* escape = as<stmt::Escape>(program_, id)) position.escape_depth = (*this)[target(*escape)].depth;
+  if (const auto* escape = as<stmt::Escape>(program_, id))
+    position.escape_depth = (*this)[target(*escape)].depth;
 
   position.traits = own_traits(id, bodies);
   for_each_expression(program_, id, [&](ExprId expression) {

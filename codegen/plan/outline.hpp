@@ -9,9 +9,9 @@ namespace ceu::codegen {
 
 // What a statement may do, by itself, in its bodies or in the codes that it runs.
 enum Trait : unsigned {
-  halts = 1U << 0,            // The trail waits for a later broadcast.
-  concurrent = 1U << 1,       // Something stays behind while the trail goes on: a branch, a finalizer, a pool.
-  broadcasts = 1U << 2,       // Other trails run before it is done.
+  halts = 1U << 0,       // The trail waits for a later broadcast.
+  concurrent = 1U << 1,  // Something stays behind while the trail goes on: a branch, a finalizer, a pool.
+  broadcasts = 1U << 2,  // Other trails run before it is done.
   throws = 1U << 3,
   holds = 1U << 4,            // It contains the frame of an awaiting code.
   noisy_finalizer = 1U << 5,  // Clearing it may broadcast.
@@ -22,14 +22,14 @@ enum Trait : unsigned {
 struct Position {
   StmtId parent;
   CodeId code;
-  StmtId routine;  // The body of the code, finalizer, thread or interrupt that it is part of.
-  StmtId trail;    // The body of the innermost branch, fork or routine.
-  StmtId pause;    // The innermost `PauseIf` around it in its code.
-  int depth = 0;   // Among statements.
+  StmtId routine;        // The body of the code, finalizer, thread or interrupt that it is part of.
+  StmtId trail;          // The body of the innermost branch, fork or routine.
+  StmtId pause;          // The innermost `PauseIf` around it in its code.
+  int depth = 0;         // Among statements.
   int escape_depth = 0;  // Of the outermost block that an escape inside it ends; at most `depth`.
   unsigned traits = 0;
-  bool can_end = true;    // The next statement may run.
-  bool escaped = false;   // Of a block: some `Escape` names it.
+  bool can_end = true;   // The next statement may run.
+  bool escaped = false;  // Of a block: some `Escape` names it.
 };
 
 class Outline {

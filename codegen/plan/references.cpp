@@ -54,7 +54,8 @@ void References::find_globals() {
                                    [&](StmtId id) { return !as<stmt::Check>(program_, id); });
     // But its variables end before the finalizers of this one run.
     const bool attaches = std::ranges::any_of(block->body, [&](StmtId id) {
-      return as<stmt::Finalize>(program_, id) || as<stmt::OpenPool>(program_, id) || as<stmt::Fork>(program_, id);
+      return as<stmt::Finalize>(program_, id) || as<stmt::OpenPool>(program_, id) ||
+             as<stmt::Fork>(program_, id);
     });
     scope = last == block->body.rend() || attaches ? StmtId{} : *last;
   }
@@ -68,7 +69,8 @@ void References::scan(StmtId id) {
   };
   for_each_expression(program_, id, [&](ExprId expression) {
     const auto* unary = as<expr::Unary>(program_, expression);
-    if (unary && unary->op == core::UnaryOp::address_of) take_address(unary->operand, program_[expression].type);
+    if (unary && unary->op == core::UnaryOp::address_of)
+      take_address(unary->operand, program_[expression].type);
     if (const auto* text = as<expr::NativeText>(program_, expression)) splice(text->text);
     // A part of a native value may be an array, which decays to its address.
     if (as<expr::NativeField>(program_, expression) || as<type::Array>(program_, program_[expression].type)) {
@@ -97,7 +99,8 @@ void References::take_address(ExprId place, TypeId reference) {
   // What native code or a pointer leads to never ends as far as the program can tell.
   const auto* referent = as<expr::Referent>(program_, base);
   const bool through_alias = referent && as<type::Alias>(program_, program_[referent->reference].type);
-  if (variable || (through_alias && base != place) || (referent && !as<type::Native>(program_, program_[place].type))) {
+  if (variable || (through_alias && base != place) ||
+      (referent && !as<type::Native>(program_, program_[place].type))) {
     aliased_families_.insert(family(program_[place].type));
   }
   for (ExprId part = place; part; part = holder_of(program_, part)) {
@@ -151,7 +154,8 @@ bool References::uses_event_address(StmtId id) const {
 bool References::is_fixed_place(ExprId place) const {
   while (const auto* field = as<expr::Field>(program_, place)) place = field->record;
   const auto* member = as<expr::Member>(program_, place);
-  return member ? as<expr::Self>(program_, member->instance) != nullptr : as<expr::Local>(program_, place) != nullptr;
+  return member ? as<expr::Self>(program_, member->instance) != nullptr
+                : as<expr::Local>(program_, place) != nullptr;
 }
 
 References::Subject References::subject(StmtId listener) const {
@@ -174,10 +178,10 @@ const Needs& References::compute_needs(TypeId id) {
   if (computed_[id.index]) return needs_[id.index];
   computed_[id.index] = true;
   Needs result = match(
-      program_[id].node, [](const type::Scalar&) { return Needs{}; }, [](const type::Native&) { return Needs{}; },
-      [](const type::Pointer&) { return Needs{}; }, [](const type::Array&) { return Needs{}; },
-      [](const type::Event&) { return Needs{}; }, [](const type::Pool&) { return Needs{}; },
-      [](const type::Instance&) { return Needs{}; },
+      program_[id].node, [](const type::Scalar&) { return Needs{}; },
+      [](const type::Native&) { return Needs{}; }, [](const type::Pointer&) { return Needs{}; },
+      [](const type::Array&) { return Needs{}; }, [](const type::Event&) { return Needs{}; },
+      [](const type::Pool&) { return Needs{}; }, [](const type::Instance&) { return Needs{}; },
       [&](const type::Alias&) { return Needs{.copy = is_tracked(id), .drop = is_tracked(id)}; },
       [&](const type::Option& option) { return compute_needs(option.payload); },
       [&](const type::Vector& vector) {

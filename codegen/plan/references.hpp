@@ -27,7 +27,8 @@ class References {
 
   const Needs& needs(TypeId type) const { return needs_[type.index]; }
   bool is_tracked(TypeId alias) const;
-  // A vector with a `tceu_vector`, which aliases and native code understand. Others are a length and an array.
+  // A vector with a `tceu_vector`, which aliases and native code understand. Others are a length and an
+  // array.
   bool has_header(TypeId vector) const;
   // Whether references are tracked into vectors.
   bool tracks_elements() const { return tracks_elements_; }
@@ -43,7 +44,7 @@ class References {
 
   // How an await or a pause remembers which event or instance it is for.
   enum class Subject {
-    none,     // Its channel or its place says it.
+    none,  // Its channel or its place says it.
     pointer,
     tracked,  // The subject may end first.
   };

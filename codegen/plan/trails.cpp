@@ -27,7 +27,8 @@ Trails::Trails(const Program& program, const Outline& outline, const Channels& c
 
 bool Trails::is_adopted(VarId variable) const {
   const Home& home = homes_[variable];
-  return home.kind == Home::Kind::stack && home.block && (*this)[home.block].function != (*this)[home.user].function;
+  return home.kind == Home::Kind::stack && home.block &&
+         (*this)[home.block].function != (*this)[home.user].function;
 }
 
 bool Trails::has_owner(StmtId await) const {
@@ -78,7 +79,8 @@ void Trails::allocate(StmtId id, int first, StmtId function) {
     bool risky = false;
     for (const StmtId branch : par->branches) {
       // A branch that may die before its start is `running` until then.
-      slots.end = std::max(allocate_branch(branch, slots.end, outline_[id].can_end), slots.end + (risky ? 1 : 0));
+      slots.end =
+          std::max(allocate_branch(branch, slots.end, outline_[id].can_end), slots.end + (risky ? 1 : 0));
       risky |= (*this)[branch].risky;
     }
   } else if (const auto* fork = as<stmt::Fork>(program_, id)) {
@@ -117,8 +119,8 @@ int Trails::allocate_block(StmtId id, const stmt::Block& block) {
 
 int Trails::allocate_branch(StmtId body, int first, bool joins) {
   const Position& position = outline_[body];
-  const bool detached =
-      !joins && position.escape_depth == position.depth && outline_.has(body, halts) && !outline_.has(body, throws);
+  const bool detached = !joins && position.escape_depth == position.depth && outline_.has(body, halts) &&
+                        !outline_.has(body, throws);
   allocate(body, first, detached ? body : (*this)[position.parent].function);
   slots_[body.index].detached = detached;
   return (*this)[body].end;
@@ -130,9 +132,11 @@ Marking Trails::choose_marking(ChannelId id) const {
   if (channel.kind == Channel::Kind::kill || channel.kind == Channel::Kind::caught) return Marking::none;
   if (channel.pauses) return Marking::owner;
 
-  const CodeId start = effects_.addressing(id) == EffectAnalysis::Addressing::frame ? channel.code : Program::root;
+  const CodeId start =
+      effects_.addressing(id) == EffectAnalysis::Addressing::frame ? channel.code : Program::root;
   const bool one_slot = std::ranges::all_of(channel.listeners, [&](StmtId listener) {
-    return outline_[listener].code == start && (*this)[listener].own == (*this)[channel.listeners.front()].own;
+    return outline_[listener].code == start &&
+           (*this)[listener].own == (*this)[channel.listeners.front()].own;
   });
   const bool paused = std::ranges::any_of(channel.listeners, [&](StmtId listener) {
     return outline_[listener].pause || (outline_[listener].code != Program::root && effects_.pauses_frames());
@@ -145,7 +149,7 @@ Marking Trails::choose_marking(ChannelId id) const {
   // An event that a vector holds may move, or another may take its place.
   const bool may_move = channel.kind == Channel::Kind::event && !channel.code;
   return marks_anyway || may_move || effects.arms_afar || effects_.arms_nearby(id, later) ? Marking::state
-                                                                                        : Marking::none;
+                                                                                          : Marking::none;
 }
 
 void Trails::number_states(CodeId code) {

@@ -21,18 +21,19 @@ constexpr int kill_entry = 1;
 struct Slots {
   int first = 0;  // A statement and all inside it use the slots first..end-1.
   int end = 0;
-  int own = -1;   // The slot of its state, if it has one.
-  // Unique in its slot. The number after it means: of an await, marked; of a pause, paused; of a pool, closed.
+  int own = -1;  // The slot of its state, if it has one.
+  // Unique in its slot. The number after it means: of an await, marked; of a pause, paused; of a pool,
+  // closed.
   int state = 0;
-  int entry = 0;  // What its C function is called with to go on after it.
+  int entry = 0;         // What its C function is called with to go on after it.
   int attached_end = 0;  // Of a block: the end of the slots that are in use when its last statement ends.
 
   Danger danger;
-  bool risky = false;      // Something in it, itself included, is in danger.
-  bool releases = false;   // Clearing its state takes more than zeroing the slot.
+  bool risky = false;         // Something in it, itself included, is in danger.
+  bool releases = false;      // Clearing its state takes more than zeroing the slot.
   bool has_releases = false;  // So it is for something in it, itself included.
-  bool detached = false;   // Of a branch: control never leaves it, so it is a C function of its own.
-  StmtId function;         // The body of the code or detached branch whose C function it is in.
+  bool detached = false;      // Of a branch: control never leaves it, so it is a C function of its own.
+  StmtId function;            // The body of the code or detached branch whose C function it is in.
 };
 
 // How a broadcast keeps the trails that awaited it apart from those that start to await it meanwhile.
@@ -44,8 +45,8 @@ enum class Marking {
 
 class Trails {
  public:
-  Trails(const Program& program, const Outline& outline, const Channels& channels, const EffectAnalysis& effects,
-         const References& references, const Homes& homes);
+  Trails(const Program& program, const Outline& outline, const Channels& channels,
+         const EffectAnalysis& effects, const References& references, const Homes& homes);
 
   const Slots& operator[](StmtId id) const { return slots_[id.index]; }
   int slot_count(CodeId code) const { return (*this)[program_[code].body].end; }

@@ -22,7 +22,8 @@ constexpr auto build_time_limit = std::chrono::minutes(5);
 constexpr std::size_t max_detail = 4000;
 
 bool contains(std::string_view text, std::initializer_list<std::string_view> phrases) {
-  return std::ranges::any_of(phrases, [&](std::string_view phrase) { return text.find(phrase) != std::string_view::npos; });
+  return std::ranges::any_of(
+      phrases, [&](std::string_view phrase) { return text.find(phrase) != std::string_view::npos; });
 }
 
 Outcome failed(Outcome outcome, Failure failure, const std::string& sentence, const std::string& said) {
@@ -38,18 +39,22 @@ std::string whole_source(const core::Program& program, const Platform& platform,
   if (const auto bytes = job.translation.state_bytes; bytes && job.options.strict) {
     text += fmt::format("typedef char ceu_state_bytes_is_right[sizeof CEU_APP == {} ? 1 : -1];\n", *bytes);
   }
-  text += fmt::format("#define CEU_DRIVER_MAX_TURNS {}L\n#define CEU_DRIVER_MAX_BLOCK {}UL\n", run::max_async_turns, 1UL << block_bits);
-  return text + std::string(runtime::file("drivers/driver.c")) + event_functions(program) + platform.driver(job);
+  text += fmt::format("#define CEU_DRIVER_MAX_TURNS {}L\n#define CEU_DRIVER_MAX_BLOCK {}UL\n",
+                      run::max_async_turns, 1UL << block_bits);
+  return text + std::string(runtime::file("drivers/driver.c")) + event_functions(program) +
+         platform.driver(job);
 }
 
 Outcome build_failure(const Job& job, const Completion& build) {
-  if (build.end == Completion::End::timed_out) return failed({}, Failure::time_out, "the C compiler took too long", {});
-  if (contains(build.errors, {"will not fit in region", "is not within region", "overflowed by", "is too large",
-                              "relocation truncated", "exceeds maximum object size"})) {
+  if (build.end == Completion::End::timed_out)
+    return failed({}, Failure::time_out, "the C compiler took too long", {});
+  if (contains(build.errors, {"will not fit in region", "is not within region", "overflowed by",
+                              "is too large", "relocation truncated", "exceeds maximum object size"})) {
     return failed({}, Failure::too_large, "the program does not fit the target's memory", build.errors);
   }
   if (job.options.engine == Engine::c && job.translation.uses_lua && contains(build.errors, {"lauxlib.h"})) {
-    throw UserError("the program uses Lua, whose headers are missing; on Debian, install the package liblua5.3-dev");
+    throw UserError(
+        "the program uses Lua, whose headers are missing; on Debian, install the package liblua5.3-dev");
   }
   return failed({}, Failure::build, "the generated C did not build", build.errors);
 }
@@ -63,13 +68,19 @@ Outcome judge(Transcript transcript, const Completion& run, const Options& optio
   switch (run.end) {
     case Completion::End::timed_out:
       return failed(outcome, Failure::time_out,
-                    fmt::format("the program was still running after {:g} s", static_cast<double>(options.time_limit.count()) / 1000), {});
-    case Completion::End::flooded: return failed(outcome, Failure::too_large, "the program printed without end", {});
+                    fmt::format("the program was still running after {:g} s",
+                                static_cast<double>(options.time_limit.count()) / 1000),
+                    {});
+    case Completion::End::flooded:
+      return failed(outcome, Failure::too_large, "the program printed without end", {});
     case Completion::End::signalled:
-      return failed(outcome, Failure::crash, fmt::format("the program died of signal {} ({})", run.code, sigdescr_np(run.code)), run.errors);
+      return failed(outcome, Failure::crash,
+                    fmt::format("the program died of signal {} ({})", run.code, sigdescr_np(run.code)),
+                    run.errors);
     case Completion::End::exited: break;
   }
-  if (options.engine != Engine::c) return failed(outcome, Failure::crash, "the simulator stopped", run.errors);
+  if (options.engine != Engine::c)
+    return failed(outcome, Failure::crash, "the simulator stopped", run.errors);
   // Native code called `exit`.
   outcome.report.verdict = run::Verdict::exited;
   outcome.report.value = run.code;
@@ -104,8 +115,8 @@ Outcome execute(const core::Program& program, std::span<const run::Input> inputs
   if (options.engine == Engine::interp) return {.report = machine::run(program, inputs)};
   const std::string_view target = required_target(options.engine)->name;
   if (program.types.target().name != target) {
-    throw UserError(fmt::format("the engine {} runs programs for the target {}, not {}", name(options.engine), target,
-                                program.types.target().name));
+    throw UserError(fmt::format("the engine {} runs programs for the target {}, not {}", name(options.engine),
+                                target, program.types.target().name));
   }
   const Platform& platform = platform_of(options.engine);
   platform.require_tools(options);
@@ -113,15 +124,18 @@ Outcome execute(const core::Program& program, std::span<const run::Input> inputs
   const codegen::Translation translation = codegen::translate(program, options.generator);
   if (options.engine != Engine::c && (translation.uses_lua || translation.uses_threads)) {
     return {.report = {.verdict = run::Verdict::unsupported,
-                       .reason = fmt::format("this board has no {}; use `--engine c`", translation.uses_lua ? "Lua" : "threads")}};
+                       .reason = fmt::format("this board has no {}; use `--engine c`",
+                                             translation.uses_lua ? "Lua" : "threads")}};
   }
   const TemporaryFolder folder;
   const Job job = {translation, options, folder.path(), script(program, inputs)};
   write_file(job.source(), whole_source(program, platform, job));
-  const Completion build = run_command({.arguments = platform.build_command(job), .time_limit = build_time_limit});
+  const Completion build =
+      run_command({.arguments = platform.build_command(job), .time_limit = build_time_limit});
   if (!build.succeeded()) return build_failure(job, build);
 
-  const Completion run = run_command({.arguments = platform.run_command(job), .time_limit = options.time_limit});
+  const Completion run =
+      run_command({.arguments = platform.run_command(job), .time_limit = options.time_limit});
   const Remains remains = platform.remains(job, run);
   Transcript transcript = read_transcript(program, translation, inputs, remains.lines);
   transcript.outcome.report.printed += remains.printed;

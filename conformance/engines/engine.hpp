@@ -50,6 +50,7 @@ struct Outcome {
 
 // Boots the program and feeds it the inputs, as `machine::run` does. Several threads may call it at once.
 // Throws a UserError that names the Debian package if a tool is missing.
-Outcome execute(const core::Program& program, std::span<const run::Input> inputs, const Options& options = {});
+Outcome execute(const core::Program& program, std::span<const run::Input> inputs,
+                const Options& options = {});
 
 }  // namespace ceu::engines

@@ -11,7 +11,9 @@ namespace {
 
 using Arguments = std::vector<std::string>;
 
-void add(Arguments& arguments, const Arguments& more) { arguments.insert(arguments.end(), more.begin(), more.end()); }
+void add(Arguments& arguments, const Arguments& more) {
+  arguments.insert(arguments.end(), more.begin(), more.end());
+}
 
 Arguments compile(const Job& job, Arguments command, const Arguments& libraries) {
   add(command, job.options.strict ? Arguments{"-Wall", "-Wextra", "-Werror"} : Arguments{"-w"});
@@ -24,7 +26,8 @@ Arguments compile(const Job& job, Arguments command, const Arguments& libraries)
 
 std::string board_driver(const Job& job, std::string_view file) {
   std::string text = "#define CEU_DRIVER_SCRIPT ";
-  for (const char c : job.script) text += fmt::format("{},", static_cast<unsigned>(static_cast<unsigned char>(c)));
+  for (const char c : job.script)
+    text += fmt::format("{},", static_cast<unsigned>(static_cast<unsigned char>(c)));
   return text + "\n" + std::string(runtime::file(file));
 }
 
@@ -33,19 +36,23 @@ void require_library(const Arguments& compiler, const std::string& package) {
   Command command = {.arguments = compiler};
   command.arguments.emplace_back("-print-file-name=libc.a");
   if (!ceu::run_command(command).output.starts_with('/')) {
-    throw UserError(fmt::format("{} has no C library; on Debian, install the package {}", compiler.front(), package));
+    throw UserError(
+        fmt::format("{} has no C library; on Debian, install the package {}", compiler.front(), package));
   }
 }
 
 const Platform host = {
     .require_tools =
-        [](const Options& options) { require_program(options.compiler, options.compiler == "cc" ? "gcc" : options.compiler); },
+        [](const Options& options) {
+          require_program(options.compiler, options.compiler == "cc" ? "gcc" : options.compiler);
+        },
     .driver = [](const Job&) { return std::string(runtime::file("drivers/host.c")); },
     .build_command =
         [](const Job& job) {
           // Many warnings need the optimizer; otherwise it takes longer than most runs.
           Arguments command = {job.options.compiler, job.options.strict ? "-O2" : "-O0"};
-          if (job.options.sanitize) add(command, {"-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"});
+          if (job.options.sanitize)
+            add(command, {"-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"});
           Arguments libraries = {"-lm"};
           if (job.translation.uses_lua) libraries.emplace_back("-llua5.3");
           if (job.translation.uses_threads) libraries.emplace_back("-lpthread");
@@ -57,7 +64,8 @@ const Platform host = {
           write_file(job.folder / "report", "");
           return Arguments{job.program(), job.folder / "script", job.folder / "report"};
         },
-    .remains = [](const Job& job, const Completion& run) { return Remains{read_file(job.folder / "report"), run.output}; },
+    .remains = [](const Job& job,
+                  const Completion& run) { return Remains{read_file(job.folder / "report"), run.output}; },
 };
 
 // simavr shows each line of the serial port in green, with dots for its end. It breaks long ones without.
@@ -82,17 +90,29 @@ const Platform atmega328p = {
     .build_command =
         [](const Job& job) {
           // The linker's RAM starts at 0x60, below the chip's; what is left over is the least stack.
-          const Arguments command = {"avr-gcc", "-mmcu=atmega328p", "-std=gnu99", "-Os", "-DF_CPU=16000000UL",
-                                     "-ffunction-sections", "-fdata-sections", "-finstrument-functions",
-                                     "-finstrument-functions-exclude-function-list=ceu_driver_,__cyg_,__wrap_",
-                                     "-Wl,--gc-sections,--wrap=abort,--defsym=__TEXT_REGION_LENGTH__=32768,"
-                                     "--defsym=__DATA_REGION_LENGTH__=2048"};
+          const Arguments command = {
+              "avr-gcc",
+              "-mmcu=atmega328p",
+              "-std=gnu99",
+              "-Os",
+              "-DF_CPU=16000000UL",
+              "-ffunction-sections",
+              "-fdata-sections",
+              "-finstrument-functions",
+              "-finstrument-functions-exclude-function-list=ceu_driver_,__cyg_,__wrap_",
+              "-Wl,--gc-sections,--wrap=abort,--defsym=__TEXT_REGION_LENGTH__=32768,"
+              "--defsym=__DATA_REGION_LENGTH__=2048"};
           // The usual `printf` has no reals.
           const bool prints = job.translation.text.find("printf(") != std::string::npos;
-          return compile(job, command, prints ? Arguments{"-Wl,-u,vfprintf", "-lprintf_flt", "-lm"} : Arguments{"-lm"});
+          return compile(job, command,
+                         prints ? Arguments{"-Wl,-u,vfprintf", "-lprintf_flt", "-lm"} : Arguments{"-lm"});
         },
-    .run_command = [](const Job& job) { return Arguments{"simavr", "-m", "atmega328p", "-f", "16000000", job.program()}; },
-    .remains = [](const Job&, const Completion& run) { return Remains{serial_text(run.output + run.errors), {}}; },
+    .run_command =
+        [](const Job& job) {
+          return Arguments{"simavr", "-m", "atmega328p", "-f", "16000000", job.program()};
+        },
+    .remains = [](const Job&,
+                  const Completion& run) { return Remains{serial_text(run.output + run.errors), {}}; },
 };
 
 const Platform cortex_m3 = {
@@ -106,16 +126,31 @@ const Platform cortex_m3 = {
     .build_command =
         [](const Job& job) {
           write_file(job.folder / "board.ld", runtime::file("drivers/cortex-m3.ld"));
-          return compile(job,
-                         {"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb", "-Os", "-nostartfiles", "--specs=nosys.specs",
-                          "-T", job.folder / "board.ld", "-Wl,--gc-sections,--wrap=abort"},
-                         {"-lm"});
+          return compile(
+              job,
+              {"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb", "-Os", "-nostartfiles",
+               "--specs=nosys.specs", "-T", job.folder / "board.ld", "-Wl,--gc-sections,--wrap=abort"},
+              {"-lm"});
         },
     .run_command =
         [](const Job& job) {
-          return Arguments{"qemu-system-arm", "-machine", "mps2-an385", "-display", "none", "-monitor", "none",
-                           "-serial", "none", "-nic", "none", "-chardev", "stdio,id=report",
-                           "-semihosting-config", "enable=on,target=native,chardev=report", "-kernel", job.program()};
+          return Arguments{"qemu-system-arm",
+                           "-machine",
+                           "mps2-an385",
+                           "-display",
+                           "none",
+                           "-monitor",
+                           "none",
+                           "-serial",
+                           "none",
+                           "-nic",
+                           "none",
+                           "-chardev",
+                           "stdio,id=report",
+                           "-semihosting-config",
+                           "enable=on,target=native,chardev=report",
+                           "-kernel",
+                           job.program()};
         },
     .remains = [](const Job&, const Completion& run) { return Remains{run.output, {}}; },
 };

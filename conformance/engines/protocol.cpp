@@ -63,15 +63,18 @@ void put(std::string& bytes, const Program& program, TypeId type, const run::Dat
   if (!Types::is_scalar(type)) return;
   const std::size_t size = bytes_of(program, type);
   const auto real = [&](double value) -> std::uint64_t {
-    return size == 4 ? std::bit_cast<std::uint32_t>(static_cast<float>(value)) : std::bit_cast<std::uint64_t>(value);
+    return size == 4 ? std::bit_cast<std::uint32_t>(static_cast<float>(value))
+                     : std::bit_cast<std::uint64_t>(value);
   };
   const auto integer = [&](auto value) {
     return Types::is_real(type) ? real(static_cast<double>(value)) : static_cast<std::uint64_t>(value);
   };
   put(bytes,
       match(
-          datum, real, [&](bool value) { return integer(value); }, [&](std::int64_t value) { return integer(value); },
-          [&](std::uint64_t value) { return integer(value); }, [](std::monostate) { return std::uint64_t{0}; },
+          datum, real, [&](bool value) { return integer(value); },
+          [&](std::int64_t value) { return integer(value); },
+          [&](std::uint64_t value) { return integer(value); },
+          [](std::monostate) { return std::uint64_t{0}; },
           [](const std::string&) { return std::uint64_t{0}; }),
       size);
 }
@@ -111,7 +114,8 @@ class Record {
   run::Datum datum(const Program& program, TypeId type) {
     const auto* option = program.types.as<type::Option>(type);
     const auto* alias = program.types.as<type::Alias>(type);
-    if (option || alias) return number(1) != 0 ? datum(program, option ? option->payload : alias->target) : run::Datum{};
+    if (option || alias)
+      return number(1) != 0 ? datum(program, option ? option->payload : alias->target) : run::Datum{};
     if (program.types.as<type::Pointer>(type)) return number(1) != 0 ? run::Datum{"<pointer>"} : run::Datum{};
     if (!Types::is_scalar(type)) return program.types.as<type::Native>(type) ? "<native>" : "<data>";
 
@@ -119,7 +123,8 @@ class Record {
     if (Types::is_signed(type)) return signed_number(size);
     const std::uint64_t bits = number(size);
     if (Types::is_real(type)) {
-      return size == 4 ? static_cast<double>(std::bit_cast<float>(static_cast<std::uint32_t>(bits))) : std::bit_cast<double>(bits);
+      return size == 4 ? static_cast<double>(std::bit_cast<float>(static_cast<std::uint32_t>(bits)))
+                       : std::bit_cast<double>(bits);
     }
     if (!Types::is_integer(type)) return bits != 0;
     return bits <= INT64_MAX ? run::Datum{static_cast<std::int64_t>(bits)} : run::Datum{bits};
@@ -131,12 +136,13 @@ class Record {
 };
 
 // C knows a file and a line. The statement or native block that starts last at or before there stands for it.
+// tcc puts a folder before the file's name.
 Span span_at(const Program& program, const std::string& file, int line) {
   Span best;
   int best_line = 0;
   const auto consider = [&](Span span) {
     const Place place = program.source->locate(span);
-    if (place.file != file || place.line > line || place.line <= best_line) return;
+    if (!file.ends_with(place.file) || place.line > line || place.line <= best_line) return;
     best = span;
     best_line = place.line;
   };
@@ -163,15 +169,19 @@ std::string event_functions(const Program& program) {
     for (std::size_t i = 0; i < external.payload.size(); ++i) {
       values += external.is_input
                     ? read_statements(program, fmt::format("ceu_it._{}", i + 1), external.payload[i])
-                    : write_statements(program, fmt::format("((tceu_output_{}*)ceu_payload)->_{}", external.name, i + 1),
-                                       external.payload[i]);
+                    : write_statements(
+                          program, fmt::format("((tceu_output_{}*)ceu_payload)->_{}", external.name, i + 1),
+                          external.payload[i]);
     }
     if (external.is_input) {
-      feed += fmt::format("  if (ceu_id == {1}) {{ tceu_input_{0} ceu_it; memset(&ceu_it, 0, sizeof ceu_it);{2} "
-                          "ceu_input(CEU_INPUT_{0}, &ceu_it); }}\n", external.name, id.index + 1, values);
+      feed += fmt::format(
+          "  if (ceu_id == {1}) {{ tceu_input_{0} ceu_it; memset(&ceu_it, 0, sizeof ceu_it);{2} "
+          "ceu_input(CEU_INPUT_{0}, &ceu_it); }}\n",
+          external.name, id.index + 1, values);
     } else {
-      show += fmt::format("  if (ceu_id == CEU_OUTPUT_{}) {{ ceu_number = {}; ceu_driver_write(&ceu_number, 2);{} }}\n",
-                          external.name, id.index, values);
+      show += fmt::format(
+          "  if (ceu_id == CEU_OUTPUT_{}) {{ ceu_number = {}; ceu_driver_write(&ceu_number, 2);{} }}\n",
+          external.name, id.index, values);
     }
   }
   return fmt::format(
@@ -187,7 +197,8 @@ std::string script(const Program& program, std::span<const run::Input> inputs) {
   for (const run::Input& input : inputs) {
     put(bytes, input.event ? input.event.index + 1 : time_input, 2);
     if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 4);
-    for (std::size_t i = 0; i < input.values.size(); ++i) put(bytes, program, program[input.event].payload[i], input.values[i]);
+    for (std::size_t i = 0; i < input.values.size(); ++i)
+      put(bytes, program, program[input.event].payload[i], input.values[i]);
   }
   put(bytes, end_of_script, 2);
   return bytes;
@@ -220,7 +231,8 @@ Transcript read_transcript(const Program& program, const codegen::Translation& t
       case 'O': {
         const core::ExternalId id = {static_cast<std::uint32_t>(record.number(2))};
         if (id.index >= program.externals.size()) break;
-        run::Output& output = report.outputs.emplace_back(fed == 0 ? 0 : inputs[fed - 1].number, program[id].name);
+        run::Output& output =
+            report.outputs.emplace_back(fed == 0 ? 0 : inputs[fed - 1].number, program[id].name);
         for (const TypeId type : program[id].payload) output.values.push_back(record.datum(program, type));
         break;
       }

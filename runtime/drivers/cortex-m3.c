@@ -53,13 +53,29 @@ void* _sbrk(ptrdiff_t size) {
 
 void __wrap_abort(void) { ceu_driver_end('A', NULL, 0); }
 
+/* Forbids the 256 MiB below the stack, which the board would otherwise let a program write to. */
+static void ceu_driver_guard_stack(void) {
+  volatile u32* mpu = (volatile u32*)0xe000ed90;
+  mpu[3] = 0x10000000 | 0x10; /* The base of region 0. */
+  mpu[4] = 27 << 1 | 1;       /* Its size, with no access. */
+  mpu[1] = 5;                 /* On, and all else as by default. */
+}
+
 void ceu_driver_reset(void) {
+  ceu_driver_guard_stack();
   memset(ceu_driver_bss, 0, (usize)(ceu_driver_heap - ceu_driver_bss));
   setvbuf(stdout, NULL, _IONBF, 0);
   ceu_driver_run();
 }
 
-static void ceu_driver_on_fault(void) { ceu_driver_end('C', NULL, 0); }
+__attribute__((used)) static void ceu_driver_report_fault(usize stack) {
+  ceu_driver_end(stack < 0x20000000 ? 'M' : 'C', NULL, 0);
+}
+
+/* The stack may be what faulted, so the report gets a fresh one. */
+__attribute__((naked)) static void ceu_driver_on_fault(void) {
+  __asm__("mov r0, sp; ldr r1, =ceu_driver_stack_top; mov sp, r1; b ceu_driver_report_fault; .ltorg");
+}
 
 /* Every fault that has no handler of its own becomes a hard fault. */
 __attribute__((section(".vectors"), used)) static const struct {

@@ -11,7 +11,7 @@ SECTIONS {
   .text : { KEEP(*(.vectors)) *(.text*) *(.rodata*) } > flash
   .ARM.exidx : { *(.ARM.exidx*) } > flash
 
-  /* The stack comes first, so that it overflows into unmapped memory and not into the program's state. */
+  /* The stack comes first, so that it overflows into forbidden memory and not into the program's state. */
   .stack (NOLOAD) : { . += 512K; ceu_driver_stack_top = .; } > ram
   .data : { *(.data*) } > ram
   .bss (NOLOAD) : { ceu_driver_bss = .; *(.bss*) *(COMMON) . = ALIGN(8); ceu_driver_heap = .; } > ram

@@ -1,0 +1,86 @@
+// The analyses must find the cheap cases. That the costly ones are right shows in the engines' tests.
+
+#include "codegen/plan/plan.hpp"
+
+#include <gtest/gtest.h>
+
+#include "checker/rules/load.hpp"
+
+namespace ceu::codegen {
+namespace {
+
+class Planned {
+ public:
+  explicit Planned(const std::string& text) : program_(load_text("test.ceu", text).program.value()) {}
+
+  const Plan* operator->() const { return &plan_; }
+
+  Marking marking_of_first_input() const { return plan_.trails.marking(plan_.channels.input({0})); }
+
+  Home::Kind home(const std::string& name) const {
+    for (const VarId id : program_.variables.ids()) {
+      if (program_[id].name == name) return plan_.homes[id].kind;
+    }
+    throw std::runtime_error("no variable " + name);
+  }
+
+  Danger danger_of_first_emit() const {
+    for (const StmtId id : plan_.outline.statements()) {
+      if (as<stmt::Emit>(program_, id)) return plan_.trails[id].danger;
+    }
+    throw std::runtime_error("no emit");
+  }
+
+ private:
+  Program program_;
+  Options options_;
+  Plan plan_{program_, options_};
+};
+
+TEST(Plan, IndependentTrailsNeedNoMarks) {
+  const Planned plan("input none A; par do every A do end with every A do end end");
+  EXPECT_EQ(plan.marking_of_first_input(), Marking::none);
+}
+
+TEST(Plan, ATrailThatArmsALaterOneNeedsMarks) {
+  const Planned plan(
+      "input none A; event none e; par do await A; emit e; await FOREVER; with await e; await A; escape 1; "
+      "end");
+  EXPECT_EQ(plan.marking_of_first_input(), Marking::state);
+}
+
+TEST(Plan, OnlyAnEmitterThatCanBeAbortedLooksWhetherItWas) {
+  EXPECT_FALSE(Planned("event none e; par do every e do end with emit e; await FOREVER; end")
+                   .danger_of_first_emit()
+                   .trail);
+  EXPECT_TRUE(
+      Planned("event none e; par/or do await e; with emit e; end escape 1;").danger_of_first_emit().trail);
+}
+
+TEST(Plan, OnlyValuesThatOutlastAnAwaitAreInTheState) {
+  const Planned plan(R"(
+      input int A;
+      output int O;
+      loop do
+          var int kept = await A;
+          var int passing = await A;
+          var int unused = _;
+          emit O(kept + passing);
+      end)");
+  EXPECT_EQ(plan.home("kept"), Home::Kind::frame);
+  EXPECT_EQ(plan.home("passing"), Home::Kind::stack);
+  EXPECT_EQ(plan.home("unused"), Home::Kind::nowhere);
+}
+
+TEST(Plan, StatementsInSequenceShareSlots) {
+  const Planned plan(
+      "input none A; await A; par/and do await A; with await A; await A; end await A; escape 1;");
+  EXPECT_EQ(plan->trails.slot_count(Program::root), 2);
+}
+
+TEST(Plan, PlainAliasesAreNotTracked) {
+  EXPECT_FALSE(Planned("var int x = 1; var& int y = &x; escape y;")->references.any());
+}
+
+}  // namespace
+}  // namespace ceu::codegen

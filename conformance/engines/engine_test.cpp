@@ -1,0 +1,183 @@
+// What only generated C can run, and each way in which an engine can fail.
+
+#include "conformance/engines/engine.hpp"
+
+#include <gtest/gtest.h>
+
+#include "checker/rules/load.hpp"
+#include "semantics/support/error.hpp"
+
+namespace ceu::engines {
+namespace {
+
+using run::Verdict;
+using namespace std::chrono_literals;
+
+const Options sanitized = {.engine = Engine::c, .compiler = "gcc", .sanitize = true, .strict = true};
+const Options quick = {.engine = Engine::c, .compiler = "tcc"};
+
+core::Program program_of(const std::string& text, Engine engine = Engine::c) {
+  Loaded loaded =
+      load_text("test.ceu", text, {.dialect = *find_dialect("0.30"), .target = *required_target(engine)});
+  if (!loaded.accepted) throw std::runtime_error(loaded.diagnostics.front().message);
+  return std::move(*loaded.program);
+}
+
+Outcome outcome_of(const std::string& text, const Options& options, const std::string& events = {}) {
+  const core::Program program = program_of(text, options.engine);
+  return execute(program, run::parse_events(program, events, "events"), options);
+}
+
+std::int64_t value_of(const std::string& text, const Options& options = sanitized,
+                      const std::string& events = {}) {
+  const Outcome outcome = outcome_of(text, options, events);
+  EXPECT_FALSE(outcome.failure) << outcome.detail;
+  EXPECT_EQ(outcome.report.verdict, Verdict::exited);
+  return outcome.report.value;
+}
+
+TEST(Engine, IsFoundByItsName) {
+  for (const Engine engine : all_engines()) EXPECT_EQ(find_engine(name(engine)), engine);
+  EXPECT_FALSE(find_engine("z80"));
+}
+
+TEST(Engine, RefusesAProgramForAnotherTarget) {
+  EXPECT_THROW(execute(program_of("escape 1;"), {}, {.engine = Engine::avr}), UserError);
+}
+
+TEST(Engine, NamesAMissingCompiler) {
+  EXPECT_THROW(outcome_of("escape 1;", {.engine = Engine::c, .compiler = "no-such-cc"}), UserError);
+}
+
+TEST(Engine, ReportsAnErrorInNativeCodeAtItsLine) {
+  const Outcome outcome = outcome_of("var int x = 0;\n\n{ no such thing }\nescape x;", {.engine = Engine::c});
+  EXPECT_EQ(outcome.failure, Failure::build);
+  EXPECT_NE(outcome.detail.find("test.ceu:3"), std::string::npos) << outcome.detail;
+}
+
+TEST(Engine, KeepsTheOutputsThatCameBeforeACrash) {
+  const Outcome outcome = outcome_of("output int O; emit O(1); { *(volatile int*)0 = 1; } escape 1;", quick);
+  EXPECT_EQ(outcome.failure, Failure::crash);
+  EXPECT_EQ(outcome.report.outputs.size(), 1U);
+}
+
+TEST(Engine, StopsAnEndlessReaction) {
+  for (const Engine engine : {Engine::c, Engine::avr, Engine::cortex_m}) {
+    EXPECT_EQ(outcome_of("loop do end", {.engine = engine, .time_limit = 300ms}).failure, Failure::time_out);
+  }
+}
+
+TEST(Engine, SaysWhatDoesNotFitTheChip) {
+  const Options avr = {.engine = Engine::avr};
+  EXPECT_EQ(outcome_of("var[3000] byte v = []; await FOREVER;", avr).failure, Failure::too_large);
+  EXPECT_EQ(outcome_of("var[] s32 v = []; loop do v = v .. [1]; end", avr).failure, Failure::too_large);
+  const std::string recursion =
+      "code/tight/recursive Deep (var int n) -> int;\n"
+      "code/tight/recursive Deep (var int n) -> int do escape n / call/recursive Deep(n + 1); end\n"
+      "escape call/recursive Deep(1);";
+  EXPECT_EQ(outcome_of(recursion, avr).failure, Failure::too_large);
+  EXPECT_EQ(outcome_of(recursion, {.engine = Engine::cortex_m}).failure, Failure::too_large);
+}
+
+TEST(Engine, GivesIntTheWidthOfTheTarget) {
+  const std::string text = "var int x = 32767; x = x + 1; escape (x < 0) as int;";
+  EXPECT_EQ(value_of(text, {.engine = Engine::avr}), 1);
+  EXPECT_EQ(value_of(text, {.engine = Engine::cortex_m}), 0);
+}
+
+TEST(Engine, TrapsOnANativeAssertion) {
+  const core::Program program = program_of("var int x = 0;\n{ ceu_assert(@x, \"no x\"); }\nescape 1;");
+  const run::Report report = execute(program, {}, quick).report;
+  ASSERT_TRUE(report.fault);
+  EXPECT_EQ(report.fault->kind, core::FaultKind::assertion);
+  EXPECT_EQ(report.fault->message, "no x");
+  EXPECT_EQ(program.source->locate(report.fault->span).line, 2);
+  for (const Engine engine : {Engine::c, Engine::avr, Engine::cortex_m}) {
+    EXPECT_EQ(outcome_of("{ abort(); } escape 1;", {.engine = engine}).report.verdict, Verdict::trapped);
+  }
+}
+
+TEST(Native, CallsRunLeftToRightAndLocalsStayInScope) {
+  EXPECT_EQ(value_of(R"(
+      native/pre do
+          static int count = 0;
+          static int next (void) { return ++count; }
+      end
+      native _next;
+      { int base = 100; }
+      escape {base} + _next() * 10 + _next();)"),
+            112);
+}
+
+TEST(Native, SeesVectorsAndGlobalVariables) {
+  EXPECT_EQ(value_of(R"(
+      native/nohold _ceu_vector_setlen, _ceu_vector_buf_set;
+      var int answer = 40;
+      var[4*] byte ring = [0, 0, 0, 1];
+      $ring = 1;
+      _ceu_vector_setlen(&&ring, 3, 1);
+      _ceu_vector_buf_set(&&ring, 0, "\x01\x02\x03", 3);
+      escape {CEU_APP.root.answer} + (ring[1] as int);)"),
+            42);
+}
+
+TEST(Lua, TradesValuesAndKeepsStatesApart) {
+  EXPECT_EQ(value_of(R"(
+      code/tight Get (none) -> int do
+          var int got = [[ x or 7 ]];
+          escape got;
+      end
+      var[] byte word = [] .. "abc";
+      [[ x = #@word ]]
+      var int inner = 0;
+      lua[] do
+          inner = call Get();
+      end
+      var[8] byte reply = [] .. [[ string.rep("z", x) ]];
+      escape (call Get()) * 100 + inner * 10 + ($reply as int);)"),
+            474);
+}
+
+TEST(Lua, ThrowsItsErrors) {
+  EXPECT_EQ(value_of(R"(
+      native/pure _strcmp;
+      var Exception.Lua? e;
+      catch e do
+          lua[] do
+              [[ error("boom", 0) ]]
+          end
+      end
+      escape (_strcmp(e!.message, "boom") == 0) as int;)"),
+            1);
+}
+
+TEST(Threads, ShareUnderAtomicAndStopWhenAborted) {
+  EXPECT_EQ(value_of(R"(
+      input none STOP;
+      var int count = 0;
+      par/and do
+          await async/thread (count) do
+              var int i;
+              loop i in [1 -> 20] do atomic do count = count + 1; end end
+          end
+      with
+          await async/thread (count) do
+              var int i;
+              loop i in [1 -> 20] do atomic do count = count + 2; end end
+          end
+      end
+      par/or do
+          await async/thread do loop do end end
+      with
+      end
+      escape count;)"),
+            60);
+}
+
+TEST(Threads, AreUnsupportedOnBoards) {
+  EXPECT_EQ(outcome_of("await async/thread do end escape 1;", {.engine = Engine::avr}).report.verdict,
+            Verdict::unsupported);
+}
+
+}  // namespace
+}  // namespace ceu::engines
