@@ -14,10 +14,11 @@ include(GNUInstallDirs)
 include(cmake/Components.cmake)
 
 find_package(fmt REQUIRED)
+find_package(Threads REQUIRED)
 
 add_subdirectory(semantics)
 add_subdirectory(runtime)
 add_subdirectory(codegen)
 add_subdirectory(checker)
-add_subdirectory(conformance/engines)
+add_subdirectory(conformance)
 add_subdirectory(cli)

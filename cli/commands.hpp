@@ -48,10 +48,33 @@ struct CompileArguments {
   double timeout = 30;  // Of the verifier, in seconds.
 };
 
+// What `conform` and `fuzz` test: an engine, unless `official` or `command` is given.
+struct ImplementationArguments {
+  std::string engine;
+  std::string compiler = "cc";
+  bool sanitize = false;
+  std::string official;
+  std::string command;
+  std::vector<std::string> without;  // Optional features that it lacks.
+  std::string dialect;
+  double timeout = 20;  // Seconds for each program.
+  int jobs = 1;
+};
+
+struct ConformArguments {
+  std::string suite;
+  std::string only;
+  std::string skip;
+  std::string known_failures;
+  std::string export_folder;
+  std::string format = "text";
+};
+
 // Prints the syntax or the core of a program, instead of any command.
 int dump(const ProgramArguments& program, const std::string& file);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 int compile(const ProgramArguments& program, const CompileArguments& arguments);
+int conform(const ImplementationArguments& which, const ConformArguments& arguments);
 
 }  // namespace ceu::cli

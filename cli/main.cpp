@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <cstdio>
 #include <functional>
+#include <thread>
 
 #include "cli/commands.hpp"
 #include "cli/verify_command.hpp"
@@ -32,6 +33,7 @@ class CommandLine {
     add_check();
     add_run();
     add_compile();
+    add_conform();
   }
 
   int execute(std::vector<std::string> words) {
@@ -189,6 +191,54 @@ class CommandLine {
     command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
   }
 
+  void add_implementation_options(CLI::App& command) {
+    ImplementationArguments& which = implementation_;
+    CLI::Option* engine = command.add_option("--engine", which.engine, "Test this built-in engine")
+                              ->check(CLI::IsMember({"interp", "c", "avr", "cortex-m"}));
+    CLI::Option* official = command.add_option("--official", which.official, "Test this official `ceu` 0.30")
+                                ->type_name("PROGRAM")
+                                ->excludes(engine);
+    command
+        .add_option("--command", which.command,
+                    "Test a command that follows the contract of docs/conformance.md")
+        ->type_name("COMMAND")
+        ->excludes(engine, official);
+    command.add_option("--without", which.without, "Optional features that it lacks")
+        ->type_name("FEATURE,...")
+        ->delimiter(',');
+    command.add_option("--dialect", which.dialect, "Test it in this dialect alone")
+        ->check(CLI::IsMember(names_in(dialects())));
+    command.add_option("--cc", which.compiler, "The C compiler of the engine `c`");
+    command.add_flag("--sanitize", which.sanitize, "Build for the engine `c` with ASan and UBSan");
+    command.add_option("--timeout", which.timeout, "Stop a program that takes longer")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.001, 1e6))
+        ->capture_default_str();
+    which.jobs = static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+    command.add_option("-j,--jobs", which.jobs, "How many programs to test at once")
+        ->check(CLI::Range(1, 1024))
+        ->capture_default_str();
+  }
+
+  void add_conform() {
+    CLI::App* command = add_command("conform", "Run the conformance suite on an implementation",
+                                    [this] { return conform(implementation_, conform_); });
+    add_implementation_options(*command);
+    command->add_option("--suite", conform_.suite, "Run the cases in this folder or file instead")
+        ->type_name("PATH");
+    command->add_option("--only", conform_.only, "Run the cases whose names match")->type_name("REGEX");
+    command->add_option("--skip", conform_.skip, "Leave out the cases whose names match")->type_name("REGEX");
+    command
+        ->add_option("--known-failures", conform_.known_failures,
+                     "The names of the cases that are expected to fail")
+        ->type_name("FILE");
+    command->add_option("--export", conform_.export_folder, "Write the cases as programs that need no runner")
+        ->type_name("DIR");
+    command->add_option("--format", conform_.format, "The form of the answer")
+        ->check(CLI::IsMember({"text", "json", "tap", "junit"}))
+        ->capture_default_str();
+  }
+
   CLI::App app_{"ceu-check: a semantics checker and test oracle for Céu", "ceu-check"};
   std::function<int()> action_;
   std::string dialect_{default_dialect().name};
@@ -200,6 +250,8 @@ class CommandLine {
   std::string first_checked_;
   RunArguments run_;
   CompileArguments compile_;
+  ImplementationArguments implementation_;
+  ConformArguments conform_;
 };
 
 // The passes recurse as deep as a program nests, and a generated program may nest deeply.

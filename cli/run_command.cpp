@@ -16,13 +16,6 @@ Json to_json(const run::Datum& datum) {
   return match(datum, [](std::monostate) { return Json(); }, [](const auto& value) { return Json(value); });
 }
 
-std::string to_string(const run::Output& output) {
-  std::vector<std::string> values;
-  values.reserve(output.values.size());
-  for (const run::Datum& value : output.values) values.push_back(run::to_string(value));
-  return values.empty() ? output.event : fmt::format("{}({})", output.event, fmt::join(values, ", "));
-}
-
 // One line a step, indented by the level of the broadcast that it is part of.
 void trace_step(const core::Program& program, const machine::Step& step, Format format) {
   constexpr int deepest = 20;

@@ -1,3 +1,3 @@
 ceu_library(semantics
   FOLDERS support source syntax typing core lowering machine run
-  USES fmt::fmt)
+  USES fmt::fmt Threads::Threads)

@@ -131,15 +131,22 @@ void Lowerer::declare_codes() {
   }
 }
 
-// A macro of the program reaches C if the program also names it as a native value.
+// Macros reach C ahead of all native text, whose headers may test them. One with a lower-case name could
+// rewrite the generated C, so it goes only if the program names it as a native value.
 void Lowerer::export_macros() {
+  auto place = program_.native_blocks.begin();
   for (const syntax::Macro& macro : tree_.macros) {
-    const auto native = model_.natives.find("_" + macro.name.text);
-    if (native == model_.natives.end() || !native->second.used_as_value) continue;
+    const std::string& name = macro.name.text;
+    const auto native = model_.natives.find("_" + name);
+    const bool is_value = native != model_.natives.end() && native->second.used_as_value;
+    const bool is_capitals =
+        std::none_of(name.begin(), name.end(), [](char c) { return c >= 'a' && c <= 'z'; });
     const std::string_view line = program_.source->text(macro.line);
-    if (line.find(native->first) != std::string_view::npos) continue;
-    program_.native_blocks.push_back(
-        {true, fmt::format("\n#ifndef {}\n{}\n#endif\n", macro.name.text, line), macro.line});
+    const bool names_its_native = line.find("_" + name, line.find(name)) != std::string_view::npos;
+    if (!(is_value || is_capitals) || names_its_native) continue;
+    place = program_.native_blocks.insert(
+                place, {true, fmt::format("\n#ifndef {}\n{}\n#endif\n", name, line), macro.line}) +
+            1;
   }
 }
 

@@ -12,8 +12,10 @@ constexpr std::size_t max_depth = 1'000'000;
 constexpr std::size_t max_outputs = 1'000'000;
 constexpr std::size_t max_printed = std::size_t{64} << 20;
 
-const Trail& running(const Configuration& configuration) {
-  return configuration.trails[configuration.agenda.back().trail];
+// How many frames enclose what is running.
+std::size_t depth_of(const Configuration& configuration) {
+  const Trail& running = configuration.trails[configuration.agenda.back().trail];
+  return running.depth + running.frames.size();
 }
 
 }  // namespace
@@ -29,13 +31,12 @@ std::optional<core::Fault> Watchdog::inspect(const Configuration& configuration,
     repeated_ = true;
     return endless(outermost_, "the reaction never ends: this loop comes back to the same state");
   }
-  if ((rule == Rule::call || rule == Rule::spawn) &&
-      running(configuration).depth + running(configuration).frames.size() + configuration.agenda.size() >
-          max_depth) {
-    return endless(history.last_statement,
-                   fmt::format("the reaction nests deeper than the limit of {} frames", max_depth));
-  }
   const core::StmtId culprit = outermost_ ? outermost_ : history.last_statement;
+  const bool invokes = rule == Rule::call || rule == Rule::spawn;
+  if (configuration.agenda.size() + (invokes ? depth_of(configuration) : 0) > max_depth) {
+    return endless(invokes ? history.last_statement : culprit,
+                   fmt::format("the reaction nests deeper than the limit of {} calls and emits", max_depth));
+  }
   if (++steps_ > step_limit_)
     return endless(culprit,
                    fmt::format("the reaction has not ended after the limit of {} steps", step_limit_));
@@ -49,7 +50,7 @@ std::optional<core::Fault> Watchdog::inspect(const Configuration& configuration,
 }
 
 bool Watchdog::lap(const Configuration& configuration, core::StmtId loop) {
-  const std::size_t depth = running(configuration).depth + running(configuration).frames.size();
+  const std::size_t depth = depth_of(configuration);
   if (depth <= outermost_depth_) {
     outermost_ = loop;
     outermost_depth_ = depth;

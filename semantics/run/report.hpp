@@ -28,6 +28,8 @@ struct Output {
   friend bool operator==(const Output&, const Output&) = default;
 };
 
+std::string to_string(const Output& output);  // "LED(3, true)"
+
 struct Report {
   Verdict verdict = Verdict::idle;
   std::int64_t value = 0;            // When exited.

@@ -1,0 +1,79 @@
+#include <fmt/format.h>
+#include <regex.h>
+
+#include <algorithm>
+#include <cstdio>
+
+#include "cli/answer.hpp"
+#include "cli/implementations.hpp"
+#include "conformance/export.hpp"
+#include "conformance/runner.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+
+namespace ceu::cli {
+namespace {
+
+using namespace conformance;
+
+// Keeps the cases whose name the extended regular expression finds, or those that it does not.
+void filter(std::vector<Case>& cases, const std::string& pattern, bool keep_matching) {
+  if (pattern.empty()) return;
+  regex_t compiled;
+  if (regcomp(&compiled, pattern.c_str(), REG_EXTENDED | REG_NOSUB) != 0)
+    throw UserError(fmt::format("`{}` is not a regular expression", pattern));
+  std::erase_if(cases, [&](const Case& each) {
+    return (regexec(&compiled, each.name.c_str(), 0, nullptr, 0) == 0) != keep_matching;
+  });
+  regfree(&compiled);
+}
+
+int export_cases(const std::vector<Case>& cases, const std::filesystem::path& root) {
+  std::size_t written = 0;
+  for (const Case& each : cases) {
+    const std::optional<Exported> exported = export_case(each);
+    if (!exported) continue;
+    std::string file = each.name + ".ceu";
+    std::replace(file.begin(), file.end(), '/', '.');
+    std::error_code ignored;
+    std::filesystem::create_directories(root / exported->folder, ignored);
+    write_file(root / exported->folder / file, exported->text);
+    ++written;
+  }
+  fmt::print("wrote {} programs to {}; {} cases need the runner\n", written, root.string(),
+             cases.size() - written);
+  return exit_ok;
+}
+
+}  // namespace
+
+int conform(const ImplementationArguments& which, const ConformArguments& arguments) {
+  std::vector<Case> cases =
+      load_cases(arguments.suite.empty() ? default_suite() : std::filesystem::path(arguments.suite));
+  filter(cases, arguments.only, true);
+  filter(cases, arguments.skip, false);
+  if (cases.empty()) throw UserError("no case is left to run");
+  if (!arguments.export_folder.empty()) return export_cases(cases, arguments.export_folder);
+
+  Implementation implementation = outside_implementation(which).value_or(built_in(engine_options(which)));
+  implementation.lacks.insert(implementation.lacks.end(), which.without.begin(), which.without.end());
+  RunOptions options{which.jobs, which.dialect};
+  if (!arguments.known_failures.empty())
+    options.known_failures = parse_known_failures(read_text(arguments.known_failures));
+  const std::vector<Result> results = run_cases(cases, implementation, options);
+
+  Answer answer(arguments.format == "json" ? Format::json : Format::text);
+  answer.print(arguments.format == "tap"     ? as_tap(results)
+               : arguments.format == "junit" ? as_junit(results, implementation.name)
+                                             : as_text(results));
+  for (const Result& result : results) {
+    answer.fields()["cases"].push_back(
+        {{"name", result.name}, {"status", name(result.status)}, {"detail", result.detail}});
+  }
+  return answer.finish(
+      std::any_of(results.begin(), results.end(), [](const Result& result) { return result.is_bad(); })
+          ? "failed"
+          : "passed");
+}
+
+}  // namespace ceu::cli

@@ -1,0 +1,43 @@
+#include "cli/implementations.hpp"
+
+#include <fmt/format.h>
+#include <wordexp.h>
+
+#include "semantics/support/error.hpp"
+
+namespace ceu::cli {
+namespace {
+
+std::chrono::milliseconds time_limit(const ImplementationArguments& arguments) {
+  return std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
+}
+
+// With a shell's quotes, but nothing is run.
+std::vector<std::string> split_command(const std::string& command) {
+  wordexp_t split;
+  if (wordexp(command.c_str(), &split, WRDE_NOCMD) != 0) {
+    throw UserError(
+        fmt::format("`{}` is not a program with arguments; put anything more in a script", command));
+  }
+  std::vector<std::string> words(split.we_wordv, split.we_wordv + split.we_wordc);
+  wordfree(&split);
+  return words;
+}
+
+}  // namespace
+
+engines::Options engine_options(const ImplementationArguments& arguments) {
+  return {.engine = engines::find_engine(arguments.engine).value_or(engines::Engine::interp),
+          .compiler = arguments.compiler,
+          .sanitize = arguments.sanitize,
+          .time_limit = time_limit(arguments)};
+}
+
+std::optional<conformance::Implementation> outside_implementation(const ImplementationArguments& arguments) {
+  if (!arguments.official.empty()) return conformance::official(arguments.official, time_limit(arguments));
+  if (!arguments.command.empty())
+    return conformance::outside_command(split_command(arguments.command), time_limit(arguments));
+  return std::nullopt;
+}
+
+}  // namespace ceu::cli
