@@ -59,6 +59,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
     now_ = {guards_.of(chosen), before};
     here_ = {0};
     touches_.clear();
+    disturb();
     to_quiescence([&] { answers[i](reactions.stimuli[i]); });
     if (!now_) continue;
     now_.store.compare(before, [&](LocationId location, Term after, Term) {

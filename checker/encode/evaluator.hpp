@@ -75,10 +75,12 @@ class Evaluator {
   // What a location anywhere in the program refers to now.
   virtual Term peek(LocationId holder) = 0;
   virtual Term has_room(const Place& pool) = 0;
-  // A vector or pool may have grown.
+  // A vector or pool, or the capacity of one, may have grown.
   virtual void grew(const Place& /*container*/, Term /*size*/) {}
   // C may keep the location's address.
   virtual void expose(LocationId /*location*/) {}
+  // C runs, or is written through, so whatever it keeps the address of may change.
+  virtual void disturb() {}
   virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
   // Only native code can tell what the term is.
   virtual void attribute(Term /*unknown*/) {}
@@ -126,6 +128,8 @@ class Evaluator {
   void emit_output(const core::stmt::EmitOutput& node);
   void run_lua(const core::stmt::Lua& node);
   Value from_environment(core::TypeId type);
+  // What C may leave in a location that is no reference.
+  Term scribbled(const Place& place);
 
   // codes.cpp
   Arguments arguments(const core::Invocation& invocation);
@@ -154,12 +158,15 @@ class Evaluator {
   const core::Program& program_;
   Terms& terms_;
   PointId here_{0};
+  // The pointers from C that the present run of checks has read. The checks on one pointer see one value.
+  std::map<core::ExprId, Term> checked_pointers_;
 
  private:
   // expressions.cpp
   Value unary(const core::expr::Unary& node, core::TypeId type);
   Value binary(const core::expr::Binary& node, core::TypeId type);
   Value convert(core::ExprId operand, core::TypeId type);
+  Value compared(core::ExprId operand);
   Term convert_number(Term operand, core::TypeId from, core::TypeId to);
   Term integer_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);
   Term real_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);

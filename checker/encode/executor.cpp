@@ -23,7 +23,12 @@ Executor::Executor(const Model& model, Encoding& encoding, const smt::Deadline& 
       encoding_(encoding),
       deadline_(deadline),
       guards_(encoding.terms, deadline),
-      exclusive_(exclusive) {}
+      exclusive_(exclusive) {
+  std::ranges::copy_if(storage_.locations(), std::back_inserter(wild_), [&](LocationId location) {
+    return effects_[location].wild && storage_[location].kind != Kind::reference &&
+           !storage_[location].summary;
+  });
+}
 
 void Executor::run(PointId point) {
   if (!now_) return;
@@ -34,6 +39,8 @@ void Executor::run(PointId point) {
   const auto inside = [&] {
     for (PointId child : children) run(child);
   };
+  if (!outline_.is<stmt::Check>(point) || !outline_.is<stmt::Check>({point.index - 1}))
+    checked_pointers_.clear();
   if (!outline_[point].statement) return inside();
   match(
       program_[outline_[point].statement].node,
@@ -125,7 +132,13 @@ void Executor::merge(State& into, State other) {
   Term first;
   Store merged = into.store;
   into.store.compare(other.store, [&](LocationId location, Term own, Term others) {
-    if (!first) first = guards_.term(guards_.given(into.guard, either));
+    if (!first) {
+      // The paths of different strands do not exclude each other: where both are open, either may be the one.
+      const bool overlap = guards_.both(into.guard, other.guard) != Guards::never;
+      const Guard taken =
+          overlap ? guards_.without(into.guard, guards_.both(other.guard, guards_.of(flip()))) : into.guard;
+      first = guards_.term(guards_.given(taken, either));
+    }
     if (location.index >= storage_.size() && (!own || !others)) return merged.set(location, {});
     if (!own) own = arbitrary(location);
     merged.set(location, terms_.choice(first, own, others ? others : arbitrary(location)));
@@ -245,8 +258,12 @@ void Executor::expire(PointId point, const std::vector<LocationId>& holders) {
   }
 }
 
+// What counts of a container with a capacity is that.
 void Executor::grew(const Place& container, Term size) {
-  const graph::Location& location = storage_[container.location];
+  if (storage_[container.location].capacity) return;
+  const bool is_capacity = storage_[container.location].kind == Kind::number;
+  const graph::Location& location =
+      storage_[is_capacity ? storage_[container.location].parent : container.location];
   const core::Variable& variable = program_[location.variable];
   if (variable.temporary || graph::has_fixed_size(program_, location.type)) return;
   encoding_.hazards.push_back({Hazard::Type::size,

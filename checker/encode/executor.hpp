@@ -126,6 +126,7 @@ class Executor : protected Evaluator {
   bool exclusive_;
   State now_;
   std::vector<Exit> exits_;
+  std::vector<LocationId> wild_;  // The numbers that change whenever C runs.
   int epochs_ = 0;
   // Holds whether the round of each enclosing loop has waited, if the subclass keeps track of that.
   std::vector<LocationId> rounds_;

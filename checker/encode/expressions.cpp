@@ -25,6 +25,10 @@ double real_of(Int bits) { return std::bit_cast<double>(static_cast<std::uint64_
 // The functions for `opaque` besides the binary operators.
 enum Function { conversion = -1, negation = -2, size = -3 };
 
+bool is_pointer_type(const core::Program& program, TypeId type) {
+  return program.types.as<core::type::Pointer>(type) != nullptr;
+}
+
 // The result before it is wrapped; or, where even `Int` is too narrow, one that wraps to the same.
 Term exact_result(Terms& terms, BinaryOp op, Term left, Term right, int bits) {
   switch (op) {
@@ -168,8 +172,9 @@ Value Evaluator::binary(const expr::Binary& node, TypeId type) {
     })};
   }
   const TypeId operands = program_[node.left].type;
-  const Value left = value(node.left);
-  const Value right = value(node.right);
+  const bool compares = core::is_comparison(node.op);
+  const Value left = compares ? compared(node.left) : value(node.left);
+  const Value right = compares ? compared(node.right) : value(node.right);
   if (Types::is_real(operands)) return {real_operation(node.op, left.term, right.term, operands)};
   if (Types::is_scalar(operands)) return {integer_operation(node.op, left.term, right.term, operands)};
   if (!left.is_reference || !right.is_reference ||
@@ -181,6 +186,17 @@ Value Evaluator::binary(const expr::Binary& node, TypeId type) {
   }
   const Term equal = same(left.term, right.term);
   return {node.op == BinaryOp::equal ? equal : terms_.negation(equal)};
+}
+
+// An address that is only compared does not become a pointer again.
+Value Evaluator::compared(core::ExprId operand) {
+  const auto* cast = std::get_if<expr::Unary>(&program_[operand].node);
+  const TypeId type = program_[operand].type;
+  if (cast == nullptr || cast->op != UnaryOp::convert || !Types::is_integer(type) ||
+      !is_pointer_type(program_, program_[cast->operand].type))
+    return value(operand);
+  value(cast->operand);
+  return unknown(type);
 }
 
 Term Evaluator::integer_operation(BinaryOp op, Term left, Term right, TypeId type) {
@@ -220,7 +236,10 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
   collect(source, carried);
   // The number may become a pointer again.
   if (source.is_reference && Types::is_scalar(type)) expose_all(carried);
-  return from_native(carried, type);
+  Value result = from_native(carried, type);
+  if (is_pointer_type(program_, type) && outline_.is<core::stmt::Check>(here_))
+    result.term = checked_pointers_.try_emplace(operand, result.term).first->second;
+  return result;
 }
 
 Term Evaluator::convert_number(Term operand, TypeId from, TypeId to) {

@@ -45,7 +45,9 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
     }
     if (stable) {
       const Term again = terms_.negation(waited());
-      std::vector<Measure> measures = conjecture(variants, entry.guard, first);
+      // A round of simulated time is a whole reaction, which no simple range describes.
+      std::vector<Measure> measures;
+      if (!outline_.is<core::stmt::EmitTime>(point)) measures = conjecture(variants, entry.guard, first);
       if (Hazard* spin = hazard(Hazard::Type::spin, core::FaultKind::endless_reaction, again))
         spin->measures = std::move(measures);
       now_ = {};

@@ -37,13 +37,19 @@ class Modular : Executor {
     std::vector<Value> arguments;
   };
 
+  struct Ending {
+    State state;
+    bool is_late;  // The branch may have waited, and so outlasted those after it.
+  };
+
   // Letting others run.
 
-  void publish() {
+  // Vouches for the shared values that someone may see before this trail changes them.
+  void publish(const std::function<bool(LocationId)>& is_seen = {}) {
     if (!now_) return;
     for (LocationId location : sharing_.shared_at(here_)) {
       const Term value = now_.store[location];
-      if (!value) continue;
+      if (!value || (is_seen && !is_seen(location))) continue;
       Guard& vouched = vouched_.try_emplace({location, value}, Guards::never).first->second;
       if (guards_.without(now_.guard, vouched) == Guards::never) continue;
       vouched = now_.guard;
@@ -51,8 +57,13 @@ class Modular : Executor {
     }
   }
 
+  void disturb() override {
+    for (LocationId location : wild_) set(location, {});
+  }
+
   void forget(const Consequences* only = nullptr) {
     if (!now_) return;
+    disturb();
     for (LocationId location : sharing_.shared_at(here_)) {
       if (now_.store[location] && sharing_.is_contested(here_, location, only)) set(location, {});
     }
@@ -63,15 +74,27 @@ class Modular : Executor {
     }
   }
 
-  void yield(const Consequences* only = nullptr) {
+  void yield() {
     publish();
-    forget(only);
+    forget();
     now_.epoch = ++epochs_;
   }
 
-  void signal() {
-    const Consequences consequences = causality_.consequences(here_);
-    yield(&consequences);
+  // Only what the signal wakes can run before this trail goes on, unless that aborts it.
+  Consequences signal() {
+    Consequences consequences = causality_.consequences(here_);
+    // The innermost point whose end would abort this trail.
+    PointId abortion = outline_[here_].parent;
+    while (abortion && !consequences.ended.contains(abortion)) abortion = outline_[abortion].parent;
+    publish([&](LocationId location) {
+      return (abortion && !outline_.encloses(abortion, storage_[location].scope)) ||
+             std::ranges::any_of(effects_[location].accesses, [&](const graph::Access& access) {
+               return consequences.run.contains(access.point);
+             });
+    });
+    forget(&consequences);
+    now_.epoch = ++epochs_;
+    return consequences;
   }
 
   void wait(Term progress) {
@@ -94,6 +117,11 @@ class Modular : Executor {
   // Memory.
 
   Term arbitrary(LocationId location) override {
+    if (std::ranges::binary_search(wild_, location)) {
+      const Term any = any_value(location);
+      attribute(any);
+      return any;
+    }
     Term value = conjectured(location);
     if (storage_[location].kind == Kind::reference) {
       value = doubt(value, [&](Int code) { return lifetimes_.may_have_ended(here_, location, code); });
@@ -105,6 +133,8 @@ class Modular : Executor {
   Term load(const Place& place) override {
     const LocationId location = place.location;
     Term value = sharing_.is_preempted(here_, location) ? arbitrary(location) : Executor::load(place);
+    const LocationId capacity = storage_[location].capacity;
+    if (capacity && effects_[location].wild) value = terms_.min(value, get(place.at(capacity)));
     if (storage_[location].kind != Kind::reference) return value;
     const auto preempts = [&](PointId upset) { return sharing_.preempts(upset, here_); };
     if (outline_[here_].in_thread || std::ranges::any_of(effects_[location].upsets, preempts)) {
@@ -143,10 +173,18 @@ class Modular : Executor {
 
   void jump(PointId target) override {
     const PointId zone = outline_[here_].zone;
-    if (zone && outline_.encloses(target, zone)) publish();
+    if (zone && outline_.encloses(target, zone))
+      publish([&](LocationId location) { return !is_unborn(location, target); });
     jumps_.emplace_back(target, now_);
     jumps_.back().second.store = {};
     Executor::jump(target);
+  }
+
+  // Nobody else ever sees the storage of an instance that throws before its spawner has got it.
+  bool is_unborn(LocationId location, PointId target) const {
+    const auto [head, epoch] = starting_;
+    return head && epoch == now_.epoch && target < head && outline_[here_].strand == head &&
+           outline_.encloses(head, storage_[location].scope) && lifetimes_.is_private(head, location);
   }
 
   void raise(const stmt::Throw& node) override {
@@ -161,6 +199,7 @@ class Modular : Executor {
 
   void clear(PointId point, bool abruptly) override {
     if (outline_[point].finalizes && (abruptly || outline_.has_attachments(point))) {
+      disturb();
       const auto is_finalizing = [&](PointId upset) { return static_cast<bool>(outline_[upset].finalizer); };
       for (LocationId location : sharing_.changed_by(point)) {
         const Term own = now_.store[location];
@@ -207,40 +246,43 @@ class Modular : Executor {
   void par() override {
     const PointId point = here_;
     State entry = now_;
-    std::vector<State> ends;
+    std::vector<Ending> ends;
     for (PointId branch : outline_[point].children) {
       now_ = entry;
       here_ = branch;
-      if (!ends.empty()) forget();
+      if (!ends.empty()) {
+        forget();
+        now_.epoch = ++epochs_;
+      }
+      const int epoch = now_.epoch;
       const std::size_t jumps = jumps_.size();
       run(branch);
       here_ = branch;
       publish();
-      ends.push_back(now_);
+      ends.push_back({now_, now_.epoch != epoch});
       // Where a branch leaves the `Par` at once, the later ones never start.
       for (const auto& [target, state] : std::span(jumps_).subspan(jumps)) {
-        if (target < point && state.epoch == entry.epoch)
-          entry.guard = guards_.without(entry.guard, state.guard);
+        if (target < point && state.epoch == epoch) entry.guard = guards_.without(entry.guard, state.guard);
       }
       if (!entry) entry = {};
     }
     here_ = point;
-    join(ends, entry.epoch);
+    join(ends);
   }
 
   // Every branch has ended, and any that could be the last gives the state.
-  void join(std::vector<State>& ends, int first_epoch) {
+  void join(std::vector<Ending>& ends) {
     Guard all = Guards::always;
-    for (const State& end : ends) all = guards_.both(all, end.guard);
+    for (const Ending& end : ends) all = guards_.both(all, end.state.guard);
     now_ = {};
     if (all == Guards::never) return;
     std::vector<Term> waited(rounds_.size(), Terms::no);
     Guard rest = all;
-    for (State& end : ends) {
+    for (auto& [end, is_late] : ends) {
       for (std::size_t i = 0; i < rounds_.size(); ++i)
         waited[i] = terms_.either(waited[i], end.store[rounds_[i]]);
-      const bool is_last = &end == &ends.back();
-      if (!is_last && end.epoch == first_epoch) continue;
+      const bool is_last = &end == &ends.back().state;
+      if (!is_last && !is_late) continue;
       end.guard = is_last ? rest : guards_.both(rest, guards_.of(flip()));
       rest = guards_.without(rest, end.guard);
       merge(now_, std::move(end));
@@ -370,6 +412,11 @@ class Modular : Executor {
     for (auto& [location, value] : given) set(location, value = arbitrary(location));
     run(head);
     here_ = head;
+    // Of the frame, only the result is seen after its end.
+    const auto [begin, end] = storage_.own(head);
+    for (LocationId location = begin; now_ && location < end; ++location.index) {
+      if (!code.result || storage_[location].variable != code.result) set(location, {});
+    }
     publish();
     if (outline_[frame].recursive) measure_descents(frame, {given.begin(), given.end()});
   }
@@ -416,7 +463,12 @@ class Modular : Executor {
     if (outline_.leads_back(point)) return throw_from_deeper();
     if (!spawned_.contains(variable(outline_.as<stmt::OpenPool>(point)->pool).location)) return;
     const FrameId frame = outline_[point].callees.front();
-    aside(outline_[frame].head, [&] { activate(frame); });
+    const auto outer = starting_;
+    aside(outline_[frame].head, [&] {
+      starting_ = {outline_[frame].head, now_.epoch};
+      activate(frame);
+    });
+    starting_ = outer;
   }
 
   void spawn(const stmt::Spawn& node) override {
@@ -438,12 +490,11 @@ class Modular : Executor {
       put(pool, count);
       grew(pool, count);
     }
-    const Consequences consequences = causality_.consequences(here_);
+    const Consequences consequences = signal();
     // An instance that spawns its like may start a chain without end, and without any loop.
     if (outline_[here_].crowd && !recursion_around(here_) && consequences.run.contains(here_)) {
       hazard(Hazard::Type::spin, FaultKind::endless_reaction, Terms::yes);
     }
-    yield(&consequences);
     if (!node.instance) return;
     put(variable(node.instance), doubt(instance, [&](Int code) {
           const PointId head = storage_[reference::target(code)].scope;
@@ -486,7 +537,8 @@ class Modular : Executor {
 
   const graph::Causality& causality_;
   graph::Lifetimes lifetimes_;
-  std::set<LocationId> spawned_;  // The pools that may get an instance.
+  std::set<LocationId> spawned_;      // The pools that may get an instance.
+  std::pair<PointId, int> starting_;  // The innermost instance, and the epoch that it starts in.
   std::vector<std::pair<PointId, State>> jumps_;
   std::map<FrameId, std::vector<Descent>> descents_;
 };

@@ -10,8 +10,7 @@ namespace expr = core::expr;
 constexpr std::string_view ends_normally =
     "native code returns, meets no fault of its own and does not call back into the program";
 constexpr std::string_view stays_within =
-    "native code writes only to what it is given, and leaves aliases, tags and the program's control state "
-    "alone";
+    "native code writes only to what it is given, and leaves aliases, tags and capacities alone";
 constexpr std::string_view keeps_its_word =
     "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer";
 constexpr std::string_view keeps_only_addresses =
@@ -179,8 +178,16 @@ void Evaluator::expose_all(const std::set<LocationId>& locations) {
   for (LocationId location : locations) expose(location);
 }
 
+Term Evaluator::scribbled(const Place& place) {
+  const graph::Location& location = storage_[place.location];
+  const Term any = terms_.variable(location.range);
+  attribute(any);
+  return location.capacity ? terms_.min(any, get(place.at(location.capacity))) : any;
+}
+
 // Writes anything to all that can be reached from the locations.
 void Evaluator::scribble(const std::set<LocationId>& given) {
+  disturb();
   std::set<LocationId> reached;
   std::vector<LocationId> pending(given.begin(), given.end());
   while (!pending.empty()) {
@@ -202,8 +209,7 @@ void Evaluator::scribble(const std::set<LocationId>& given) {
     const graph::Location& location = storage_[id];
     const Place place{id, Terms::yes, outline_[location.scope].crowd ? Reach::blurred : Reach::exact};
     if (location.kind == Kind::number || location.kind == Kind::option || location.kind == Kind::vector) {
-      const Term written = terms_.variable(location.range);
-      attribute(written);
+      const Term written = scribbled(place);
       put(place, written);
       if (location.kind == Kind::vector) grew(place, written);
     } else if (is_pointer(id)) {
@@ -233,6 +239,7 @@ void Evaluator::run_lua(const core::stmt::Lua& node) {
     collect(value(*operand), given);
     expose_all(given);
   }
+  disturb();
   for (core::VarId result : {node.result, node.error}) {
     if (result) write(variable(result), from_native({}, program_[result].type));
   }

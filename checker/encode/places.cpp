@@ -164,9 +164,12 @@ Term Evaluator::get(const Place& place) {
   Term held = load(place);
   if (location.kind == Kind::reference && place.reach == Reach::blurred) held = blur(held, {});
   if (!effects_[place.location].wild) return held;
-  const Term from_c = terms_.variable(location.kind == Kind::reference ? smt::boolean : location.range);
+  if (location.kind != Kind::reference)
+    return effects_.is_preemptive || location.summary || place.reach != Reach::exact ? scribbled(place)
+                                                                                     : held;
+  const Term from_c = flip();
   attribute(from_c);
-  return location.kind == Kind::reference ? terms_.choice(flip(), held, from_c) : from_c;
+  return terms_.choice(flip(), held, from_c);
 }
 
 void Evaluator::put(const Place& place, Term value) {
@@ -237,7 +240,11 @@ void Evaluator::write(const Place& place, const Value& value) {
   if (kind == Kind::native) {
     std::set<LocationId> carried;
     collect(value, carried);
-    if (place.location) store(place, Terms::no);
+    if (place.location) {
+      store(place, Terms::no);
+    } else {
+      disturb();
+    }
     // A temporary only holds a value on its way to the expression that uses it.
     const bool passing = place.location && program_[storage_[place.location].variable].temporary;
     return passing ? carry(place.location, carried) : expose_all(carried);

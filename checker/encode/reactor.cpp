@@ -400,6 +400,10 @@ void Reactor::upset(LocationId vector, const Fate& fate) {
   }
 }
 
+void Reactor::disturb() {
+  for (LocationId location : wild_) set(location, scribbled({location}));
+}
+
 Term Reactor::peek(LocationId holder) {
   const Point& scope = outline_[storage_[holder].scope];
   const bool unseen =

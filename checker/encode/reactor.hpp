@@ -111,6 +111,7 @@ class Reactor : Executor {
   void store(const Place& place, Term value) override;
   void upset(LocationId vector, const Fate& fate) override;
   Term peek(LocationId holder) override;
+  void disturb() override;
 
   // broadcasts.cpp
   void step(Reactions& reactions, const Store& before);

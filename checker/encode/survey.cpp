@@ -222,6 +222,8 @@ class Survey : Evaluator {
 graph::Effects survey(const graph::Outline& outline, const graph::Storage& storage,
                       const smt::Deadline& deadline) {
   graph::Effects effects(outline, storage);
+  effects.is_preemptive = std::ranges::any_of(
+      outline.points(), [&](PointId point) { return outline.is<stmt::Thread, stmt::Interrupt>(point); });
   for (bool changed = true; changed;) {
     deadline.check();
     Terms terms(deadline);

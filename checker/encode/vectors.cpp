@@ -128,8 +128,9 @@ void Evaluator::set_capacity(const stmt::SetCapacity& node) {
   const Places containers = places(node.container);
   const Term limit = term(node.capacity);
   for (const Place& container : containers) {
-    if (container.location && storage_[container.location].capacity)
-      put(container.at(storage_[container.location].capacity), limit);
+    if (!container.location || !storage_[container.location].capacity) continue;
+    put(container.at(storage_[container.location].capacity), limit);
+    grew(container.at(storage_[container.location].capacity), limit);
   }
 }
 
@@ -189,6 +190,7 @@ void Evaluator::shrink(const stmt::Shrink& node) {
   const Places vectors = places(node.vector);
   const Term length = term(node.length);
   for (const Place& vector : vectors) {
+    if (!vector.location) disturb();
     if (vector.location)
       shrink(vector, terms_.min(length, terms_.constant(storage_[vector.location].range.high)));
   }

@@ -23,7 +23,7 @@ struct Usage {
   std::set<Int> targets;         // The live references that it may hold; for a native location, carry.
   std::set<LocationId> holders;  // The locations that may refer to it.
   std::set<PointId> upsets;      // Where a resize may end or move what it refers to.
-  bool wild = false;             // C keeps its address, so it may change at any time.
+  bool wild = false;             // C keeps its address, so it may change whenever C runs.
 };
 
 struct Effects {
@@ -39,7 +39,8 @@ struct Effects {
   // The events, pools or frames that each point awaits, emits, spawns into, iterates over or kills.
   std::vector<std::set<LocationId>> subjects;
   std::set<core::ExternalId>
-      fed_pointers;  // The inputs that the program emits with pointers to its own memory.
+      fed_pointers;            // The inputs that the program emits with pointers to its own memory.
+  bool is_preemptive = false;  // There are threads or interrupts, so C may run at any time.
   std::set<std::string> assumptions;
 };
 

@@ -8,6 +8,7 @@ Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effec
                      const Sharing& sharing, const Causality& causality)
     : outline_(outline), storage_(storage), effects_(effects), sharing_(sharing), fragile_(outline.size()) {
   for (PointId point : outline.points()) {
+    if (outline.is<stmt::Finalize>(point) && outline[point].signals) signalling_finalizers_.push_back(point);
     for (LocationId subject : effects[point]) {
       if (outline.is<stmt::Kill>(point)) killed_.insert(storage[subject].scope);
       if (outline.is<stmt::Await>(point)) awaiters_[subject].push_back(point);
@@ -15,10 +16,7 @@ Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effec
   }
   for (LocationId location : storage.locations()) {
     const Usage& usage = effects[location];
-    finalizing_.push_back(outline.has_signalling_finalizer() ||
-                          std::ranges::any_of(usage.accesses, [&](const Access& access) {
-                            return static_cast<bool>(outline[access.point].finalizer);
-                          }));
+
     if (!usage.holders.empty()) targets_.push_back(location);
     const auto ends = [&](Int code) { return may_have_ended({}, location, code); };
     if (storage[location].kind != Kind::reference || std::ranges::none_of(usage.targets, ends)) continue;
@@ -47,11 +45,27 @@ PointId Lifetimes::latest_end(PointId scope) const {
   return scope;
 }
 
+// Whether the holder can be read after the scope has ended, while the rest of `end` is being cleared. That
+// goes from last to first, but through the instances of a pool in any order.
+bool Lifetimes::is_read_in_between(LocationId holder, PointId scope, PointId end) const {
+  const auto comes_after = [&](PointId finalizer) {
+    const PointId crowd = outline_.common_crowd(finalizer, scope);
+    return outline_.encloses(end, finalizer) &&
+           (finalizer < scope || (crowd && outline_.encloses(end, crowd)));
+  };
+  const bool wakes_others = std::ranges::any_of(signalling_finalizers_, comes_after);
+  return std::ranges::any_of(effects_[holder].accesses, [&](const Access& access) {
+    const PointId finalizer = outline_[access.point].finalizer;
+    return (finalizer && comes_after(finalizer)) || (wakes_others && !outline_.encloses(end, access.point));
+  });
+}
+
 // The point whose end ends the target, as far as the holder can tell. Absent if that is in another
 // activation.
 PointId Lifetimes::end_for(LocationId holder, Int code) const {
   const PointId scope = storage_[reference::target(code)].scope;
-  const PointId end = finalizing_[holder.index] ? scope : latest_end(scope);
+  PointId end = latest_end(scope);
+  if (is_read_in_between(holder, scope, end)) end = scope;
   if (!reference::is_blurred(code)) return end;
   for (PointId crowd = outline_[scope].crowd; crowd; crowd = outline_[outline_[crowd].parent].crowd) {
     if (outline_.encloses(crowd, end) || outline_[outline_[crowd].frame].recursive) return {};
@@ -84,7 +98,7 @@ bool Lifetimes::may_end_meanwhile(PointId point, LocationId holder, Int code,
 // Looks for a branch that does nothing but await an instance's end and then leave the `Par`.
 void Lifetimes::find_watch(PointId branch, const Causality& causality) {
   const Point& whole = outline_[branch];
-  if (whole.completes || whole.signals || whole.concurrent || outline_.has_signalling_finalizer()) return;
+  if (whole.completes || whole.signals || whole.concurrent) return;
   PointId await;
   for (PointId point : ids_between(branch, whole.last)) {
     if (outline_.is<stmt::Loop, stmt::ForEach, stmt::PauseIf, stmt::Call>(point)) return;
@@ -165,6 +179,19 @@ bool Lifetimes::is_shielded(PointId point, LocationId holder, PointId end) const
     // A holder that outlasts the pool might name an instance of an earlier one.
     return watch.instance == end &&
            outline_.encloses(latest_end(outline_[outline_[end].parent].parent), storage_[holder].scope);
+  });
+}
+
+bool Lifetimes::is_private(PointId instance, LocationId location) const {
+  const auto is_inside = [&](const Access& access) { return outline_.encloses(instance, access.point); };
+  const auto finalizes = [&](const Access& access) {
+    return is_inside(access) && outline_[access.point].finalizer;
+  };
+  if (outline_[outline_[instance].frame].many || std::ranges::any_of(effects_[location].accesses, finalizes))
+    return false;
+  return std::ranges::none_of(onlookers(instance), [&](LocationId holder) {
+    return std::ranges::any_of(effects_[holder].accesses,
+                               [&](const Access& access) { return access.writes && is_inside(access); });
   });
 }
 

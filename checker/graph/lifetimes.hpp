@@ -21,6 +21,10 @@ class Lifetimes {
   // Whether a `watching` around the point would have aborted it had the instance that `holder` names ended.
   bool is_watched(PointId point, LocationId holder) const;
 
+  // Whether, until the instance first waits, neither its finalizers nor anything outside it can get at the
+  // location.
+  bool is_private(PointId instance, LocationId location) const;
+
   // The locations in scope at the point that may hold a reference to something that ends before them.
   std::vector<LocationId> fragile_at(PointId point) const;
   // The locations outside the point that may refer to one inside it.
@@ -35,6 +39,7 @@ class Lifetimes {
   };
 
   PointId latest_end(PointId scope) const;
+  bool is_read_in_between(LocationId holder, PointId scope, PointId end) const;
   PointId end_for(LocationId holder, Int code) const;
   void find_watch(PointId branch, const Causality& causality);
   bool hears_first(PointId await, LocationId instance, const Causality& causality) const;
@@ -46,8 +51,9 @@ class Lifetimes {
   const Effects& effects_;
   const Sharing& sharing_;
   std::set<PointId> killed_;
+  std::vector<PointId> signalling_finalizers_;
   std::map<LocationId, std::vector<PointId>> awaiters_;  // Of each instance's end.
-  std::vector<bool> finalizing_;  // Whether a location may be read as blocks are cleared.
+
   std::vector<LocationId> targets_;
   std::multimap<PointId, Watch> watches_;  // By `Par`.
   std::vector<std::vector<LocationId>> fragile_;

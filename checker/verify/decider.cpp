@@ -15,7 +15,6 @@ using smt::Answer;
 constexpr int max_replays = 6;  // Of one goal.
 constexpr std::size_t max_samples = 3'000;
 constexpr std::size_t max_induction_depth = 6;
-constexpr std::uint64_t search_effort = 6'000'000;
 
 class Decider {
  public:
@@ -35,7 +34,7 @@ class Decider {
     search_boot();
     prove_by(Terms::yes);
     sample();
-    search(3);
+    search(4);
     induce(Invariant::Cases::by_flag);
     search(12);
     induce(Invariant::Cases::by_mode);
@@ -130,6 +129,11 @@ class Decider {
 
   void search_boot() {
     smt::Solver solver(session_, terms_);
+    if (system_.boot.passes != Terms::yes && solver.check(system_.boot.passes) == Answer::satisfiable) {
+      first_state_.emplace();
+      for (const encode::StateVariable& variable : system_.state)
+        first_state_->push_back(solver.value(variable.initial));
+    }
     for (Task& task : tasks_) {
       const Term quantity = task.goal->at_boot;
       for (int tries = 0; tries < 8 && !task.boot_is_clear && wants_run(task); ++tries) {
@@ -153,6 +157,7 @@ class Decider {
       session_.deadline().check();
       sampler_.change_habits();
       std::optional<Sample> state = sampler_.boot();
+      if (!state) state = first_state_;
       --reactions;
       Trace trace;
       bool exact = sampler_.value(system_.boot.exact) == 1;
@@ -188,7 +193,7 @@ class Decider {
   void search(std::size_t depth) {
     if (system_.stimuli.empty() || !any(&Decider::wants_run)) return;
     if (!runs_) runs_.emplace(system_, session_);
-    for (; runs_->depth() < depth && searched_ < search_effort && any(&Decider::wants_run); runs_->extend()) {
+    for (; runs_->depth() < depth && searched_ < brief_.effort && any(&Decider::wants_run); runs_->extend()) {
       const std::uint64_t before = session_.spent();
       for (Task& task : tasks_) {
         if (!wants_run(task)) continue;
@@ -239,9 +244,9 @@ class Decider {
       const Int useless = task.goal->is_size ? task.verdict.bound.value_or(unbounded) - 1 : 0;
       if (wants_proof(task)) unwanted.push_back(passes(task.goal->in_step, useless));
     }
-    if (unwanted.empty() || system_.state.empty()) return;
+    if (unwanted.empty() || system_.state.empty() || brief_.effort == 0) return;
     if (const std::optional<Term> invariant =
-            find_invariant(system_, cases, samples_, sampler_, session_, unwanted))
+            find_invariant(system_, cases, samples_, sampler_, session_, unwanted, brief_.effort))
       prove_by(*invariant);
   }
 
@@ -267,6 +272,7 @@ class Decider {
   smt::Session& session_;
   Sampler sampler_;
   std::vector<Task> tasks_;
+  std::optional<Sample> first_state_;  // For when chance does not get the boot reaction past its checks.
   std::vector<Sample> samples_;
   std::optional<Unrolling> runs_;
   std::uint64_t searched_ = 0;

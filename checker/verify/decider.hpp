@@ -22,6 +22,7 @@ struct Decisions {
 
 struct Brief {
   std::vector<Int> reached;  // What is known of each goal already.
+  std::uint64_t effort = 0;  // For each of searching and proving, in the solver's steps.
   bool may_prove = true;     // Whether the system covers all runs.
   bool may_refute = true;    // Whether the machine can run the program.
 };

@@ -9,12 +9,12 @@ using encode::StateVariable;
 using smt::Answer;
 
 constexpr int max_rounds = 600;
-constexpr std::uint64_t max_effort = 12'000'000;
 
 }  // namespace
 
 std::optional<Term> find_invariant(System& system, Invariant::Cases cases, const std::vector<Sample>& samples,
-                                   Sampler& sampler, smt::Session& session, std::span<const Term> unwanted) {
+                                   Sampler& sampler, smt::Session& session, std::span<const Term> unwanted,
+                                   std::uint64_t effort) {
   Terms& terms = system.terms;
   Invariant invariant(system, cases);
   for (const Sample& sample : samples) invariant.admit(sample, false);
@@ -25,7 +25,7 @@ std::optional<Term> find_invariant(System& system, Invariant::Cases cases, const
     next.emplace(variable.present, variable.next);
   }
   smt::Solver solver(session, terms);
-  const std::uint64_t limit = session.spent() + max_effort;
+  const std::uint64_t limit = session.spent() + effort;
   for (int round = 0; round < max_rounds && session.spent() < limit && !invariant.is_too_large(); ++round) {
     const Term guess = invariant.condition();
     Term StateVariable::* after = &StateVariable::initial;

@@ -7,6 +7,7 @@ namespace ceu::verify {
 
 // Absent if the guess grew too weak to rule out any of the `unwanted` conditions, or if the effort ran out.
 std::optional<Term> find_invariant(System& system, Invariant::Cases cases, const std::vector<Sample>& samples,
-                                   Sampler& sampler, smt::Session& session, std::span<const Term> unwanted);
+                                   Sampler& sampler, smt::Session& session, std::span<const Term> unwanted,
+                                   std::uint64_t effort);
 
 }  // namespace ceu::verify

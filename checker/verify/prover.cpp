@@ -11,19 +11,26 @@ using smt::Op;
 
 constexpr int max_widenings = 24;
 constexpr int max_nesting = 100;
+constexpr std::size_t small_slice = 24;
+constexpr std::size_t large_slice = 120;
+constexpr std::size_t large_query = 100;  // In terms. One counts for several.
+constexpr std::size_t last_turns = 3;
 constexpr unsigned effort = 400'000;
 
 }  // namespace
 
-Prover::Prover(encode::Encoding& encoding, smt::Session& session)
+Prover::Prover(encode::Encoding& encoding, smt::Session& session, std::size_t queries)
     : encoding_(encoding),
       terms_(encoding.terms),
       solver_(session, terms_, effort),
-      ranges_(encoding.conjectures) {
+      ranges_(encoding.conjectures),
+      queries_(queries) {
   for (std::size_t i = 0; i < encoding.duties.size(); ++i)
     ranges_[encoding.duties[i].conjecture.index].duties.push_back(i);
   for (std::size_t i = 0; i < encoding.uses.size(); ++i) {
-    for (Term variable : encoding.uses[i].variables) uses_[variable].push_back(i);
+    const encode::Use& use = encoding.uses[i];
+    for (Term variable : use.variables) uses_[variable].push_back(i);
+    ranges_[use.conjecture.index].relates = variables(use.quantity).size() > 1;
   }
 }
 
@@ -50,12 +57,16 @@ const std::vector<Term>& Prover::variables(Term term) {
   return entry->second;
 }
 
-// Follows variables from the subject to the parts of the guard and to the conjectures that mention them.
-Prover::Slice Prover::slice(Term guard, Term subject, bool whole) {
-  const std::vector<Term> known = conjuncts(guard);
+// Follows variables from the subject to the parts of the guard and to the conjectures that mention them,
+// nearest first, until `size` mentions are used up. To leave the rest out can only make a proof fail.
+Prover::Slice Prover::slice(Term guard, Term subject, Depth depth, std::size_t size) {
+  std::vector<Term> known = conjuncts(guard);
+  std::ranges::sort(known, {},
+                    [&](Term condition) { return std::pair(variables(condition).size(), ~condition.index); });
   const std::unordered_set<Term> is_known(known.begin(), known.end());
   std::unordered_map<Term, std::vector<Term>> mentions;
   for (Term condition : known) {
+    if (variables(condition).size() > size) break;
     for (Term variable : variables(condition)) mentions[variable].push_back(condition);
   }
   Slice found;
@@ -67,25 +78,31 @@ Prover::Slice Prover::slice(Term guard, Term subject, bool whole) {
     std::ranges::copy_if(variables(term), std::back_inserter(pending),
                          [&](Term variable) { return seen.insert(variable).second; });
   };
-  const auto take = [&](Term condition) {
-    if (!taken.insert(condition).second) return;
-    found.conditions.push_back(condition);
-    follow(condition);
+  const auto affords = [&](Term term) {
+    const bool fits = variables(term).size() <= size;
+    if (fits) size -= variables(term).size();
+    return fits;
   };
   follow(subject);
-  if (whole) std::ranges::for_each(known, take);
+  const std::size_t own = pending.size();
   for (std::size_t next = 0; next < pending.size(); ++next) {
     const Term variable = pending[next];
-    std::ranges::for_each(mentions[variable], take);
+    for (Term condition : mentions[variable]) {
+      if (!taken.insert(condition).second || !affords(condition)) continue;
+      found.conditions.push_back(condition);
+      follow(condition);
+    }
     const auto uses = uses_.find(variable);
-    if (uses == uses_.end()) continue;
+    if (uses == uses_.end() || depth == Depth::path) continue;
     for (std::size_t use : uses->second) {
-      if (!used.insert(use).second) continue;
-      std::vector<Term> premise = conjuncts(encoding_.uses[use].guard);
+      const encode::Use& instance = encoding_.uses[use];
+      const bool relates = ranges_[instance.conjecture.index].relates;
+      if ((relates && depth == Depth::ranges) || !used.insert(use).second) continue;
+      if ((relates || next >= own) && !affords(instance.quantity)) continue;
+      std::vector<Term> premise = conjuncts(instance.guard);
       std::erase_if(premise, [&](Term condition) { return is_known.contains(condition); });
       found.uses.emplace_back(use, terms_.all(premise));
-      follow(found.uses.back().second);
-      follow(encoding_.uses[use].quantity);
+      follow(instance.quantity);
     }
   }
   return found;
@@ -104,6 +121,7 @@ Answer Prover::ask(const Slice& slice, Term condition) {
   query.push_back(condition);
   for (const auto& [use, premise] : slice.uses) query.push_back(fact(use, premise));
   std::erase(query, Terms::yes);
+  queries_ -= std::min<std::size_t>(queries_, 1 + terms_.cone(query).size() / large_query);
   return solver_.check(query);
 }
 
@@ -134,8 +152,9 @@ void Prover::discharge(std::size_t duty) {
   Range& range = ranges_[id.index];
   const Interval all = terms_.range(quantity);
   if (guard == Terms::no || (range.interval && range.interval->contains(all))) return;
-  if (all.size() == 1) return cover(id, all);
-  const Slice relevant = slice(guard, quantity, false);
+  if (all.size() == 1 || queries_ == 0) return cover(id, all);
+  const Slice relevant = slice(guard, quantity, range.relates ? Depth::relations : Depth::ranges,
+                               range.relates ? 2 * small_slice : small_slice);
   for (const auto& [use, premise] : relevant.uses) {
     start(encoding_.uses[use].conjecture);
     ranges_[encoding_.uses[use].conjecture.index].dependents.insert(duty);
@@ -192,18 +211,18 @@ bool Prover::excludes(Term guard, Term condition) {
   if (terms_.both(guard, condition) == Terms::no) return true;
   hints_.clear();
   add_constants(std::array{condition}, hints_);
-  Slice near = slice(guard, condition, false);
-  if (condition != Terms::yes) {
-    if (!near.uses.empty() && ask({near.conditions}, condition) == Answer::unsatisfiable) return true;
-    settle(near);
-    if (ask(near, condition) == Answer::unsatisfiable) return true;
+  // Where nothing more must hold, it is the last turns of the path that may be impossible.
+  Term subject = condition;
+  if (condition == Terms::yes || depth_ == Depth::relations) {
+    std::vector<Term> turns = conjuncts(guard);
+    std::ranges::sort(turns, std::greater{});
+    turns.resize(std::min(turns.size(), condition == Terms::yes ? last_turns : 1));
+    subject = terms_.both(condition, terms_.all(turns));
   }
-  // The path itself may be impossible.
-  const Slice all = slice(guard, condition, true);
-  if (all.conditions.size() == near.conditions.size()) return false;
-  if (ask({all.conditions}, condition) == Answer::unsatisfiable) return true;
-  settle(all);
-  return !all.uses.empty() && ask(all, condition) == Answer::unsatisfiable;
+  if (depth_ == Depth::path) return ask({{guard}}, condition) == Answer::unsatisfiable;
+  const Slice near = slice(guard, subject, depth_, depth_ == Depth::ranges ? small_slice : large_slice);
+  settle(near);
+  return ask(near, subject) == Answer::unsatisfiable;
 }
 
 // Every quantity is bounded, so one that never grows shrinks only so often; after that it stays as it is.
@@ -255,7 +274,10 @@ std::vector<Term> Prover::facts_about(Term variable) {
 }
 
 core::StmtId Prover::native_cause(Term guard, Term condition) {
-  std::vector<Term> subjects = slice(guard, condition, condition == Terms::yes).conditions;
+  std::vector<Term> subjects = condition == Terms::yes
+                                   ? conjuncts(guard)
+                                   : slice(guard, condition, Depth::path, small_slice).conditions;
+  std::ranges::sort(subjects, std::greater{});
   subjects.insert(subjects.begin(), condition);
   std::set<std::uint32_t> seen;
   for (std::size_t next = 0; next < subjects.size(); ++next) {

@@ -17,7 +17,17 @@ using smt::Terms;
 
 class Prover {
  public:
-  Prover(encode::Encoding& encoding, smt::Session& session);
+  // How much of what is known a question draws on.
+  enum class Depth {
+    path,       // The conditions on the way.
+    ranges,     // Those, and the ranges of single values.
+    relations,  // Those, and what loops keep between values.
+  };
+
+  // Once it has asked the solver so many times, conjectures that are still open come to nothing.
+  Prover(encode::Encoding& encoding, smt::Session& session, std::size_t queries = SIZE_MAX);
+
+  void set_depth(Depth depth) { depth_ = depth; }
 
   // Whether the condition never holds where the guard does.
   bool excludes(Term guard, Term condition);
@@ -41,13 +51,14 @@ class Prover {
     std::optional<Interval> interval;  // It grows until every duty is within it.
     std::vector<std::size_t> duties;
     std::set<std::size_t> dependents;  // The duties that assume it.
+    bool relates = false;              // Whether its quantity depends on several values.
     bool started = false;
     int widenings = 0;
   };
 
   std::vector<Term> conjuncts(Term condition) const;
   const std::vector<Term>& variables(Term term);
-  Slice slice(Term guard, Term subject, bool whole);
+  Slice slice(Term guard, Term subject, Depth depth, std::size_t size);
   Term fact(std::size_t use, Term premise);
   smt::Answer ask(const Slice& slice, Term condition);
   void start(encode::ConjectureId id);
@@ -65,6 +76,8 @@ class Prover {
   std::unordered_map<Term, std::vector<Term>> variables_;
   std::set<std::size_t> pending_;  // Duties.
   std::set<Int> hints_;            // The constants of the question.
+  std::size_t queries_;            // Left.
+  Depth depth_ = Depth::relations;
   int nesting_ = 0;
 };
 

@@ -25,6 +25,10 @@ constexpr Detail usual{8, 0, 6, 16, 8, 400'000};
 constexpr Detail fine{20, 3, 34, 64, 64, 1'000'000};
 constexpr Detail plain{2, 0, 2, 2, 2, 1'500'000};
 
+// A goal that depends on native code is unlikely to be decided, and gets less.
+constexpr std::uint64_t full_effort = 10'000'000;
+constexpr std::uint64_t token_effort = 500'000;
+
 graph::Shape shape_for(const Ledger& ledger, const Detail& detail) {
   const core::Program& program = ledger.program();
   graph::Shape shape{.folded = false, .recursion = detail.recursion, .elements = detail.elements};
@@ -62,22 +66,17 @@ class Attempt {
   // Tells whether a finer model might decide more.
   bool run(bool hasty_timers) {
     std::map<Topic, Slicer::Hazards> by_topic;
-    std::map<std::string_view, Slicer::Hazards> cutoffs;
-    Slicer::Hazards haste;
     bool guesses = false;
     for (std::size_t i = 0; i < encoding_.hazards.size(); ++i) {
       const Hazard& hazard = encoding_.hazards[i];
-      if (hazard.type == Hazard::Type::cutoff) cutoffs[hazard.reason].push_back(i);
-      if (hazard.type == Hazard::Type::haste && hasty_timers) haste.push_back(i);
+      if (hazard.type == Hazard::Type::cutoff) cutoffs_[hazard.reason].push_back(i);
+      if (hazard.type == Hazard::Type::haste && hasty_timers) haste_.push_back(i);
       if (hazard.topic != Topic{}) by_topic[hazard.topic].push_back(i);
       guesses |= hazard.type == Hazard::Type::spin;
     }
     const std::vector<Topic> open = ledger_.open();
-    for (const auto& [reason, hazards] : cutoffs) {
-      if (gap_.empty() && !holds(hazards)) gap_ = reason;
-    }
-    const auto is_loop = [](Topic topic) { return topic.kind == FaultKind::endless_reaction; };
-    timers_progress_ = haste.empty() || std::ranges::none_of(open, is_loop) || holds(haste);
+    // A cutoff that is easily reached saves all attempts at proof. The others matter only once one succeeds.
+    find_gap(0);
 
     std::vector<Question> questions;
     for (Topic topic : open) {
@@ -92,7 +91,8 @@ class Attempt {
     const auto is_vague = [&](graph::LocationId id) {
       return model_.storage[id].summary && model_.storage[id].kind == graph::Kind::number;
     };
-    return !gap_.empty() || guesses || std::ranges::any_of(model_.storage.locations(), is_vague);
+    return !gap_.empty() || !cutoffs_.empty() || guesses ||
+           std::ranges::any_of(model_.storage.locations(), is_vague);
   }
 
  private:
@@ -107,13 +107,26 @@ class Attempt {
     Decisions decisions;
   };
 
-  // Whether none of the hazards can happen.
-  bool holds(const Slicer::Hazards& hazards) {
+  // Whether any of the hazards can happen.
+  Verdict decide_alone(const Slicer::Hazards& hazards, std::uint64_t effort) {
     const std::unique_ptr<System> system = slicer_.cut(slicer_.cone(hazards), {hazards});
     smt::Session session(stand_.deadline, log_);
-    return decide(*system, {.reached = {0}, .may_refute = false}, stand_, session)
-        .verdicts.front()
-        .bound.has_value();
+    return decide(*system, {.reached = {0}, .effort = effort, .may_refute = false}, stand_, session)
+        .verdicts.front();
+  }
+
+  // With no effort, what is not found at once stays open.
+  void find_gap(std::uint64_t effort) {
+    for (auto cutoff = cutoffs_.begin(); cutoff != cutoffs_.end() && gap_.empty();) {
+      const Verdict verdict = decide_alone(cutoff->second, effort);
+      if (!verdict.bound && (effort > 0 || verdict.reached > 0)) gap_ = cutoff->first;
+      cutoff = verdict.bound ? cutoffs_.erase(cutoff) : std::next(cutoff);
+    }
+  }
+
+  bool timers_progress() {
+    if (!timers_progress_) timers_progress_ = haste_.empty() || decide_alone(haste_, full_effort).bound;
+    return *timers_progress_;
   }
 
   // Gives the questions whose runs met another fault on the machine.
@@ -131,9 +144,10 @@ class Attempt {
     std::vector<Job*> jobs;
     for (auto& [cone, job] : by_cone) {
       std::vector<Slicer::Hazards> goals;
-      job.brief = {.may_prove = gap_.empty(), .may_refute = may_refute};
+      job.brief = {.effort = token_effort, .may_prove = gap_.empty(), .may_refute = may_refute};
       for (const Question& question : job.questions) {
         goals.push_back(question.hazards);
+        if (!ledger_.is_explained(question.topic)) job.brief.effort = full_effort;
         job.brief.reached.emplace_back(ledger_.peak(question.topic));
       }
       job.system = slicer_.cut(cone, goals);
@@ -176,6 +190,7 @@ class Attempt {
 
   void record(Topic topic, const Verdict& verdict) {
     std::string reason;
+    if (verdict.bound && !reactions_.unmodelled.contains(topic)) find_gap(full_effort);
     if (reactions_.unmodelled.contains(topic)) {
       reason = "it depends on when a thread or an interrupt runs";
     } else if (verdict.reached > 0 && topic.kind != FaultKind::unbounded_memory) {
@@ -184,7 +199,7 @@ class Attempt {
                                 : "a run may lead there, but it cannot be replayed: " + obstacle;
     } else if (!gap_.empty()) {
       reason = gap_;
-    } else if (topic.kind == FaultKind::endless_reaction && !timers_progress_) {
+    } else if (topic.kind == FaultKind::endless_reaction && verdict.bound && !timers_progress()) {
       reason = "a timer may be due as soon as it starts";
     } else if (verdict.bound && topic.kind == FaultKind::unbounded_memory) {
       ledger_.bound(topic, static_cast<std::uint64_t>(*verdict.bound));
@@ -203,8 +218,10 @@ class Attempt {
   encode::Encoding encoding_;
   encode::Reactions reactions_;
   Slicer slicer_;
-  std::string gap_;  // Why the model may not cover every run.
-  bool timers_progress_ = true;
+  std::string gap_;                                      // Why the model may not cover every run.
+  std::map<std::string_view, Slicer::Hazards> cutoffs_;  // Those not yet ruled out, by reason.
+  Slicer::Hazards haste_;
+  std::optional<bool> timers_progress_;
 };
 
 }  // namespace

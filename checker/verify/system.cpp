@@ -10,6 +10,9 @@ using encode::Hazard;
 
 namespace {
 
+// For the ranges at the heads of the loops within a reaction.
+constexpr std::size_t loop_queries = 1'500;
+
 std::vector<Int> landmarks(const Terms& terms) {
   std::set<Int> found{-1, 0, 1};
   for (Term term{0}; term.index < terms.size(); ++term.index) {
@@ -24,7 +27,10 @@ std::vector<Int> landmarks(const Terms& terms) {
 }  // namespace
 
 Slicer::Slicer(encode::Encoding& encoding, const encode::Reactions& reactions, smt::Session& session)
-    : encoding_(encoding), reactions_(reactions), deadline_(session.deadline()), prover_(encoding, session) {
+    : encoding_(encoding),
+      reactions_(reactions),
+      deadline_(session.deadline()),
+      prover_(encoding, session, loop_queries) {
   for (std::size_t i = 0; i < reactions.state.size(); ++i) positions_.emplace(reactions.state[i].present, i);
 }
 

@@ -79,17 +79,21 @@ class Stage {
 
   void run(Findings& findings) {
     findings = {.surveyed = true, .scribblers = scribblers()};
-    // The easy ones first, in case the time runs out.
-    for (Topic topic : ledger_.open()) {
-      if (!hazards_.contains(topic) && topic.kind != FaultKind::endless_reaction) decide(topic);
-    }
     const std::set<PointId> hasty = hasty_timers();
     findings.hasty_timers = !hasty.empty();
     for (PointId loop : causality_.feedback_loops(hasty))
       doubts_.insert({FaultKind::endless_reaction, span(loop)});
+    // The easy ones first, in case the time runs out.
     for (Topic topic : ledger_.open()) {
-      decide(topic);
-      if (++decided_ % 64 == 0) ledger_.report_progress("proving trail by trail");
+      if (!hazards_.contains(topic)) decide(topic);
+    }
+    for (Prover::Depth depth : {Prover::Depth::path, Prover::Depth::ranges, Prover::Depth::relations}) {
+      prover_->set_depth(depth);
+      last_try_ = depth == Prover::Depth::relations;
+      for (Topic topic : ledger_.open()) {
+        if (ledger_.is_undecided(topic)) decide(topic);
+        if (++tried_ % 64 == 0) ledger_.report_progress("proving trail by trail");
+      }
     }
   }
 
@@ -160,18 +164,22 @@ class Stage {
 
   void decide(Topic topic) {
     if (doubts_.contains(topic)) return;
-    const std::vector<const Hazard*>& hazards = hazards_[topic];
-    if (topic.kind == FaultKind::unbounded_memory) return measure(topic, hazards);
-    for (const Hazard* hazard : hazards) {
-      const bool safe = hazard->type == Hazard::Type::spin
-                            ? prover_->unranked(*hazard) == Terms::no
-                            : prover_->excludes(hazard->guard, hazard->condition);
-      if (!safe) return blame(*hazard);
+    std::vector<const Hazard*>& hazards = hazards_[topic];
+    if (topic.kind == FaultKind::unbounded_memory) {
+      if (last_try_ || hazards.empty()) measure(topic, hazards);
+      return;
+    }
+    for (; !hazards.empty(); hazards.pop_back()) {
+      const Hazard& hazard = *hazards.back();
+      const bool safe = hazard.type == Hazard::Type::spin ? prover_->unranked(hazard) == Terms::no
+                                                          : prover_->excludes(hazard.guard, hazard.condition);
+      if (!safe) return blame(hazard);
     }
     ledger_.prove(topic);
   }
 
   void blame(const Hazard& hazard) {
+    if (!last_try_) return;
     if (const core::StmtId cause = prover_->native_cause(hazard.guard, hazard.condition))
       ledger_.explain(hazard.topic, names_.reason(cause), true);
   }
@@ -235,7 +243,8 @@ class Stage {
   std::optional<Prover> prover_;
   std::map<Topic, std::vector<const Hazard*>> hazards_;
   std::set<Topic> doubts_;  // What the graph of the program leaves open.
-  std::size_t decided_ = 0;
+  std::size_t tried_ = 0;
+  bool last_try_ = false;
 };
 
 }  // namespace
