@@ -51,7 +51,7 @@ struct CompileArguments {
 // What `conform` and `fuzz` test: an engine, unless `official` or `command` is given.
 struct ImplementationArguments {
   std::string engine;
-  std::string compiler = "cc";
+  std::string compiler;
   bool sanitize = false;
   std::string official;
   std::string command;
@@ -70,11 +70,25 @@ struct ConformArguments {
   std::string format = "text";
 };
 
+struct FuzzArguments {
+  std::optional<std::uint64_t> seed;
+  std::optional<std::uint64_t> count;
+  double time = 0;  // Seconds.
+  std::string shard = "1/1";
+  int loose = 20;
+  int verify = 5;
+  std::uint64_t max_failures = 5;
+  std::string save = "fuzz-failures";
+  std::string replay;
+  std::string format = "text";
+};
+
 // Prints the syntax or the core of a program, instead of any command.
 int dump(const ProgramArguments& program, const std::string& file);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 int compile(const ProgramArguments& program, const CompileArguments& arguments);
 int conform(const ImplementationArguments& which, const ConformArguments& arguments);
+int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments);
 
 }  // namespace ceu::cli

@@ -5,6 +5,7 @@
 #include "cli/verify_command.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
+#include "conformance/proofs.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 
@@ -27,7 +28,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   codegen::Options options;
   if (arguments.verified) {
     const verify::Result result = run_verifier(*loaded.program, {.timeout = arguments.timeout}, program);
-    options = proofs_for_generator(*loaded.program, result);
+    options = conformance::proofs_for_generator(*loaded.program, result);
     answer.fields()["verification"] = verdict_of(result);
     if (result.status() != verify::Status::proved && program.format == Format::text) {
       std::fputs("warning: not everything was proved, so some checks stay; `ceu-check verify` shows which\n",

@@ -28,7 +28,7 @@ std::vector<std::string> split_command(const std::string& command) {
 
 engines::Options engine_options(const ImplementationArguments& arguments) {
   return {.engine = engines::find_engine(arguments.engine).value_or(engines::Engine::interp),
-          .compiler = arguments.compiler,
+          .compiler = arguments.compiler.empty() ? "cc" : arguments.compiler,
           .sanitize = arguments.sanitize,
           .time_limit = time_limit(arguments)};
 }

@@ -34,6 +34,7 @@ class CommandLine {
     add_run();
     add_compile();
     add_conform();
+    add_fuzz();
   }
 
   int execute(std::vector<std::string> words) {
@@ -239,6 +240,41 @@ class CommandLine {
         ->capture_default_str();
   }
 
+  void add_fuzz() {
+    CLI::App* command = add_command("fuzz", "Test an implementation against the machine, on random programs",
+                                    [this] { return fuzz(implementation_, fuzz_); });
+    add_implementation_options(*command);
+    command->add_option("--seed", fuzz_.seed, "Gives the same programs again; by default, a random one")
+        ->type_name("N")
+        ->check(CLI::NonNegativeNumber);
+    command->add_option("--count", fuzz_.count, "How many programs to try; 1000 unless --time is given")
+        ->type_name("N")
+        ->check(CLI::PositiveNumber);
+    command->add_option("--time", fuzz_.time, "Start no program after this long")
+        ->type_name("SECONDS")
+        ->check(CLI::Range(0.001, 1e9));
+    command->add_option("--shard", fuzz_.shard, "Try only the I-th of every N programs")->type_name("I/N");
+    command->add_option("--loose", fuzz_.loose, "The share of programs that are only nearly valid")
+        ->type_name("PERCENT")
+        ->check(CLI::Range(0, 100))
+        ->capture_default_str();
+    command->add_option("--verify", fuzz_.verify, "The share of programs that test the verifier too")
+        ->type_name("PERCENT")
+        ->check(CLI::Range(0, 100))
+        ->capture_default_str();
+    command->add_option("--max-failures", fuzz_.max_failures, "Stop after so many")
+        ->type_name("N")
+        ->check(CLI::PositiveNumber)
+        ->capture_default_str();
+    command->add_option("--save", fuzz_.save, "Where failures go, as conformance cases")
+        ->type_name("DIR")
+        ->capture_default_str();
+    command->add_option("--replay", fuzz_.replay, "Try a saved failure, and nothing else")->type_name("FILE");
+    command->add_option("--format", fuzz_.format, "The form of the answer")
+        ->check(CLI::IsMember({"text", "json"}))
+        ->capture_default_str();
+  }
+
   CLI::App app_{"ceu-check: a semantics checker and test oracle for Céu", "ceu-check"};
   std::function<int()> action_;
   std::string dialect_{default_dialect().name};
@@ -252,6 +288,7 @@ class CommandLine {
   CompileArguments compile_;
   ImplementationArguments implementation_;
   ConformArguments conform_;
+  FuzzArguments fuzz_;
 };
 
 // The passes recurse as deep as a program nests, and a generated program may nest deeply.

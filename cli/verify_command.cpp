@@ -9,6 +9,7 @@
 #include "cli/answer.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/layout.hpp"
+#include "conformance/proofs.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 
@@ -17,9 +18,6 @@ namespace {
 
 using verify::Obligation;
 using verify::Status;
-
-// Past this, a bound is true but the heap is the better place.
-constexpr std::uint64_t max_static_size = 65'536;
 
 std::atomic<bool> interrupted;
 
@@ -70,7 +68,7 @@ Json to_json(const core::Program& program, const verify::Memory& memory, const F
 }
 
 Footprint measure(const core::Program& program, const verify::Result& result) {
-  const codegen::Options proofs = proofs_for_generator(program, result);
+  const codegen::Options proofs = conformance::proofs_for_generator(program, result);
   Footprint footprint{codegen::state_bytes(program)};
   const bool is_static = std::ranges::all_of(result.obligations, [&](const Obligation& obligation) {
     const auto has_storage = [&](const auto& bound) { return program[bound.first].span == obligation.span; };
@@ -140,28 +138,6 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
   verify::Result result = verify::verify(program, options);
   if (options.on_progress) fmt::print(stderr, "\r\033[K");
   return result;
-}
-
-codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result) {
-  codegen::Options options;
-  for (const Obligation& obligation : result.obligations) {
-    for (core::StmtId statement : obligation.statements) {
-      const bool is_check = std::holds_alternative<core::stmt::Check>(program[statement].node);
-      if (is_check && obligation.status == Status::proved) options.proved_checks.insert(statement);
-    }
-  }
-  for (const verify::Container& container : result.memory.containers) {
-    if (!container.variable || !container.max || *container.max > max_static_size) continue;
-    const core::TypeId type = program[container.variable].type;
-    const auto* vector = program.types.as<core::type::Vector>(type);
-    const auto* pool = program.types.as<core::type::Pool>(type);
-    const core::Extent* extent = vector != nullptr ? &vector->extent
-                                 : pool != nullptr ? &pool->extent
-                                                   : nullptr;
-    if (extent != nullptr && extent->kind == core::Extent::Kind::unbounded)
-      options.proved_bounds.emplace(container.variable, *container.max);
-  }
-  return options;
 }
 
 int verify(const ProgramArguments& program, const VerifyArguments& arguments) {

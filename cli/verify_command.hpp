@@ -21,7 +21,4 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments);
 verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
                             const ProgramArguments& shared);
 
-// What the generator may rely on.
-codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result);
-
 }  // namespace ceu::cli

@@ -1,5 +1,7 @@
 #include "cli/verify_report.hpp"
 
+#include "semantics/support/text.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -22,17 +24,6 @@ constexpr std::int64_t watched_steps = 400'000;
 
 std::string count_of(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string shell_word(const std::string& word) {
-  const auto is_plain = [](unsigned char c) {
-    return std::isalnum(c) != 0 ||
-           std::string_view("_-./=+:,").find(static_cast<char>(c)) != std::string_view::npos;
-  };
-  if (!word.empty() && std::ranges::all_of(word, is_plain)) return word;
-  std::string quoted = "'";
-  for (char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c);
-  return quoted + "'";
 }
 
 struct Row {

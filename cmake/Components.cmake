@@ -9,6 +9,12 @@ if(CEU_WERROR)
   add_compile_options(-Werror)
 endif()
 
+option(CEU_LIBFUZZER "Build front-end-fuzzer, with ASan and UBSan; needs clang" OFF)
+if(CEU_LIBFUZZER)
+  add_compile_options(-g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 if(BUILD_TESTING)
   find_package(GTest REQUIRED)
 endif()

@@ -37,12 +37,7 @@ Observation execute(const Case& given, const core::Program& program, engines::Op
   if (options.engine == Engine::interp) return interpret(program, inputs, options.time_limit);
   if (std::find(given.needs.begin(), given.needs.end(), "lua") != given.needs.end())
     options.cc_arguments.emplace_back("-llua5.3");
-  const engines::Outcome outcome = engines::execute(program, inputs, options);
-  if (!outcome.failure) return observe_report(outcome.report, *program.source);
-  const char* verdict = outcome.failure == engines::Failure::too_large  ? "unsupported"
-                        : outcome.failure == engines::Failure::time_out ? "timed out"
-                                                                        : "crashed";
-  return {verdict, outcome.detail};
+  return observe_outcome(engines::execute(program, inputs, options), *program.source);
 }
 
 Observation decide(const core::Program& program, std::chrono::milliseconds limit) {
@@ -80,6 +75,14 @@ Observation observe(const Case& given, const std::string& dialect, const engines
 }
 
 }  // namespace
+
+Observation observe_outcome(const engines::Outcome& outcome, const Source& source) {
+  if (!outcome.failure) return observe_report(outcome.report, source);
+  const char* verdict = outcome.failure == engines::Failure::too_large  ? "unsupported"
+                        : outcome.failure == engines::Failure::time_out ? "timed out"
+                                                                        : "crashed";
+  return {verdict, outcome.detail};
+}
 
 Implementation built_in(const engines::Options& engine) {
   Implementation implementation{std::string(name(engine.engine))};

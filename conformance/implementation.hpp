@@ -23,6 +23,8 @@ struct Implementation {
   std::function<Observation(const Case&, const std::string& dialect)> observe;
 };
 
+Observation observe_outcome(const engines::Outcome& outcome, const Source& source);
+
 Implementation built_in(const engines::Options& engine);
 
 // An official `ceu` 0.30, through the C API that its manual documents.

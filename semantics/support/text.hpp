@@ -14,6 +14,9 @@ std::string_view trim(std::string_view text);
 std::string string_literal(std::string_view bytes);
 std::string real_literal(double value);
 
+// As a user would type it into a shell.
+std::string shell_word(const std::string& word);
+
 // "did you mean `count`?" if one of the candidates is a likely misspelling of `name`; otherwise empty.
 std::string did_you_mean(std::string_view name, const std::vector<std::string_view>& candidates);
 

@@ -1,0 +1,117 @@
+#include "fuzz/campaign.hpp"
+
+#include <fmt/format.h>
+#include <rapidcheck.h>
+
+#include <mutex>
+
+#include "fuzz/edits.hpp"
+#include "fuzz/generators.hpp"
+#include "semantics/support/parallel.hpp"
+
+namespace ceu::fuzz {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::minutes shrinking_time{3};
+
+// Shrunk programs that fail alike, and are made of the same kinds of statement, are taken for one fault.
+std::string cause_of(const Failure& failure, const std::string& program, const Dialect& dialect) {
+  std::set<std::size_t> kinds;
+  if (const std::optional<syntax::Tree> tree = parse_text(program, dialect)) {
+    for (const syntax::StmtId id : Nodes(*tree).statements) kinds.insert((*tree)[id].node.index());
+  }
+  std::uint32_t hash = 2166136261U;  // FNV-1a, which is the same everywhere.
+  for (const char c : fmt::format("{} {}", failure.symptom, fmt::join(kinds, " ")))
+    hash = (hash ^ static_cast<unsigned char>(c)) * 16777619U;
+  return fmt::format("{}-{:08x}", failure.property, hash);
+}
+
+Finding shrink(const rc::Shrinkable<Trial>& trial, Subject subject, const Failure& first,
+               conformance::Case model) {
+  subject.verify = subject.verify && first.property != "agreement" && first.property != "round-trip";
+  const Clock::time_point deadline = Clock::now() + shrinking_time;
+  Finding finding{.failure = first, .model = std::move(model)};
+  rc::shrinkable::findLocalMin(trial, [&](const Trial& smaller) {
+    if (Clock::now() > deadline) return false;
+    Judgement again = judge(smaller, subject);
+    if (!again.failure || again.failure->property != first.property ||
+        again.failure->symptom != first.symptom)
+      return false;
+    finding.failure = *again.failure;
+    finding.model = std::move(again.model);
+    return true;
+  });
+  finding.cause = cause_of(finding.failure, finding.model.text, *find_dialect(subject.dialect));
+  return finding;
+}
+
+void count(Summary& summary, const Judgement& judgement, bool is_typed) {
+  const auto add = [](std::uint64_t& total, bool one) { total += static_cast<std::uint64_t>(one); };
+  ++summary.programs;
+  add(summary.typed, is_typed);
+  add(summary.typed_accepted, is_typed && judgement.accepted);
+  add(summary.accepted, judgement.accepted);
+  add(summary.lived, judgement.lived);
+  add(summary.compared, judgement.compared);
+  add(summary.verified, judgement.verified);
+  summary.proved += judgement.proved;
+  summary.violated += judgement.violated;
+  summary.rules.insert(judgement.rules.begin(), judgement.rules.end());
+}
+
+}  // namespace
+
+Summary run_campaign(const Plan& plan, const Subject& subject,
+                     const std::function<void(const Finding&)>& on_finding) {
+  const Language language{subject.dialect, plan.without};
+  const Clock::time_point start = Clock::now();
+  std::mutex mutex;
+  Summary summary;
+  std::uint64_t failures = 0;
+
+  in_parallel(plan.jobs, [&](std::uint64_t turn) {
+    const std::uint64_t number = turn * plan.shards + plan.shard;
+    if ((plan.count && number >= *plan.count) || (plan.time && Clock::now() - start >= *plan.time))
+      return false;
+    rc::Random random(rc::Random::Key{plan.seed, number, 0, 0});
+    Dice dice(random.split());
+    const bool is_typed = !dice.chance(plan.loose_percent);
+    Subject tested = subject;
+    tested.verify = dice.chance(plan.verify_percent);
+    // The verifier decides more of a small program.
+    const int size = dice.between(0, tested.verify ? 25 : 100);
+    const rc::Shrinkable<Trial> trial = (is_typed ? typed_trials : loose_trials)(language)(random, size);
+    const Judgement judgement = judge(trial.value(), tested);
+    {
+      const std::scoped_lock lock(mutex);
+      count(summary, judgement, is_typed);
+      if (!judgement.failure || failures >= plan.max_failures) return failures < plan.max_failures;
+      ++failures;
+    }
+    Finding finding = shrink(trial, tested, *judgement.failure, judgement.model);
+    finding.number = number;
+    const std::scoped_lock lock(mutex);
+    const auto [entry, is_new] = summary.findings.try_emplace(finding.cause, finding);
+    if (is_new) on_finding(finding);
+    entry->second.count += static_cast<std::uint64_t>(!is_new);
+    return failures < plan.max_failures;
+  });
+  return summary;
+}
+
+Summary replay(const Trial& trial, const Subject& subject) {
+  Subject tested = subject;
+  tested.verify = true;
+  const Judgement judgement = judge(trial, tested);
+  Summary summary;
+  count(summary, judgement, false);
+  if (const std::optional<Failure>& failure = judgement.failure) {
+    const std::string cause = cause_of(*failure, trial.program, *find_dialect(subject.dialect));
+    summary.findings[cause] = {0, cause, *failure, judgement.model};
+  }
+  return summary;
+}
+
+}  // namespace ceu::fuzz

@@ -1,0 +1,14 @@
+// What the properties are tried on.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace ceu::fuzz {
+
+struct Trial {
+  std::string program;
+  std::vector<std::string> inputs;  // Lines of an events file. Those of undeclared events are passed over.
+};
+
+}  // namespace ceu::fuzz
