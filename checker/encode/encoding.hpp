@@ -31,6 +31,7 @@ struct Hazard {
     haste,       // A timer is due as it starts, so that awaiting it is no progress.
     size,        // A container now holds `condition` things.
     cutoff,      // The run leaves what the model covers.
+    spill,       // It does so only inside a pool that nothing else depends on.
     impossible,  // No run does this.
     guess,       // The model goes on in more ways than the program can.
   };

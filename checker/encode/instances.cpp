@@ -4,6 +4,10 @@ namespace ceu::encode {
 
 namespace stmt = core::stmt;
 
+using graph::Point;
+
+constexpr std::string_view too_deep = "a recursion goes deeper than it was unfolded";
+
 void Reactor::count_depth(FrameId frame) {
   const core::Code& code = program_[outline_[frame].code];
   encoding_.hazards.push_back({Hazard::Type::size,
@@ -15,7 +19,7 @@ void Reactor::count_depth(FrameId frame) {
 void Reactor::call(const stmt::Call& node) {
   const PointId point = here_;
   if (outline_[point].callees.empty()) {
-    cut_off("a recursion goes deeper than it was unfolded");
+    cut_off(too_deep);
     return halt();
   }
   const FrameId frame = outline_[point].callees.front();
@@ -65,44 +69,117 @@ void Reactor::spawn(const stmt::Spawn& node) {
   release();
 }
 
-// In the first free slot. Every path halts.
+// In the slot after the youngest instance. Every path halts.
 void Reactor::start_instance(const Place& pool, const Arguments& given, LocationId alias) {
   const PointId point = here_;
   const PointId opener = storage_[pool.location].opener;
-  const Term count = held(pool.location);
-  grew(pool, terms_.add(count, Terms::yes));
-  for (FrameId frame : outline_[opener].callees) {
-    if (!now_) return;
-    const PointId head = outline_[frame].head;
-    State taken = split(now_, held(storage_.of(frame)));
+  const std::vector<FrameId>& slots = outline_[opener].callees;
+  const Term count = terms_.add(held(pool.location), Terms::yes);
+  grew(pool, count);
+  for (std::size_t slot = 0; slot < slots.size() && now_; ++slot) {
+    Term taken = Terms::no;
+    for (FrameId later : std::span(slots).subspan(slot))
+      taken = terms_.either(taken, held(storage_.of(later)));
+    State further = split(now_, taken);
     if (now_) {
+      const FrameId frame = slots[slot];
       here_ = point;
       check_aliases(outline_.as<stmt::Spawn>(point)->invocation, given, frame);
       count_depth(frame);
-      initialize(here_ = head);
+      initialize(here_ = outline_[frame].head);
       bind(frame, given, Terms::yes, Reach::exact);
-      const Term rank = terms_.min(count, terms_.constant(storage_[storage_.control(head).count].range.high));
-      set(storage_.control(head).count, rank);
-      set(pool.location, terms_.add(rank, Terms::yes));
+      set(pool.location, terms_.min(count, terms_.constant(slots.size())));
       set(alias, instance_of(pool, frame));
-      run(head);
+      move_cursors(pool.location, [&](Term cursor) { return terms_.min(cursor, terms_.constant(slot)); });
+      run(outline_[frame].head);
       end_instance(frame, Terms::yes);
     }
-    now_ = std::move(taken);
+    now_ = std::move(further);
   }
   here_ = point;
-  if (now_)
-    cut_off(outline_[opener].callees.empty() ? "a recursion goes deeper than it was unfolded"
-                                             : "a pool holds more instances than were modelled");
+  if (now_ && confined_.contains(opener)) {
+    note(Hazard::Type::spill, Terms::yes);
+  } else if (now_) {
+    cut_off(slots.empty() ? too_deep : too_many);
+  }
   halt();
+}
+
+void Reactor::move_cursors(LocationId pool, const std::function<Term(Term)>& moved) {
+  for (PointId iterator : iterators_) {
+    if (!effects_[iterator].contains(pool)) continue;
+    const LocationId cursor = storage_.control(iterator).count;
+    set(cursor, terms_.choice(hears(iterator, terms_.constant(reference::to(pool))), moved(held(cursor)),
+                              held(cursor)));
+  }
+}
+
+LocationId Reactor::pool_at(PointId opener) const {
+  return storage_.find(outline_[opener].frame, outline_.as<stmt::OpenPool>(opener)->pool);
+}
+
+// Between reactions, the instances of a pool fill its first slots.
+void Reactor::count_instances() {
+  for (PointId opener : pools_) {
+    Term count = Terms::no;
+    Term elder = Terms::yes;
+    for (FrameId frame : outline_[opener].callees) {
+      const Term live = held(storage_.of(frame));
+      note(Hazard::Type::impossible, terms_.both(live, terms_.negation(elder)));
+      count = terms_.add(count, elder = live);
+    }
+    set(pool_at(opener), count);
+  }
+}
+
+// Inner pools first, as they move with the instances that hold them.
+void Reactor::close_gaps(const Store& before) {
+  for (auto opener = pools_.rbegin(); opener != pools_.rend() && now_; ++opener) {
+    const std::vector<FrameId>& slots = outline_[*opener].callees;
+    const auto is_unchanged = [&](FrameId frame) {
+      return held(storage_.of(frame)) == before[storage_.of(frame)];
+    };
+    if (std::ranges::all_of(slots, is_unchanged)) continue;
+    for (std::size_t next = slots.size(); next-- > 1;) {
+      const Term is_gap =
+          terms_.both(terms_.negation(held(storage_.of(slots[next - 1]))), held(storage_.of(slots[next])));
+      State whole = split(now_, terms_.negation(is_gap));
+      if (now_) move_down(*opener, next);
+      merge(now_, std::move(whole));
+    }
+  }
+}
+
+// Moves the instances from the slot on down by one, and all references with them.
+void Reactor::move_down(PointId opener, std::size_t slot) {
+  const std::vector<FrameId>& slots = outline_[opener].callees;
+  const LocationId begin = storage_.within(outline_[slots[slot]].head).first;
+  const LocationId end = storage_.within(opener).second;
+  const std::uint32_t stride = begin.index - storage_.within(outline_[slots[slot - 1]].head).first.index;
+  for (LocationId holder : holders_between(begin, end)) {
+    if (!now_.store[holder]) continue;
+    set(holder, map_reference(held(holder), [&](Int code) {
+          const LocationId target = reference::target(code);
+          return terms_.constant(
+              target && begin <= target && target < end ? reference::to({target.index - stride}) : code);
+        }));
+  }
+  for (LocationId location = begin; location < end; ++location.index) {
+    if (storage_[location].summary) continue;
+    set({location.index - stride}, held(location));
+    set(location, Terms::no);
+  }
+  move_cursors(pool_at(opener), [&](Term cursor) {
+    const Term lower = terms_.max(terms_.subtract(cursor, Terms::yes), Terms::no);
+    return terms_.choice(terms_.less(cursor, terms_.constant(slot)), cursor, lower);
+  });
 }
 
 // The body has ended. Every path halts.
 void Reactor::end_instance(FrameId frame, Term has_result) {
   if (!now_) return;
   const PointId head = here_ = outline_[frame].head;
-  const PointId opener = outline_[frame].pool;
-  const LocationId pool = storage_.find(outline_[opener].frame, outline_.as<stmt::OpenPool>(opener)->pool);
+  const LocationId pool = pool_at(outline_[frame].pool);
   const Term subject = terms_.constant(reference::to(storage_.of(frame)));
   const std::map<PointId, Term> woken =
       listeners([&](PointId point, const core::Trigger&) { return hears(point, subject); },
@@ -116,17 +193,6 @@ void Reactor::end_instance(FrameId frame, Term has_result) {
     });
   });
 
-  const Term rank = held(storage_.control(head).count);
-  const auto close_gap = [&](LocationId counter, Term when) {
-    const Term lower = terms_.max(terms_.subtract(held(counter), Terms::yes), Terms::no);
-    set(counter, terms_.choice(terms_.both(when, terms_.less(rank, held(counter))), lower, held(counter)));
-  };
-  for (FrameId other : outline_[opener].callees)
-    close_gap(storage_.control(outline_[other].head).count, Terms::yes);
-  for (PointId iterator : iterators_) {
-    if (effects_[iterator].contains(pool))
-      close_gap(storage_.control(iterator).count, hears(iterator, terms_.constant(reference::to(pool))));
-  }
   set(pool, terms_.max(terms_.subtract(held(pool), Terms::yes), Terms::no));
   reset(head, true);
   wake(woken, {std::move(result)});
@@ -155,49 +221,28 @@ void Reactor::kill(const stmt::Kill& node) {
   });
 }
 
-// Offers each slot each turn, with the condition that it is that slot's. Ranks are as they were at the start.
-void Reactor::by_age(PointId opener, const std::function<void(FrameId, Term)>& visit) {
-  const std::vector<FrameId>& slots = outline_[opener].callees;
-  if (slots.size() < 2 || is_isolated(opener)) {
-    const int unordered = slots.size() < 2 ? 0 : 1;
-    out_of_order_ += unordered;
-    for (FrameId frame : slots) visit(frame, Terms::yes);
-    out_of_order_ -= unordered;
-    return;
-  }
-  const Store state = now_ ? now_.store : rest().store;
-  for (std::size_t turn = 0; turn < slots.size(); ++turn) {
-    for (FrameId frame : slots) {
-      const Term rank = state[storage_.control(outline_[frame].head).count];
-      visit(frame, terms_.both(state[storage_.of(frame)], terms_.equal(rank, turn)));
-    }
-  }
-}
-
-// Whether nothing can tell in which order the instances run.
-bool Reactor::is_isolated(PointId opener) {
-  const std::vector<FrameId>& slots = outline_[opener].callees;
-  return !exclusive_ && std::ranges::all_of(slots, [&](FrameId frame) {
-    const PointId head = outline_[frame].head;
-    return !outline_[head].signals && outline_[head].outermost_exit >= head &&
-           sharing_.changed_by(head).empty() && listeners_[storage_.of(frame)].empty() &&
-           std::ranges::all_of(effects_[storage_.of(frame)].holders, [&](LocationId holder) {
-             return outline_.encloses(head, storage_[holder].scope) ||
-                    !outline_.encloses(opener, storage_[holder].scope);
-           });
-  });
+// Whether the rest of the program runs the same, however many instances the pool has.
+bool Reactor::is_confined(PointId opener) const {
+  const auto [begin, end] = storage_.within(opener);
+  const auto is_outside = [&](LocationId holder) {
+    return !outline_.encloses(opener, storage_[holder].scope);
+  };
+  const auto may_jam = [&](LocationId holder) { return !effects_[holder].upsets.empty(); };
+  const Point& pool = outline_[opener];
+  return !exclusive_ && wild_.empty() && pool.callees.size() > 1 && !pool.signals &&
+         pool.outermost_exit > opener && sharing_.changed_by(opener).empty() &&
+         std::ranges::none_of(holders_between(begin, end), is_outside) &&
+         std::ranges::none_of(graph::ids_between(begin, LocationId{end.index - 1}), may_jam);
 }
 
 void Reactor::resume_pool(PointId opener) {
   const int pass = ++passes_;
-  by_age(opener, [&](FrameId frame, Term turn) {
-    State idle = split(rest(), terms_.negation(turn));
+  for (FrameId frame : outline_[opener].callees) {
     in_strand(pass, outline_[frame].head, [&] {
       resume(outline_[frame].head);
       end_instance(frame, Terms::yes);
     });
-    merge(rest(), std::move(idle));
-  });
+  }
 }
 
 void Reactor::for_each(const stmt::ForEach& node) {
@@ -214,19 +259,19 @@ void Reactor::resume_for_each(PointId point) {
   });
 }
 
-// The instances that were visited are the oldest, so their number is the rank of the next.
 void Reactor::visit_next(PointId point) {
   const graph::Control& control = storage_.control(point);
-  const Term visited = held(control.count);
+  const Term cursor = held(control.count);
   Term next = Terms::no;
-  Int most = 0;
+  Term after = Terms::no;
   for (const Place& pool : referents(held(control.subject), is_live(held(control.subject)))) {
     if (!pool.location || !storage_[pool.location].opener) continue;
-    most = std::max(most, storage_[pool.location].range.high);
-    for (FrameId frame : outline_[storage_[pool.location].opener].callees) {
-      const Term is_next = terms_.equal(held(storage_.control(outline_[frame].head).count), visited);
-      next = terms_.choice(terms_.all(std::array{pool.when, held(storage_.of(frame)), is_next}),
-                           instance_of(pool, frame), next);
+    const std::vector<FrameId>& slots = outline_[storage_[pool.location].opener].callees;
+    for (std::size_t slot = slots.size(); slot-- > 0;) {
+      const Term is_due = terms_.all(std::array{pool.when, held(storage_.of(slots[slot])),
+                                                terms_.at_most(cursor, terms_.constant(slot))});
+      next = terms_.choice(is_due, instance_of(pool, slots[slot]), next);
+      after = terms_.choice(is_due, terms_.constant(slot + 1), after);
     }
   }
   const Place alias = variable(outline_.as<stmt::ForEach>(point)->instance);
@@ -235,7 +280,7 @@ void Reactor::visit_next(PointId point) {
   if (now_) jump(point);
   now_ = std::move(going_on);
   if (!now_) return;
-  set(control.count, terms_.min(terms_.add(visited, Terms::yes), terms_.constant(most)));
+  set(control.count, after);
   run(outline_[point].children.front());
 }
 

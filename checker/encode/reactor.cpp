@@ -1,5 +1,7 @@
 #include "checker/encode/reactor.hpp"
 
+#include "semantics/support/error.hpp"
+
 namespace ceu::encode {
 
 namespace stmt = core::stmt;
@@ -17,6 +19,7 @@ Reactor::Reactor(const Model& model, Encoding& encoding, const smt::Deadline& de
     if (outline_[point].in_thread || outline_[point].in_interrupt) continue;
     if (outline_.is<stmt::Await, stmt::Thread>(point)) waits_.push_back(point);
     if (outline_.is<stmt::Thread>(point)) threads_.push_back(point);
+    if (outline_.is<stmt::OpenPool>(point)) pools_.push_back(point);
     if (outline_.is<stmt::ForEach>(point)) iterators_.push_back(point);
     const auto* await = outline_.as<stmt::Await>(point);
     const auto* pause = outline_.as<stmt::PauseIf>(point);
@@ -30,11 +33,15 @@ Reactor::Reactor(const Model& model, Encoding& encoding, const smt::Deadline& de
   }
   std::ranges::copy_if(storage_.locations(), std::back_inserter(targets_),
                        [&](LocationId location) { return !effects_[location].holders.empty(); });
+  std::ranges::copy_if(pools_, std::inserter(confined_, confined_.end()),
+                       [&](PointId opener) { return is_confined(opener); });
 }
 
 Reactions Reactor::encode() {
   Reactions reactions;
-  find_unmodelled(reactions);
+  reactions.unmodelled =
+      topics_where([&](PointId point) { return outline_[point].in_thread || outline_[point].in_interrupt; });
+  reactions.confined = topics_where([&](PointId point) { return is_in_confined_pool(point); });
   now_.guard = Guards::always;
   reset({0}, true);
   report_wild_containers();
@@ -42,6 +49,7 @@ Reactions Reactor::encode() {
     initialize({0});
     run({0});
   });
+  close_gaps({});
   reactions.boot_hazards = encoding_.hazards.size();
 
   Store before;
@@ -64,6 +72,8 @@ Reactions Reactor::encode() {
     // The state holds the position of a reference among those that it can be.
     const std::set<Int>& targets = effects_[variable.location].targets;
     const auto position = [&](Int code) {
+      if (code > reference::null && !targets.contains(code))
+        throw InternalError("a reference was not surveyed");
       return terms_.constant(
           code <= reference::null ? code : std::distance(targets.begin(), targets.upper_bound(code)));
     };
@@ -89,23 +99,38 @@ Term Reactor::relevance(LocationId location, const Store& state) {
   return any;
 }
 
-void Reactor::find_unmodelled(Reactions& reactions) {
-  const auto is_unmodelled = [&](PointId point) {
-    return outline_[point].in_thread || outline_[point].in_interrupt;
-  };
+// Of what the points do, and of the containers that they fill.
+std::set<Topic> Reactor::topics_where(const std::function<bool(PointId)>& picks) const {
+  std::set<Topic> topics;
   for (PointId point : outline_.points()) {
-    if (!is_unmodelled(point)) continue;
+    if (!picks(point)) continue;
     const core::StmtId statement = outline_[point].statement;
     const Span span =
         statement ? program_[statement].span : program_[outline_[outline_[point].frame].code].span;
-    for (FaultKind kind : core::fault_kinds()) reactions.unmodelled.insert({kind, span});
+    for (FaultKind kind : core::fault_kinds()) topics.insert({kind, span});
+    if (const auto* open = outline_.as<stmt::OpenPool>(point))
+      topics.insert({FaultKind::unbounded_memory, program_[open->pool].span});
   }
   for (LocationId location : storage_.locations()) {
     for (const graph::Access& access : effects_[location].accesses) {
-      if (!access.writes || !is_unmodelled(access.point) || !storage_[location].variable) continue;
-      reactions.unmodelled.insert({FaultKind::unbounded_memory, program_[storage_[location].variable].span});
+      if (!access.writes || !picks(access.point) || !storage_[location].variable) continue;
+      topics.insert({FaultKind::unbounded_memory, program_[storage_[location].variable].span});
     }
   }
+  return topics;
+}
+
+bool Reactor::is_in_confined_pool(PointId point) const {
+  return std::ranges::any_of(confined_, [&](PointId opener) { return outline_.encloses(opener, point); });
+}
+
+std::set<LocationId> Reactor::holders_between(LocationId begin, LocationId end) const {
+  std::set<LocationId> holders;
+  for (auto target = std::ranges::lower_bound(targets_, begin); target != targets_.end() && *target < end;
+       ++target) {
+    holders.insert(effects_[*target].holders.begin(), effects_[*target].holders.end());
+  }
+  return holders;
 }
 
 // Halting and going on.
@@ -293,11 +318,7 @@ void Reactor::unwind(PointId point) {
     run(children.front());
     merge(now_, std::move(idle));
   } else if (outline_.is<stmt::OpenPool>(point)) {
-    by_age(point, [&](FrameId frame, Term turn) {
-      State idle = split(now_, terms_.negation(turn));
-      finish(outline_[frame].head);
-      merge(now_, std::move(idle));
-    });
+    std::ranges::for_each(children, finish);
   } else if (!outline_.is<stmt::Thread, stmt::Interrupt>(point)) {
     std::for_each(children.rbegin(), children.rend(), finish);
   }
@@ -306,11 +327,8 @@ void Reactor::unwind(PointId point) {
 // Storage that has ended holds zero, so that equal states look equal.
 void Reactor::reset(PointId point, bool whole) {
   const auto [begin, end] = whole ? storage_.within(point) : storage_.own(point);
-  std::set<LocationId> holders(transients_.begin(), transients_.end());
-  for (auto target = std::ranges::lower_bound(targets_, begin); target != targets_.end() && *target < end;
-       ++target) {
-    holders.insert(effects_[*target].holders.begin(), effects_[*target].holders.end());
-  }
+  std::set<LocationId> holders = holders_between(begin, end);
+  holders.insert(transients_.begin(), transients_.end());
   for (LocationId location = begin; location < end; ++location.index) {
     if (!storage_[location].summary) set(location, Terms::no);
   }
@@ -348,7 +366,9 @@ void Reactor::repeat(PointId point, const Round& round) {
 // Hazards and memory.
 
 void Reactor::check(const stmt::Check& node, Term holds) {
-  hazard(out_of_order_ > 0 ? Hazard::Type::finding : Hazard::Type::trap, node.kind, terms_.negation(holds));
+  // After a spill, the model may have an instance that the program has not.
+  hazard(is_in_confined_pool(here_) ? Hazard::Type::finding : Hazard::Type::trap, node.kind,
+         terms_.negation(holds));
   if (holds == Terms::no) halt();
 }
 
@@ -367,7 +387,11 @@ Term Reactor::arbitrary(LocationId location) {
   const bool preempted = std::ranges::any_of(effects_[location].accesses, [&](const graph::Access& access) {
     return access.writes && (outline_[access.point].in_thread || outline_[access.point].in_interrupt);
   });
-  if (storage_[location].kind == Kind::reference || preempted || !storage_[location].summary)
+  // What stands for many stays behind when its instance moves to another slot.
+  const bool moves = std::ranges::any_of(pools_, [&](PointId opener) {
+    return outline_[opener].callees.size() > 1 && outline_.encloses(opener, storage_[location].scope);
+  });
+  if (storage_[location].kind == Kind::reference || preempted || moves || !storage_[location].summary)
     return any_value(location);
   return conjectured(location);
 }

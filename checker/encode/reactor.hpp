@@ -12,6 +12,8 @@
 
 namespace ceu::encode {
 
+constexpr std::string_view too_many = "a pool holds more instances than were modelled";
+
 struct StateVariable {
   LocationId location;
   Term present;  // A variable.
@@ -41,6 +43,7 @@ struct Reactions {
   Term selector;  // Which of the stimuli a step answers.
   std::vector<Stimulus> stimuli;
   std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
+  std::set<Topic> confined;      // What holds only if no pool spills.
   std::set<Topic> unmodelled;    // What happens inside threads and interrupts.
 };
 
@@ -91,10 +94,12 @@ class Reactor : Executor {
   void abort(PointId point);
   void unwind(PointId point);
   void reset(PointId point, bool whole);
+  std::set<LocationId> holders_between(LocationId begin, LocationId end) const;
+  bool is_in_confined_pool(PointId point) const;
   void touch(const Place& place, bool writes);
   void cut_off(std::string_view reason, Term condition = Terms::yes);
   void note(Hazard::Type type, Term condition);
-  void find_unmodelled(Reactions& reactions);
+  std::set<Topic> topics_where(const std::function<bool(PointId)>& picks) const;
   Term relevance(LocationId location, const Store& state);
 
   void par() override;
@@ -140,8 +145,12 @@ class Reactor : Executor {
   void start_instance(const Place& pool, const Arguments& given, LocationId alias);
   void end_instance(FrameId frame, Term has_result);
   void count_depth(FrameId frame);
-  void by_age(PointId opener, const std::function<void(FrameId, Term)>& visit);
-  bool is_isolated(PointId opener);
+  void move_cursors(LocationId pool, const std::function<Term(Term)>& moved);
+  LocationId pool_at(PointId opener) const;
+  void count_instances();
+  void close_gaps(const Store& before);
+  void move_down(PointId opener, std::size_t slot);
+  bool is_confined(PointId opener) const;
 
   void call(const core::stmt::Call& node) override;
   void open_pool() override;
@@ -155,7 +164,8 @@ class Reactor : Executor {
   // The awaits and pauses, by what they may listen to.
   std::map<core::ExternalId, std::vector<PointId>> input_listeners_;
   std::map<LocationId, std::vector<PointId>> listeners_;
-  std::vector<PointId> timers_, turns_, threads_, iterators_;
+  std::vector<PointId> timers_, turns_, threads_, iterators_, pools_;
+  std::set<PointId> confined_;  // Pools that may have more instances than slots without harm to the rest.
   std::vector<LocationId> targets_;  // Of references.
 
   std::vector<Broadcast*> broadcasts_;
@@ -165,8 +175,7 @@ class Reactor : Executor {
   std::vector<Visit> path_;
   std::vector<Touch> touches_;
   int passes_ = 0;
-  int open_loops_ = 0;    // Being unrolled without constants to drive them.
-  int out_of_order_ = 0;  // Pools being run in the order of their slots, not of age.
+  int open_loops_ = 0;  // Being unrolled without constants to drive them.
 };
 
 }  // namespace ceu::encode

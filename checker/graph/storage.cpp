@@ -84,7 +84,6 @@ void Storage::declare(PointId point) {
     const core::Code& code = program_[frame.code];
     control.active = add({.kind = Kind::frame, .range = smt::boolean, .scope = point});
     control.subject = watched();
-    if (frame.pool) control.count = number({0, static_cast<Int>(outline_[frame.pool].callees.size()) - 1});
     for (core::VarId variable : code.parameters) declare(variable, point);
     for (core::VarId variable : code.fields) declare(variable, point);
     if (code.result) declare(code.result, point);

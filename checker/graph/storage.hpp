@@ -68,7 +68,7 @@ constexpr bool is_blurred(Int code) { return code > foreign && code % 2 == 1; }
 struct Control {
   LocationId active;  // An await waits, a finalizer is armed, a branch runs, a pool is open, a frame is live.
   LocationId subject;  // What an await, pause or iterator watches; a frame's `outer`.
-  LocationId count;  // A timer's time left, whether paused, the instances visited, an instance's rank by age.
+  LocationId count;    // A timer's time left, whether paused, or an iterator's next slot.
 };
 
 // Whether a vector or pool of the type has room for a number of things that the C compiler knows.

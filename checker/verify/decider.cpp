@@ -60,7 +60,7 @@ class Decider {
   // Whether a proof would tell something new.
   bool wants_proof(const Task& task) const {
     const bool possible =
-        brief_.may_prove && !task.refuted && task.verdict.reached < (task.goal->is_size ? Int{unbounded} : 1);
+        brief_.may_prove && !task.refuted && task.verdict.reached < (task.goal->is_size ? ceiling_ : 1);
     return possible && task.verdict.bound != task.verdict.reached;
   }
 
@@ -225,7 +225,7 @@ class Decider {
                    Answer::unsatisfiable;
       };
       Int low = limit(task);
-      Int high = task.goal->is_size ? task.verdict.bound.value_or(unbounded - 1) : low;
+      Int high = task.goal->is_size ? task.verdict.bound.value_or(ceiling_ - 1) : low;
       if (holds(low)) {
         task.verdict.bound = low;
       } else if (high > low && holds(high)) {
@@ -241,7 +241,7 @@ class Decider {
   void induce(Invariant::Cases cases) {
     std::vector<Term> unwanted;
     for (const Task& task : tasks_) {
-      const Int useless = task.goal->is_size ? task.verdict.bound.value_or(unbounded) - 1 : 0;
+      const Int useless = task.goal->is_size ? task.verdict.bound.value_or(ceiling_) - 1 : 0;
       if (wants_proof(task)) unwanted.push_back(passes(task.goal->in_step, useless));
     }
     if (unwanted.empty() || system_.state.empty() || brief_.effort == 0) return;
@@ -270,6 +270,7 @@ class Decider {
   const Brief& brief_;
   const Stand& stand_;
   smt::Session& session_;
+  Int ceiling_ = size_ceiling(stand_.program);
   Sampler sampler_;
   std::vector<Task> tasks_;
   std::optional<Sample> first_state_;  // For when chance does not get the boot reaction past its checks.

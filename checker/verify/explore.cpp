@@ -28,23 +28,30 @@ class Explorer {
       source_.change_habits();
       walk(steps, 4 + source_.below(i < random_runs / 2 ? 16 : 200), [&] { return source_.draw(); });
     }
-    // The same again and again, after a few others.
-    steps = deep_steps;
-    for (std::size_t i = 0; i < 2 * source_.kinds() && steps > 0 && !ledger_.open().empty(); ++i) {
-      const run::Input again = source_.draw(i % source_.kinds());
-      std::size_t others = i < source_.kinds() ? 0 : 4;
-      std::int64_t share = std::min(steps, deep_steps / 3);
-      steps -= share;
-      walk(share, deep_length,
-           [&] { return others > 0 && others-- > 0 ? source_.draw(source_.below(source_.kinds())) : again; });
-      steps += std::max<std::int64_t>(share, 0);
-    }
+    persist(deep_steps, deep_length, false);
     for (const Container& container : ledger_.containers()) {
       if (!container.variable || !ledger_.is_undecided(ledger_.topic_of(container.variable))) continue;
       if (std::optional<Witness> growth = memory::search_growth(stand_, container.variable, source_))
         ledger_.refute(std::move(*growth));
     }
     return found_;
+  }
+
+  // The same input again and again, alone and after a few others.
+  void persist(std::int64_t total, std::size_t length, bool long_times) {
+    std::int64_t steps = total;
+    for (std::size_t i = 0; i < 2 * source_.kinds() && steps > 0 && !ledger_.open().empty(); ++i) {
+      run::Input again = source_.draw(i % source_.kinds());
+      if (long_times && !again.event)
+        again.microseconds = static_cast<std::int32_t>(
+            std::min<std::int64_t>(std::int64_t{again.microseconds} * 1000, run::max_microseconds));
+      std::size_t others = i < source_.kinds() ? 0 : 4;
+      std::int64_t share = std::min(steps, total / 3);
+      steps -= share;
+      walk(share, length,
+           [&] { return others > 0 && others-- > 0 ? source_.draw(source_.below(source_.kinds())) : again; });
+      steps += std::max<std::int64_t>(share, 0);
+    }
   }
 
  private:
@@ -120,5 +127,9 @@ class Explorer {
 }  // namespace
 
 Exploration explore(Ledger& ledger, const Stand& stand) { return Explorer(ledger, stand).run(); }
+
+void explore_deeply(Ledger& ledger, const Stand& stand) {
+  Explorer(ledger, stand).persist(25 * deep_steps, 140'000, true);
+}
 
 }  // namespace ceu::verify

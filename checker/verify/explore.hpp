@@ -13,4 +13,7 @@ struct Exploration {
 
 Exploration explore(Ledger& ledger, const Stand& stand);
 
+// Far longer runs, for what nothing else has decided: counters that take hours to carry, or wrap.
+void explore_deeply(Ledger& ledger, const Stand& stand);
+
 }  // namespace ceu::verify

@@ -10,6 +10,10 @@ namespace ceu::verify {
 namespace stmt = core::stmt;
 using core::FaultKind;
 
+std::uint64_t size_ceiling(const core::Program& program) {
+  return (std::uint64_t{1} << std::min(program.types.target().pointer_bits - 1, 30)) - 1;
+}
+
 Ledger::Ledger(const core::Program& program, const Options& options) : program_(program), options_(options) {
   for (const core::Code& code : program.codes) add_statement(code.body);
   for (const memory::Holder& holder : memory::find_holders(program)) {
@@ -108,6 +112,7 @@ void Ledger::explain(Topic topic, std::string reason, bool firm) {
 void Ledger::bound(Topic topic, std::uint64_t most) {
   const auto entry = entries_.find(topic);
   if (entry == entries_.end() || entry->second.obligation.status == Status::violated) return;
+  if (most >= size_ceiling(program_)) return;
   entry->second.bound = std::min(most, entry->second.bound.value_or(most));
   prove(topic);
 }

@@ -10,8 +10,8 @@ namespace ceu::verify {
 
 using encode::Topic;
 
-// A size from here on is no bound worth the name.
-constexpr std::uint64_t unbounded = std::uint64_t{1} << 30;
+// A size from here on says only that the target's addresses run out, and counts as no bound.
+std::uint64_t size_ceiling(const core::Program& program);
 
 // Inputs that lead to a fault.
 struct Witness {

@@ -21,8 +21,8 @@ struct Detail {
 };
 
 // A model that proves too small gives way to the next; one too large for its terms, to `plain`.
-constexpr Detail usual{8, 0, 6, 16, 8, 400'000};
-constexpr Detail fine{20, 3, 34, 64, 64, 1'000'000};
+constexpr Detail usual{16, 0, 6, 16, 8, 400'000};
+constexpr Detail fine{40, 4, 34, 64, 64, 1'000'000};
 constexpr Detail plain{2, 0, 2, 2, 2, 1'500'000};
 
 // A goal that depends on native code is unlikely to be decided, and gets less.
@@ -38,9 +38,9 @@ graph::Shape shape_for(const Ledger& ledger, const Detail& detail) {
     if (pool == nullptr) continue;
     const std::size_t seen = ledger.peak(ledger.topic_of(container.variable));
     // A pool that holds too many to model is of use only for finding faults, and a few instances do for that.
-    std::size_t slots = seen > detail.instances ? 2 : std::max<std::size_t>(seen, 2) + detail.spare;
-    if (pool->extent.kind == core::Extent::Kind::fixed)
-      slots = std::min<std::size_t>(slots, pool->extent.size);
+    std::size_t slots = seen > detail.instances ? 2 : std::max<std::size_t>(seen, 2);
+    // The slot of an instance that ends is of no use until the reaction does.
+    slots += detail.spare + (slots > 2 || seen == 2 ? 1 : 0);
     shape.instances.emplace(container.variable, slots);
   }
   return shape;
@@ -71,6 +71,7 @@ class Attempt {
       const Hazard& hazard = encoding_.hazards[i];
       if (hazard.type == Hazard::Type::cutoff) cutoffs_[hazard.reason].push_back(i);
       if (hazard.type == Hazard::Type::haste && hasty_timers) haste_.push_back(i);
+      if (hazard.type == Hazard::Type::spill) spills_.push_back(i);
       if (hazard.topic != Topic{}) by_topic[hazard.topic].push_back(i);
       guesses |= hazard.type == Hazard::Type::spin;
     }
@@ -91,7 +92,7 @@ class Attempt {
     const auto is_vague = [&](graph::LocationId id) {
       return model_.storage[id].summary && model_.storage[id].kind == graph::Kind::number;
     };
-    return !gap_.empty() || !cutoffs_.empty() || guesses ||
+    return !gap_.empty() || !cutoffs_.empty() || !spills_.empty() || guesses ||
            std::ranges::any_of(model_.storage.locations(), is_vague);
   }
 
@@ -124,9 +125,10 @@ class Attempt {
     }
   }
 
-  bool timers_progress() {
-    if (!timers_progress_) timers_progress_ = haste_.empty() || decide_alone(haste_, full_effort).bound;
-    return *timers_progress_;
+  bool never_happens(const Slicer::Hazards& hazards) {
+    const auto [entry, added] = settled_.try_emplace(hazards);
+    if (added) entry->second = hazards.empty() || decide_alone(hazards, full_effort).bound;
+    return entry->second;
   }
 
   // Gives the questions whose runs met another fault on the machine.
@@ -199,7 +201,9 @@ class Attempt {
                                 : "a run may lead there, but it cannot be replayed: " + obstacle;
     } else if (!gap_.empty()) {
       reason = gap_;
-    } else if (topic.kind == FaultKind::endless_reaction && verdict.bound && !timers_progress()) {
+    } else if (reactions_.confined.contains(topic) && !never_happens(spills_)) {
+      reason = encode::too_many;
+    } else if (topic.kind == FaultKind::endless_reaction && verdict.bound && !never_happens(haste_)) {
       reason = "a timer may be due as soon as it starts";
     } else if (verdict.bound && topic.kind == FaultKind::unbounded_memory) {
       ledger_.bound(topic, static_cast<std::uint64_t>(*verdict.bound));
@@ -220,8 +224,8 @@ class Attempt {
   Slicer slicer_;
   std::string gap_;                                      // Why the model may not cover every run.
   std::map<std::string_view, Slicer::Hazards> cutoffs_;  // Those not yet ruled out, by reason.
-  Slicer::Hazards haste_;
-  std::optional<bool> timers_progress_;
+  Slicer::Hazards haste_, spills_;
+  std::map<Slicer::Hazards, bool> settled_;
 };
 
 }  // namespace

@@ -190,7 +190,7 @@ class Stage {
       if (!most) return;
       const std::optional<Int> own =
           hazard->type == Hazard::Type::size
-              ? prover_->maximum(hazard->guard, hazard->condition, *most, unbounded)
+              ? prover_->maximum(hazard->guard, hazard->condition, *most, size_ceiling(program_))
               : depth(*hazard);
       if (!own) return blame(*hazard);
       most = std::max(*most, *own);
@@ -224,7 +224,7 @@ class Stage {
     if (prover_->excludes(recursion.guard, Terms::yes)) return 1;
     for (const auto& [before, after] : recursion.measures) {
       if (!prover_->excludes(recursion.guard, terms.at_most(before, after))) continue;
-      const Int limit = unbounded / 2;
+      const Int limit = size_ceiling(program_);
       const std::optional<Int> highest = prover_->maximum(recursion.guard, before, -limit, limit);
       const std::optional<Int> lowest =
           prover_->maximum(recursion.guard, terms.subtract(Terms::no, before), -limit, limit);

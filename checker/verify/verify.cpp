@@ -77,11 +77,18 @@ Result verify(const core::Program& program, const Options& options) {
       ledger.require({core::FaultKind::race, {}}, {}, "parallel trails touch one location in one reaction");
   }
   stand.scribblers = findings.scribblers;
-  if (!ledger.open().empty())
+  if (options.simulate && !ledger.open().empty())
     attempt(ledger, "running on random inputs", [&] { exploration = explore(ledger, stand); });
   if (!ledger.open().empty() && findings.surveyed) {
     reason = attempt(ledger, "proving reaction by reaction",
                      [&] { decide_reactions(ledger, stand, findings, exploration, options, session, log); });
+  }
+  const auto may_be_found = [&](Topic topic) {
+    return ledger.is_undecided(topic) && !ledger.is_explained(topic);
+  };
+  if (options.simulate && exploration.obstacle.empty() && exploration.suspects.empty() &&
+      std::ranges::any_of(ledger.open(), may_be_found)) {
+    attempt(ledger, "running on long inputs", [&] { explore_deeply(ledger, stand); });
   }
   attempt(ledger, "running long reactions", [&] { try_suspects(ledger, stand, exploration.suspects); });
   if (stand.deadline.passed()) reason = smt::OutOfTime().what();

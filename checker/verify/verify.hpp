@@ -64,7 +64,9 @@ struct Progress {
 
 struct Options {
   bool exclusive = false;  // Adds the `race` and `shared_alias` obligations.
-  int threads = 1;         // With one, all work is done in the calling thread.
+  // Runs on random inputs find most faults before any model is built. Without them, the models alone answer.
+  bool simulate = true;
+  int threads = 1;  // With one, all work is done in the calling thread.
   std::chrono::milliseconds timeout = std::chrono::seconds(30);
   const std::atomic<bool>* interrupted = nullptr;  // Once it is true, the time is up.
   // Neither is ever called from two threads at once.

@@ -43,7 +43,7 @@ std::string describe(const core::Program& program, const Result& result) {
 
 class Pair : public testing::TestWithParam<std::string> {
  protected:
-  void decide(bool faulty) {
+  void decide(bool faulty, bool simulate = true) {
     const std::string flags = annotation(text_, "OPTIONS");
     LoadOptions load{.check_overflow = flags == "--overflow"};
     if (flags.starts_with("--target ")) load.target = *core::find_target(flags.substr(flags.find(' ') + 1));
@@ -51,8 +51,15 @@ class Pair : public testing::TestWithParam<std::string> {
     loaded_ = load_file(path_, load);
     ASSERT_TRUE(loaded_.accepted);
     Options options = patient;
+    options.simulate = simulate;
     options.exclusive = flags == "--exclusive";
     result_ = verify(*loaded_.program, options);
+  }
+
+  bool is_the_fault(const Obligation& obligation) const {
+    const auto line = 1 + std::ranges::count(text_.substr(0, text_.find("// FAULT: ")), '\n');
+    return name(obligation.kind) == annotation(text_, "FAULT") &&
+           loaded_.source->locate(obligation.span).line == line;
   }
 
   std::filesystem::path path_ = folder / (GetParam() + ".ceu");
@@ -75,13 +82,11 @@ TEST_P(Pair, TheSafeProgramIsProved) {
 TEST_P(Pair, TheFaultIsFoundAndReplays) {
   ASSERT_NO_FATAL_FAILURE(decide(true));
   const core::Program& program = *loaded_.program;
-  const FaultKind kind = core::find_fault_kind(annotation(text_, "FAULT")).value();
-  const auto line = 1 + std::ranges::count(text_.substr(0, text_.find("// FAULT: ")), '\n');
   const auto found = std::ranges::find_if(result_.obligations, [&](const Obligation& obligation) {
-    return obligation.status == Status::violated && obligation.kind == kind &&
-           program.source->locate(obligation.span).line == line;
+    return is_the_fault(obligation) && obligation.status == Status::violated;
   });
   ASSERT_NE(found, result_.obligations.end()) << describe(program, result_);
+  const FaultKind kind = found->kind;
   if (kind == FaultKind::unbounded_memory) {
     EXPECT_FALSE(found->cycle.empty());
     EXPECT_FALSE(result_.memory.bounded);
@@ -91,6 +96,14 @@ TEST_P(Pair, TheFaultIsFoundAndReplays) {
     EXPECT_EQ(report.fault->kind, kind);
     EXPECT_EQ(report.fault->span, found->span);
   }
+}
+
+// Random runs find most faults first, and would hide a model that leaves them out.
+TEST_P(Pair, NoModelRulesTheFaultOut) {
+  ASSERT_NO_FATAL_FAILURE(decide(true, false));
+  EXPECT_TRUE(std::ranges::any_of(result_.obligations, [&](const Obligation& obligation) {
+    return is_the_fault(obligation) && obligation.status != Status::proved;
+  }));
 }
 
 std::vector<std::string> pair_names() {
@@ -106,6 +119,144 @@ INSTANTIATE_TEST_SUITE_P(Verify, Pair, testing::ValuesIn(pair_names()), [](const
   std::ranges::replace(name, '-', '_');
   return name;
 });
+
+struct Verified {
+  explicit Verified(const std::string& text, const Options& options = patient, const LoadOptions& load = {})
+      : loaded(load_text("test.ceu", text, load)), result(verify(loaded.program.value(), options)) {}
+
+  const Obligation& operator[](FaultKind kind) const {
+    return result.obligations.at(static_cast<std::size_t>(
+        std::ranges::find(result.obligations, kind, &Obligation::kind) - result.obligations.begin()));
+  }
+
+  Loaded loaded;
+  Result result;
+};
+
+const std::string counter = R"(
+  input none UP; input none DOWN; output int O;
+  var int up = 0; var int down = 0;
+  par do every UP do if up < 50 then up = up + 1; end end
+  with every DOWN do if down < up then down = down + 1; end emit O(1 / (up - down + 1)); emit O(1 / (up - 7)); end end)";
+
+TEST(Verify, ACounterexampleIsShortAndItsValuesSmall) {
+  const Verified verified(
+      "input int A; input none B; var int n = await A until n > 500; escape 1 / (n / 100 - 6);");
+  const std::vector<run::Input>& events = verified[FaultKind::division_by_zero].events;
+  ASSERT_EQ(events.size(), 1U);
+  const auto value = std::get<std::int64_t>(events[0].values.at(0));
+  EXPECT_EQ(value / 100, 6);
+}
+
+TEST(Verify, ThreadsDoNotChangeTheAnswer) {
+  Options several = patient;
+  several.threads = 4;
+  const Verified one(counter);
+  const Verified four(counter, several);
+  EXPECT_EQ(describe(*one.loaded.program, one.result), "violated division-by-zero at line 5 \n");
+  ASSERT_EQ(one.result.obligations.size(), four.result.obligations.size());
+  for (std::size_t i = 0; i < one.result.obligations.size(); ++i) {
+    EXPECT_EQ(one.result.obligations[i].status, four.result.obligations[i].status);
+    EXPECT_EQ(one.result.obligations[i].events, four.result.obligations[i].events);
+  }
+}
+
+TEST(Verify, WhatTheTimeDoesNotAllowIsUnknown) {
+  const std::atomic<bool> interrupted = true;
+  for (const Options& options : {Options{.timeout = {}}, Options{.interrupted = &interrupted}}) {
+    const Verified verified(counter, options);
+    EXPECT_EQ(verified.result.status(), Status::unknown);
+    EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "the time ran out");
+  }
+}
+
+TEST(Verify, ANativeResultMayBeAnythingAndIsNamed) {
+  const Verified verified("native/pure _read; var int n = _read(); escape 1 / n;");
+  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown);
+  EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "it depends on the native `_read` at test.ceu:1");
+  EXPECT_FALSE(verified.result.assumptions.empty());
+}
+
+TEST(Verify, NativeCodeWritesOnlyWhatItIsGiven) {
+  const auto status = [](const std::string& middle) {
+    const std::string start =
+        "native/nohold _fill; native/pure _peek; native _keep, _poke; input none A; var int n = 1; var int m "
+        "= 1;";
+    return Verified(start + middle + "escape 1 / n;")[FaultKind::division_by_zero].status;
+  };
+  EXPECT_EQ(status("_fill(&&m); _poke();"), Status::proved);
+  EXPECT_EQ(status("m = _peek(&&n);"), Status::proved);
+  EXPECT_EQ(status("_fill(&&n); n = 1; _poke();"), Status::proved);
+  EXPECT_EQ(status("_fill(&&n);"), Status::unknown);
+  EXPECT_EQ(status("{ @n = 0; }"), Status::unknown);
+  const std::string kept = "do _keep(&&n); finalize (n) with nothing; end n = 1;";
+  EXPECT_EQ(status(kept), Status::proved);
+  EXPECT_EQ(status(kept + "_poke();"), Status::unknown);
+  EXPECT_EQ(status(kept + "await A;"), Status::unknown);
+}
+
+TEST(Verify, AFaultThatNativeCodeMayPreventIsNotReported) {
+  EXPECT_EQ(Verified("native/nohold _init; var int n = 0; _init(&&n); escape 1 / n;").result.status(),
+            Status::unknown);
+}
+
+TEST(Verify, AnInterruptMayComeBetweenATestAndItsUse) {
+  const auto status = [](const std::string& guard) {
+    return Verified(
+               "input none A; output int O; var int n = 1; spawn async/isr [1] do outer.n = 0; end every A "
+               "do " +
+               guard + " if n != 0 then emit O(1 / n); end end end")[FaultKind::division_by_zero]
+        .status;
+  };
+  EXPECT_EQ(status("do"), Status::unknown);
+  EXPECT_EQ(status("atomic do"), Status::proved);
+}
+
+TEST(Verify, AnInputMayComeBetweenTheTurnsOfAnAsync) {
+  const Verified verified(R"(
+    input none A; var int n = 0;
+    par/or do await async (n) do var int i; loop i in [1 -> 3] do n = n + 1; end end with await A; end
+    escape 1 / n;)");
+  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown);
+}
+
+TEST(Verify, TheWidthOfAnAddressIsNoBound) {
+  const LoadOptions small{.target = *core::find_target("atmega328p")};
+  for (const char* text :
+       {"input none A; var[] int v = []; every A do v = v .. [1]; end",
+        "input none A; code/await Cell (none) -> NEVER do await FOREVER; end pool[] Cell p; "
+        "every A do spawn Cell() in p; end"}) {
+    const Verified verified(text, patient, small);
+    EXPECT_EQ(verified[FaultKind::unbounded_memory].status, Status::violated) << text;
+    EXPECT_EQ(verified.result.memory.containers.at(0).max, std::nullopt) << text;
+  }
+}
+
+TEST(Verify, ALargeBoundIsNotTakenForGrowth) {
+  const Verified verified(
+      "input none A; var[] int v = []; var int n = 0; every A do if n < 5000 then n = n + 1; v = v .. [1]; "
+      "end end");
+  EXPECT_EQ(verified.result.status(), Status::proved);
+  EXPECT_EQ(verified.result.memory.containers.at(0).max, 5000U);
+}
+
+TEST(Verify, EmitsNestAsDeepAsTheirChain) {
+  const std::string start = "input none A; event none a; event none b;";
+  EXPECT_EQ(Verified(start + "await A; escape 0;").result.memory.emit_depth, 0);
+  EXPECT_EQ(
+      Verified(start +
+               "par do every a do emit b; end with every b do end with every A do emit a; emit b; end end")
+          .result.memory.emit_depth,
+      2);
+  EXPECT_EQ(
+      Verified(start +
+               "par do every a do emit b; end with every b do emit a; end with every A do emit a; end end")
+          .result.memory.emit_depth,
+      3);
+  const std::string restarts =
+      "var int i; loop i in [1 -> 99] do par/or do await a; with emit a; await FOREVER; end end escape 0;";
+  EXPECT_EQ(Verified(start + restarts).result.memory.emit_depth, std::nullopt);
+}
 
 }  // namespace
 }  // namespace ceu::verify
