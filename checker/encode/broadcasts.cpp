@@ -60,7 +60,6 @@ void Reactor::step(Reactions& reactions, const Store& before) {
     here_ = {0};
     touches_.clear();
     disturb();
-    count_instances();
     to_quiescence([&] { answers[i](reactions.stimuli[i]); });
     close_gaps(before);
     if (!now_) continue;

@@ -113,6 +113,16 @@ class Executor : protected Evaluator {
   void summarize(PointId point, std::vector<LocationId> changing, const Round& round,
                  const std::function<Term()>& waited);
 
+  // One way in which a frame is entered again.
+  struct Descent {
+    Term guard;
+    std::vector<Value> arguments;
+  };
+
+  // Offers the integer parameters, whose values at entry are `given`, as measures of the recursion.
+  void measure_descents(FrameId frame, const std::vector<Descent>& descents,
+                        const std::map<LocationId, Term>& given);
+
   // Where paths gather. Without a point, those whose trail has halted.
   struct Exit {
     PointId point;

@@ -118,18 +118,20 @@ LocationId Reactor::pool_at(PointId opener) const {
   return storage_.find(outline_[opener].frame, outline_.as<stmt::OpenPool>(opener)->pool);
 }
 
-// Between reactions, the instances of a pool fill its first slots.
-void Reactor::count_instances() {
+// Between reactions the instances of a pool fill its first slots, so its count tells which are live.
+void Reactor::count_instances(Store& state) {
   for (PointId opener : pools_) {
-    Term count = Terms::no;
-    Term elder = Terms::yes;
-    for (FrameId frame : outline_[opener].callees) {
-      const Term live = held(storage_.of(frame));
-      note(Hazard::Type::impossible, terms_.both(live, terms_.negation(elder)));
-      count = terms_.add(count, elder = live);
-    }
-    set(pool_at(opener), count);
+    Int slot = 0;
+    for (FrameId frame : outline_[opener].callees)
+      state.set(storage_.of(frame), terms_.less(terms_.constant(slot++), state[pool_at(opener)]));
   }
+}
+
+bool Reactor::can_move(LocationId location) const {
+  return std::ranges::any_of(pools_, [&](PointId opener) {
+    return outline_[opener].callees.size() > 1 && opener != storage_[location].scope &&
+           outline_.encloses(opener, storage_[location].scope);
+  });
 }
 
 // Inner pools first, as they move with the instances that hold them.

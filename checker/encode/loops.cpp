@@ -1,4 +1,4 @@
-// Loops whose rounds cannot be counted out: one round from an arbitrary state stands for them all.
+// Loops and recursions whose rounds cannot be counted out: one round from an arbitrary state stands for all.
 #include "checker/encode/executor.hpp"
 
 namespace ceu::encode {
@@ -161,6 +161,29 @@ std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard 
     }
   }
   return measures;
+}
+
+void Executor::measure_descents(FrameId frame, const std::vector<Descent>& descents,
+                                const std::map<LocationId, Term>& given) {
+  const core::Code& code = program_[outline_[frame].code];
+  const Term which = terms_.variable({0, static_cast<Int>(descents.size())});
+  Hazard again{
+      Hazard::Type::recursion, {core::FaultKind::unbounded_memory, code.span}, Terms::no, Terms::yes};
+  for (std::size_t i = 0; i < descents.size(); ++i) {
+    again.guard = terms_.either(again.guard, terms_.both(terms_.equal(which, i), descents[i].guard));
+  }
+  // Inside another recursion, the activations of this code are not all in one descent.
+  const bool alone = recursion_around(outline_[frame].head) == outline_[frame].head;
+  for (std::size_t p = 0; alone && p < code.parameters.size(); ++p) {
+    if (!core::Types::is_integer(program_[code.parameters[p]].type)) continue;
+    const Term before = given.at(storage_.find(frame, code.parameters[p]));
+    Term after = before;
+    for (std::size_t i = 0; i < descents.size(); ++i)
+      after = terms_.choice(terms_.equal(which, i), descents[i].arguments[p].term, after);
+    again.measures.push_back({before, after});
+    again.measures.push_back({terms_.subtract(Terms::no, before), terms_.subtract(Terms::no, after)});
+  }
+  encoding_.hazards.push_back(std::move(again));
 }
 
 }  // namespace ceu::encode

@@ -31,12 +31,6 @@ class Modular : Executor {
   }
 
  private:
-  // One way in which a frame is entered again.
-  struct Descent {
-    Term guard;
-    std::vector<Value> arguments;
-  };
-
   struct Ending {
     State state;
     bool is_late;  // The branch may have waited, and so outlasted those after it.
@@ -418,29 +412,8 @@ class Modular : Executor {
       if (!code.result || storage_[location].variable != code.result) set(location, {});
     }
     publish();
-    if (outline_[frame].recursive) measure_descents(frame, {given.begin(), given.end()});
-  }
-
-  void measure_descents(FrameId frame, const std::map<LocationId, Term>& given) {
-    const core::Code& code = program_[outline_[frame].code];
-    const std::vector<Descent> descents = std::exchange(descents_[frame], {});
-    const Term which = terms_.variable({0, static_cast<Int>(descents.size())});
-    Hazard again{Hazard::Type::recursion, {FaultKind::unbounded_memory, code.span}, Terms::no, Terms::yes};
-    for (std::size_t i = 0; i < descents.size(); ++i) {
-      again.guard = terms_.either(again.guard, terms_.both(terms_.equal(which, i), descents[i].guard));
-    }
-    // Inside another recursion, the activations of this code are not all in one descent.
-    const bool alone = recursion_around(outline_[frame].head) == outline_[frame].head;
-    for (std::size_t p = 0; alone && p < code.parameters.size(); ++p) {
-      if (!core::Types::is_integer(program_[code.parameters[p]].type)) continue;
-      const Term before = given.at(storage_.find(frame, code.parameters[p]));
-      Term after = before;
-      for (std::size_t i = 0; i < descents.size(); ++i)
-        after = terms_.choice(terms_.equal(which, i), descents[i].arguments[p].term, after);
-      again.measures.push_back({before, after});
-      again.measures.push_back({terms_.subtract(Terms::no, before), terms_.subtract(Terms::no, after)});
-    }
-    encoding_.hazards.push_back(std::move(again));
+    if (outline_[frame].recursive)
+      measure_descents(frame, std::exchange(descents_[frame], {}), {given.begin(), given.end()});
   }
 
   // A deeper activation of the recursion may throw to a handler in this one.

@@ -61,10 +61,12 @@ Reactions Reactor::encode() {
     if (terms_.size() == first || terms_.known(present)) continue;
     reactions.state.push_back({location, present, now_ ? now_.store[location] : Terms::no, present});
   }
+  count_instances(before);
   step(reactions, before);
 
   for (StateVariable& variable : reactions.state) {
     const graph::Location& location = storage_[variable.location];
+    variable.in_pool = can_move(variable.location);
     variable.relevant = relevance(variable.location, before);
     variable.is_timer = outline_.is<stmt::Await>(location.scope) &&
                         storage_.control(location.scope).count == variable.location;
@@ -388,10 +390,8 @@ Term Reactor::arbitrary(LocationId location) {
     return access.writes && (outline_[access.point].in_thread || outline_[access.point].in_interrupt);
   });
   // What stands for many stays behind when its instance moves to another slot.
-  const bool moves = std::ranges::any_of(pools_, [&](PointId opener) {
-    return outline_[opener].callees.size() > 1 && outline_.encloses(opener, storage_[location].scope);
-  });
-  if (storage_[location].kind == Kind::reference || preempted || moves || !storage_[location].summary)
+  if (storage_[location].kind == Kind::reference || preempted || can_move(location) ||
+      !storage_[location].summary)
     return any_value(location);
   return conjectured(location);
 }

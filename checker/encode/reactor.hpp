@@ -22,6 +22,7 @@ struct StateVariable {
   // The innermost await or block that must be under way for it to matter, as a condition on the state.
   Term relevant = Terms::yes;
   bool is_timer = false;
+  bool in_pool = false;  // In one of several slots.
 };
 
 // One kind of step.
@@ -95,6 +96,7 @@ class Reactor : Executor {
   void unwind(PointId point);
   void reset(PointId point, bool whole);
   std::set<LocationId> holders_between(LocationId begin, LocationId end) const;
+  bool can_move(LocationId location) const;
   bool is_in_confined_pool(PointId point) const;
   void touch(const Place& place, bool writes);
   void cut_off(std::string_view reason, Term condition = Terms::yes);
@@ -147,7 +149,7 @@ class Reactor : Executor {
   void count_depth(FrameId frame);
   void move_cursors(LocationId pool, const std::function<Term(Term)>& moved);
   LocationId pool_at(PointId opener) const;
-  void count_instances();
+  void count_instances(Store& state);
   void close_gaps(const Store& before);
   void move_down(PointId opener, std::size_t slot);
   bool is_confined(PointId opener) const;

@@ -1,5 +1,7 @@
 #include "checker/memory/growth.hpp"
 
+#include "checker/memory/containers.hpp"
+
 namespace ceu::memory {
 namespace {
 
@@ -15,7 +17,7 @@ constexpr int trial_rounds = 6;
 constexpr Int least_rounds = 300;  // More than a byte can count.
 constexpr int max_trials = 300;
 constexpr int max_confirmations = 3;
-constexpr std::int64_t trial_steps = 300'000;
+constexpr std::int64_t trial_steps = 500'000;
 constexpr std::int64_t confirming_steps = 6'000'000;
 
 // How far the statements that a run executes can count.
@@ -80,34 +82,70 @@ class Horizon {
   Int longest_ = 0;
 };
 
-bool keeps_growing(Run& run, core::VarId container, const Inputs& cycle, const std::function<Int()>& rounds) {
-  std::size_t size = 0;
-  for (Int round = 0; round < rounds(); ++round) {
-    if (!std::ranges::all_of(cycle, [&](const Input& input) { return run.feed(input); })) return false;
-    const auto peak = run.machine().peak_sizes().find(container);
-    if (peak == run.machine().peak_sizes().end() || peak->second <= size) return false;
-    size = peak->second;
+// A run in which a container is watched.
+class Trial {
+ public:
+  Trial(const Stand& stand, const verify::Container& container, std::int64_t& steps, const Inputs& prefix,
+        Horizon* horizon = nullptr)
+      : program_(stand.program),
+        container_(container),
+        run_(stand, steps, [this, horizon](const machine::Step& step) {
+          if (horizon != nullptr) horizon->observe(step);
+          if (container_.code && step.statement) count_activations(step);
+        }) {
+    for (const Input& input : prefix) run_.feed(input);
   }
-  return true;
+
+  bool keeps_growing(const Inputs& cycle, const std::function<Int()>& rounds) {
+    std::int64_t size = 0;
+    for (Int round = 0; round < rounds(); ++round) {
+      if (!std::ranges::all_of(cycle, [&](const Input& input) { return run_.feed(input); })) return false;
+      if (const std::int64_t before = std::exchange(size, peak()); size <= before) return false;
+    }
+    return true;
+  }
+
+ private:
+  void count_activations(const machine::Step& step) {
+    using machine::Rule;
+    const core::Invocation* invocation = invocation_of(program_[step.statement]);
+    if (invocation == nullptr || invocation->code != container_.code) return;
+    if (step.rule == Rule::call || step.rule == Rule::spawn)
+      most_activations_ = std::max(most_activations_, ++activations_);
+    if (step.rule == Rule::return_ || step.rule == Rule::instance_end || step.rule == Rule::clear)
+      --activations_;
+  }
+
+  std::int64_t peak() const {
+    const auto found = run_.machine().peak_sizes().find(container_.variable);
+    return container_.variable && found != run_.machine().peak_sizes().end()
+               ? static_cast<std::int64_t>(found->second)
+               : most_activations_;
+  }
+
+  const core::Program& program_;
+  const verify::Container& container_;
+  std::int64_t activations_ = 0;
+  std::int64_t most_activations_ = 0;
+  Run run_;
+};
+
+bool seems_to_grow(const Stand& stand, const verify::Container& container, const Inputs& prefix,
+                   const Inputs& cycle, std::int64_t& steps) {
+  return Trial(stand, container, steps, prefix).keeps_growing(cycle, [] { return trial_rounds; });
 }
 
-bool seems_to_grow(const Stand& stand, core::VarId container, const Inputs& prefix, const Inputs& cycle,
-                   std::int64_t& steps) {
-  Run run(stand, steps);
-  for (const Input& input : prefix) run.feed(input);
-  return !cycle.empty() && keeps_growing(run, container, cycle, [] { return trial_rounds; });
-}
-
-bool grows(const Stand& stand, core::VarId container, const Inputs& prefix, const Inputs& cycle) {
+bool grows(const Stand& stand, const verify::Container& container, const Inputs& prefix,
+           const Inputs& cycle) {
   Horizon horizon(stand.program);
   std::int64_t steps = confirming_steps;
-  Run run(stand, steps, [&](const machine::Step& step) { horizon.observe(step); });
-  for (const Input& input : prefix) run.feed(input);
+  Trial trial(stand, container, steps, prefix, &horizon);
   horizon.begin_cycles();
-  return keeps_growing(run, container, cycle, [&] { return horizon.rounds(cycle); });
+  return trial.keeps_growing(cycle, [&] { return horizon.rounds(cycle); });
 }
 
-std::optional<Witness> confirm(const Stand& stand, core::VarId container, Inputs prefix, Inputs cycle) {
+std::optional<Witness> confirm(const Stand& stand, const verify::Container& container, Inputs prefix,
+                               Inputs cycle) {
   if (!grows(stand, container, prefix, cycle)) return std::nullopt;
   Inputs short_prefix = prefix;
   Inputs short_cycle = cycle;
@@ -125,20 +163,19 @@ std::optional<Witness> confirm(const Stand& stand, core::VarId container, Inputs
   const std::optional<Inputs> events = verify::as_events(stand.program, prefix);
   const std::optional<Inputs> repeated = verify::as_events(stand.program, cycle);
   if (!events || !repeated) return std::nullopt;
-  return Witness{{core::FaultKind::unbounded_memory, stand.program[container].span}, *events, *repeated};
+  return Witness{{core::FaultKind::unbounded_memory, container.span}, *events, *repeated};
 }
 
 // Takes prefixes and cycles from `next` until it has no more.
-std::optional<Witness> search(const Stand& stand, core::VarId container,
+std::optional<Witness> search(const Stand& stand, const verify::Container& container,
                               const std::function<bool(Inputs&, Inputs&)>& next) {
   std::int64_t steps = trial_steps;
   int confirmations = 0;
   Inputs prefix;
   Inputs cycle;
   while (steps > 0 && confirmations < max_confirmations && next(prefix, cycle)) {
-    Run run(stand, steps);
-    for (const Input& input : prefix) run.feed(input);
-    if (!keeps_growing(run, container, cycle, [] { return 8 * trial_rounds; })) continue;
+    if (!Trial(stand, container, steps, prefix).keeps_growing(cycle, [] { return 8 * trial_rounds; }))
+      continue;
     ++confirmations;
     if (std::optional<Witness> witness = confirm(stand, container, prefix, cycle)) return witness;
   }
@@ -147,7 +184,8 @@ std::optional<Witness> search(const Stand& stand, core::VarId container,
 
 }  // namespace
 
-std::optional<Witness> search_growth(const Stand& stand, core::VarId container, verify::InputSource& source) {
+std::optional<Witness> search_growth(const Stand& stand, const verify::Container& container,
+                                     verify::InputSource& source) {
   int trial = 0;
   return search(stand, container, [&](Inputs& prefix, Inputs& cycle) {
     source.change_habits();
@@ -155,11 +193,15 @@ std::optional<Witness> search_growth(const Stand& stand, core::VarId container, 
     cycle.resize(1 + source.below(1 + trial / 30));
     std::ranges::generate(prefix, [&] { return source.draw(source.below(source.kinds())); });
     std::ranges::generate(cycle, [&] { return source.draw(); });
+    // Growth may start only once a counter has run its course.
+    for (std::size_t rounds = trial % 10 == 9 ? std::size_t{1} << source.below(12) : 0; rounds > 0; --rounds)
+      prefix.insert(prefix.end(), cycle.begin(), cycle.end());
     return ++trial <= max_trials;
   });
 }
 
-std::optional<Witness> extend_growth(const Stand& stand, core::VarId container, const Inputs& inputs) {
+std::optional<Witness> extend_growth(const Stand& stand, const verify::Container& container,
+                                     const Inputs& inputs) {
   std::ptrdiff_t length = 0;
   return search(stand, container, [&](Inputs& prefix, Inputs& cycle) {
     if (++length > std::min<std::ptrdiff_t>(std::ssize(inputs), 32)) return false;

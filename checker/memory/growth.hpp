@@ -1,4 +1,5 @@
-// Finds inputs that make a vector or pool grow without limit: a prefix, then a cycle to repeat.
+// Finds inputs that make a vector, a pool or a recursion grow without limit: a prefix, then a cycle to
+// repeat.
 //
 // The machine repeats the cycle, and the container must grow in each round, until the rounds have outnumbered
 // every constant, and outlasted every timer, that could put a stop to it.
@@ -10,11 +11,11 @@
 namespace ceu::memory {
 
 // Tries random prefixes and cycles.
-std::optional<verify::Witness> search_growth(const verify::Stand& stand, core::VarId container,
+std::optional<verify::Witness> search_growth(const verify::Stand& stand, const verify::Container& container,
                                              verify::InputSource& source);
 
 // Tries the endings of a run in which the container grew.
-std::optional<verify::Witness> extend_growth(const verify::Stand& stand, core::VarId container,
+std::optional<verify::Witness> extend_growth(const verify::Stand& stand, const verify::Container& container,
                                              const std::vector<run::Input>& inputs);
 
 }  // namespace ceu::memory

@@ -35,10 +35,12 @@ class Decider {
     prove_by(Terms::yes);
     sample();
     search(4);
-    induce(Invariant::Cases::by_flag);
+    induce({});
     search(12);
-    induce(Invariant::Cases::by_mode);
+    induce({.by_test = true});
+    induce({.by_mode = true});
     induce_deeply();
+    induce({.by_mode = true, .by_test = true});
     search(64);
   }
 
@@ -118,7 +120,8 @@ class Decider {
     for (const auto& [variable, size] : replayed.peaks) {
       found_.peaks[variable] = std::max(found_.peaks[variable], size);
       if (!goal.is_size || stand_.program[variable].span != goal.topic.span || replayed.witness) continue;
-      replayed.witness = memory::extend_growth(stand_, variable, events);
+      replayed.witness =
+          memory::extend_growth(stand_, {.variable = variable, .span = goal.topic.span}, events);
     }
     if (replayed.suspect) found_.suspects.push_back(std::move(*replayed.suspect));
     if (!replayed.obstacle.empty()) task.verdict.reason = replayed.obstacle;

@@ -30,8 +30,8 @@ class Explorer {
     }
     persist(deep_steps, deep_length, false);
     for (const Container& container : ledger_.containers()) {
-      if (!container.variable || !ledger_.is_undecided(ledger_.topic_of(container.variable))) continue;
-      if (std::optional<Witness> growth = memory::search_growth(stand_, container.variable, source_))
+      if (!ledger_.is_undecided({FaultKind::unbounded_memory, container.span})) continue;
+      if (std::optional<Witness> growth = memory::search_growth(stand_, container, source_))
         ledger_.refute(std::move(*growth));
     }
     return found_;
@@ -45,11 +45,12 @@ class Explorer {
       if (long_times && !again.event)
         again.microseconds = static_cast<std::int32_t>(
             std::min<std::int64_t>(std::int64_t{again.microseconds} * 1000, run::max_microseconds));
-      std::size_t others = i < source_.kinds() ? 0 : 4;
+      const std::size_t others = i < source_.kinds() ? 0 : 4;
+      std::size_t fed = 0;
       std::int64_t share = std::min(steps, total / 3);
       steps -= share;
       walk(share, length,
-           [&] { return others > 0 && others-- > 0 ? source_.draw(source_.below(source_.kinds())) : again; });
+           [&] { return ++fed <= others ? source_.draw(source_.below(source_.kinds())) : again; });
       steps += std::max<std::int64_t>(share, 0);
     }
   }

@@ -16,8 +16,8 @@ std::optional<Term> find_invariant(System& system, Invariant::Cases cases, const
                                    Sampler& sampler, smt::Session& session, std::span<const Term> unwanted,
                                    std::uint64_t effort) {
   Terms& terms = system.terms;
-  Invariant invariant(system, cases);
-  for (const Sample& sample : samples) invariant.admit(sample, false);
+  Invariant invariant(system, cases, samples);
+  if (cases.by_test && !invariant.has_tests()) return std::nullopt;
   smt::Substitution initial;
   smt::Substitution next;
   for (const StateVariable& variable : system.state) {

@@ -5,6 +5,8 @@ namespace {
 
 constexpr std::size_t max_modes = 200;
 constexpr std::size_t max_flags = 120;
+constexpr std::size_t max_tests = 32;
+constexpr std::size_t max_values = 8;  // Of a number that serves as a state.
 constexpr std::size_t max_differences = 48;
 constexpr std::size_t max_related = 160;  // Variables in equations.
 constexpr std::size_t max_moduli = 3;
@@ -14,7 +16,8 @@ Int gcd(Int a, Int b) { return b == 0 ? std::max(a, -a) : gcd(b, a % b); }
 
 }  // namespace
 
-Invariant::Invariant(System& system, Cases cases) : system_(system), terms_(system.terms), cases_(cases) {
+Invariant::Invariant(System& system, Cases cases, const std::vector<Sample>& samples)
+    : system_(system), terms_(system.terms), cases_(cases) {
   std::set<Term> flags;
   std::vector<std::size_t> numbers;
   for (const encode::StateVariable& variable : system.state) {
@@ -22,13 +25,18 @@ Invariant::Invariant(System& system, Cases cases) : system_(system), terms_(syst
     if (range == smt::boolean) flags.insert(variable.present);
     // A reference is in use or not.
     if (range.low == -1) flags.insert(terms_.less(Terms::no, variable.present));
-    if (cases == Cases::by_flag && !terms_.known(variable.relevant)) flags.insert(variable.relevant);
-    if (range != smt::boolean && range.low != -1) numbers.push_back(quantities_.size());
-    if (range.size() > 3 && !variable.is_timer) counters_.push_back(quantities_.size());
+    if (!cases.by_mode && !terms_.known(variable.relevant)) flags.insert(variable.relevant);
+    // What each instance holds would multiply the first guess, and is seldom needed.
+    const bool is_detail =
+        variable.in_pool && !variable.is_timer && range.size() > 3 && !cases.by_mode && !cases.by_test;
+    if (is_detail) details_.push_back(quantities_.size());
+    if (range != smt::boolean && range.low != -1 && !is_detail) numbers.push_back(quantities_.size());
+    if (range.size() > 3 && !variable.is_timer && !is_detail) counters_.push_back(quantities_.size());
     quantities_.push_back(variable.present);
   }
   flags_.assign(flags.begin(), flags.end());
-  if (cases == Cases::by_flag && flags_.size() > max_flags) flags_.resize(max_flags);
+  if (!cases.by_mode && flags_.size() > max_flags) flags_.resize(max_flags);
+  if (cases.by_test) find_tests(samples);
   // Neighbours in the text first.
   for (std::size_t distance = 1; distance < numbers.size(); ++distance) {
     for (std::size_t i = distance;
@@ -45,6 +53,35 @@ Invariant::Invariant(System& system, Cases cases) : system_(system), terms_(syst
   for (Term term : terms_.cone(roots)) program_.emplace_back(term, terms_[term]);
   values_.resize(terms_.size());
   when_.resize(2 * flags_.size());
+  for (const Sample& sample : samples) admit(sample, false);
+}
+
+void Invariant::find_tests(const std::vector<Sample>& samples) {
+  std::vector<Term> tests;
+  std::set<Term> of_state;
+  std::vector<Term> roots{system_.step.passes};
+  for (std::size_t i = 0; i < system_.state.size(); ++i) {
+    roots.push_back(system_.state[i].next);
+    if (system_.state[i].is_timer) continue;
+    of_state.insert(system_.state[i].present);
+    std::set<Int> values;
+    for (const Sample& sample : samples) values.insert(sample[i]);
+    if (values.size() < 2 || values.size() > max_values || std::ranges::count(counters_, i) == 0) continue;
+    for (Int value : values) tests.push_back(terms_.equal(system_.state[i].present, value));
+  }
+  for (Term term : terms_.cone(roots)) {
+    const smt::Node node = terms_[term];
+    const auto is_of_state = [&](Term operand) { return !operand || of_state.contains(operand); };
+    if (node.op == smt::Op::variable || !is_of_state(node.a) || !is_of_state(node.b) || !is_of_state(node.c))
+      continue;
+    of_state.insert(term);
+    if (node.op == smt::Op::less || node.op == smt::Op::equal) tests.push_back(term);
+  }
+  const std::size_t plain = flags_.size();
+  for (Term test : tests) {
+    if (flags_.size() < plain + max_tests && std::ranges::count(flags_, test) == 0) flags_.push_back(test);
+  }
+  has_tests_ = flags_.size() > plain;
 }
 
 // Where the program itself counts round and round.
@@ -77,12 +114,13 @@ bool Invariant::admit(const Sample& sample, bool widen) {
   Values values(quantities_.size());
   std::ranges::transform(quantities_, values.begin(), value);
   bool grew = admit(always_, values, widen, true);
-  if (cases_ == Cases::by_mode) {
+  if (cases_.by_mode) {
     std::vector<bool> mode;
     mode.reserve(flags_.size());
     for (Term flag : flags_) mode.push_back(value(flag) == 1);
     return (!is_too_large() && admit(modes_[mode], values, widen, true)) || grew;
   }
+  for (std::size_t detail : details_) values[detail] = 0;
   const bool relates = system_.state.size() <= 24;
   for (std::size_t i = 0; i < flags_.size(); ++i)
     grew |= admit(when_[2 * i + static_cast<std::size_t>(value(flags_[i]))], values, widen, relates);
@@ -108,12 +146,17 @@ bool Invariant::admit(Region& region, const Values& values, bool widen, bool rel
     if (widen) stretch(bounds, values[i], terms_.range(quantities_[i]));
     bounds.range = smt::hull(bounds.range, {values[i], values[i]});
   }
+  // Sums over the slots of a pool are hard to prove, and its count mostly serves instead.
+  Values related(values.begin(), values.begin() + std::ssize(system_.state));
+  for (std::size_t i = 0; i < related.size() && !cases_.by_mode; ++i) {
+    if (system_.state[i].in_pool) related[i] = 0;
+  }
   Values counted;
   for (std::size_t i = 0; region.equations.size() > 1 && i < counters_.size(); ++i)
     counted.push_back(values[counters_[i]]);
   for (Equations& equations : region.equations) {
     const bool exact = &equations == &region.equations.front();
-    grew |= equations.add(exact ? std::span(values).first(system_.state.size()) : counted);
+    grew |= equations.add(exact ? related : counted);
   }
   if (grew) region.condition = {};
   return grew;
@@ -137,6 +180,7 @@ Term Invariant::describe(Region& region, const Region* wider) {
   if (region.condition) return region.condition;
   Term all = Terms::yes;
   for (std::size_t i = 0; i < quantities_.size(); ++i) {
+    if (wider != nullptr && std::ranges::binary_search(details_, i)) continue;
     const Bounds& own = region.bounds[i];
     const Term quantity = quantities_[i];
     if (wider == nullptr || own.range.low > wider->bounds[i].range.low)
@@ -169,7 +213,7 @@ Term Invariant::condition() {
   }
   Term all = describe(always_, nullptr);
   if (all == Terms::no) return all;
-  if (cases_ == Cases::by_mode) {
+  if (cases_.by_mode) {
     Term any = Terms::no;
     for (auto& [mode, region] : modes_) {
       Term own = describe(region, &always_);

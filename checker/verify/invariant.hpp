@@ -12,17 +12,22 @@ namespace ceu::verify {
 
 class Invariant {
  public:
-  enum class Cases {
-    by_flag,  // What holds always, and what holds while each flag is set or clear.
-    by_mode,  // What holds in each combination of the flags. It is more exact, but the combinations may be
-              // many.
+  // By default: what holds always, and what holds while each flag is set or clear.
+  struct Cases {
+    bool by_mode =
+        false;  // Instead, each combination of the flags. That is more exact, but they may be many.
+    bool by_test =
+        false;  // The flags include the program's tests on its state, and the values of small numbers.
   };
 
-  Invariant(System& system, Cases cases);
+  // Starts from the samples.
+  Invariant(System& system, Cases cases, const std::vector<Sample>& samples);
 
   // Takes the state in, and tells whether it was outside. To `widen` moves a bound on to the next landmark.
   bool admit(const Sample& sample, bool widen);
   bool is_too_large() const;
+  // Whether the cases are any finer for the tests.
+  bool has_tests() const { return has_tests_; }
   // A condition on the state.
   Term condition();
 
@@ -40,6 +45,7 @@ class Invariant {
   };
   using Values = std::vector<Int>;
 
+  void find_tests(const std::vector<Sample>& samples);
   void find_moduli();
   bool admit(Region& region, const Values& values, bool widen, bool relates);
   void stretch(Bounds& bounds, Int value, Interval all) const;
@@ -48,9 +54,11 @@ class Invariant {
   System& system_;
   Terms& terms_;
   Cases cases_;
+  bool has_tests_ = false;
   std::vector<Term> flags_;
   std::vector<Term> quantities_;  // The state variables, then differences of them.
   std::vector<std::size_t> counters_;
+  std::vector<std::size_t> details_;  // The variables that have only the range that holds always.
   std::vector<Int> moduli_;
   std::vector<std::pair<Term, smt::Node>> program_;  // Computes the flags and quantities from a sample.
   std::vector<Int> values_;

@@ -147,8 +147,8 @@ Result Ledger::close(const std::string& reason) {
     if (obligation.status != Status::unknown) obligation.reason.clear();
     if (obligation.status == Status::unknown && obligation.reason.empty()) obligation.reason = reason;
   }
-  std::ranges::stable_sort(result.obligations, {},
-                           [](const Obligation& obligation) { return obligation.span.begin; });
+  std::ranges::sort(result.obligations, {},
+                    [](const Obligation& obligation) { return std::pair(obligation.span, obligation.kind); });
   return result;
 }
 

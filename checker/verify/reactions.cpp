@@ -25,7 +25,7 @@ constexpr Detail usual{16, 0, 6, 16, 8, 400'000};
 constexpr Detail fine{40, 4, 34, 64, 64, 1'000'000};
 constexpr Detail plain{2, 0, 2, 2, 2, 1'500'000};
 
-// A goal that depends on native code is unlikely to be decided, and gets less.
+// A goal that depends on native code, or lies beyond some that stops the machine, is unlikely to be decided.
 constexpr std::uint64_t full_effort = 10'000'000;
 constexpr std::uint64_t token_effort = 500'000;
 
@@ -149,13 +149,15 @@ class Attempt {
       job.brief = {.effort = token_effort, .may_prove = gap_.empty(), .may_refute = may_refute};
       for (const Question& question : job.questions) {
         goals.push_back(question.hazards);
-        if (!ledger_.is_explained(question.topic)) job.brief.effort = full_effort;
+        if (may_refute && !ledger_.is_explained(question.topic)) job.brief.effort = full_effort;
         job.brief.reached.emplace_back(ledger_.peak(question.topic));
       }
       job.system = slicer_.cut(cone, goals);
       jobs.push_back(&job);
     }
-    std::ranges::stable_sort(jobs, {}, [](const Job* job) { return job->system->terms.size(); });
+    std::ranges::sort(jobs, {}, [](const Job* job) {
+      return std::pair(job->system->terms.size(), job->questions.front().topic);
+    });
     work_on(jobs);
 
     std::vector<Question> diverted;
@@ -239,7 +241,8 @@ void decide_reactions(Ledger& ledger, const Stand& stand, const Findings& findin
     return std::ranges::any_of(ledger.open(), [&](Topic topic) { return !ledger.is_explained(topic); });
   };
   try {
-    if (!attempt(usual) || !worth_more()) return;
+    // Where the machine cannot even boot, a finer model would only find runs that cannot be replayed.
+    if (!attempt(usual) || !worth_more() || !exploration.obstacle.empty()) return;
   } catch (const smt::TooLarge&) {
     attempt(plain);
     return;

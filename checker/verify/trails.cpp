@@ -180,6 +180,8 @@ class Stage {
 
   void blame(const Hazard& hazard) {
     if (!last_try_) return;
+    // Native code may steer a run, but it does not end the program's storage.
+    if (hazard.topic.kind == FaultKind::dangling_reference) return;
     if (const core::StmtId cause = prover_->native_cause(hazard.guard, hazard.condition))
       ledger_.explain(hazard.topic, names_.reason(cause), true);
   }
