@@ -12,7 +12,7 @@ CEU_INLINE void ceu_enter(ceu_guard* guard, void* at) {
 
 CEU_INLINE void ceu_leave(ceu_guard* guard) { CEU_APP.guards = guard->below; }
 
-/* For a tight code or a finalizer: whether the trail that it is part of has survived a broadcast. */
+/* For a finalizer: whether the trail that it is part of has survived a broadcast. */
 CEU_INLINE bool ceu_alive(void) {
   ceu_state* slot = (ceu_state*)CEU_APP.guards->at;
   return slot != NULL && *slot == CEU_RUNNING;

@@ -1,4 +1,4 @@
-/* Pools. Adding and removing take constant time. */
+/* Pools. Nodes that were freed are used again first. */
 
 CEU_INLINE void ceu_pool_init(ceu_pool* pool) {
   memset(pool, 0, sizeof *pool);

@@ -93,13 +93,7 @@ CType Frames::pool_storage(VarId variable, const type::Pool& pool) {
 void Frames::add_variables(Members& members, const std::vector<VarId>& variables) {
   for (const VarId variable : variables) {
     if (plan_.homes[variable].kind != Home::Kind::frame) continue;
-    if (as<type::Native>(program_, program_[variable].type) && types_.is_unnamed(program_[variable].type)) {
-      const Place place = program_.source->locate(program_[variable].span);
-      throw UserError(
-          fmt::format("{}:{}:{}: this native value must outlast an await, but only C knows its type; "
-                      "give it one with `as`",
-                      place.file, place.line, place.column));
-    }
+    if (has_unknown_type(program_, variable)) throw InternalError("a native temporary outlasts an await");
     members.push_back({names_.of(variable), storage(variable)});
   }
 }

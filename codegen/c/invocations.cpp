@@ -20,12 +20,12 @@ void Routine::call_tight(StmtId id, const stmt::Call& node) {
   if (callee.parent != Program::root) arguments.push_back(bare(here.value(invocation.outer)));
   if (plan_.inherits_scope(invocation.code)) arguments.push_back(bare(scope_around(unit_, id)));
 
-  // What C cannot pass by value, and a result that the caller may not live to take, wait in C locals.
-  out_.open();
+  // What C cannot pass by value waits in C locals.
   std::vector<std::pair<std::string, TypeId>> held;
   const auto hold = [&](TypeId type) {
+    if (held.empty()) out_.open();
     std::string name = fmt::format("ceu_held_{}", held.size());
-    out_.line("{} {};", unit_.types.passed(type).name, name);
+    out_.line("{} {};", unit_.types[type].name, name);
     held.emplace_back(name, type);
     return name;
   };
@@ -42,31 +42,19 @@ void Routine::call_tight(StmtId id, const stmt::Call& node) {
     }
   }
   const TypeId type = callee.result ? program_[callee.result].type : TypeId{};
-  const bool returns = type && unit_.types.passes_by_value(type);
-  const std::string result = type && (node.result || !returns) ? hold(type) : "";
-  if (type && !returns) {
+  std::string result;
+  if (type && !unit_.types.passes_by_value(type)) {
+    result = hold(type);
     values_.init(out_, result, type);
     arguments.push_back("&" + result);
   }
 
-  const auto drop_held = [this, held] {
-    for (const auto& [name, held_type] : held) {
-      if (!unit_.types.passes_by_value(held_type)) values_.drop(out_, name, held_type);
-    }
-  };
-  with_cleanup(id, drop_held, [&] {
-    before_others(id, true);
-    out_.line("{}{}({});", returns && node.result ? result + " = " : "", routine_function(unit_, callee.body),
-              comma_separated(arguments));
-    after_others(id);
-    if (plan_.outline.has(id, throws)) {
-      out_.open("if (CEU_APP.thrown != NULL)");
-      pass_exception_on(id);
-      out_.close();
-    }
-    if (node.result) values_.store(out_, here.variable(node.result), result, type);
-  });
-  out_.close();
+  const std::string call =
+      fmt::format("{}({})", routine_function(unit_, callee.body), comma_separated(arguments));
+  if (!node.result || !result.empty()) out_.line("{};", call);
+  if (node.result) values_.store(out_, here.variable(node.result), result.empty() ? call : result, type);
+  for (const auto& [name, held_type] : held) values_.drop(out_, name, held_type);
+  if (!held.empty()) out_.close();
 }
 
 void Routine::start_frame(StmtId id, const core::Invocation& invocation, const std::string& frame,
@@ -161,7 +149,7 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
     out_.line("ceu_new = {};", bare(address(here.place(node.pool))));
     start_frame(id, node.invocation, "(*ceu_new)", scope_around(unit_, opener));
     activate(opener);
-    before_others(id, false);
+    before_others(id);
   } else {
     const std::string& node_type = unit_.frames.node(code).name;
     lodging.pool = "ceu_into";
@@ -169,7 +157,7 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
     out_.line("ceu_into = {};", bare(address(here.place(node.pool))));
     out_.line("ceu_new = ({0}*)ceu_pool_add(ceu_into, sizeof({1}), offsetof({1}, frame));", frame_type,
               node_type);
-    before_others(id, false);
+    before_others(id);
     out_.open("if (ceu_new != NULL)");
     start_frame(id, node.invocation, "(*ceu_new)", "ceu_into->scope");
   }
@@ -210,7 +198,7 @@ void Routine::write(StmtId id, const stmt::Kill& node) {
     const VarId result = program_[instance_code(program_, node.instance)].result;
     here.assign(out_, member(pointee(instance), unit_.frames.path(result)), node.result);
   }
-  before_others(id, false);
+  before_others(id);
   write_broadcast(unit_, out_, channel, {.arguments = "&ceu_search"});
   out_.close();
   after_others(id);

@@ -41,11 +41,9 @@ void Routine::return_to_trail() {
                     depth == 0 ? "ceu_base = 0;" : fmt::format("if (ceu_base > {0}) ceu_base = {0};", depth));
 }
 
-void Routine::before_others(StmtId id, bool watched) {
-  if (!plan_.trails[id].danger.trail) return;
-  const std::string slot = Unit::slot(code_, plan_.trails[id].first);
-  out_.line("{} = CEU_RUNNING;", slot);
-  if (watched) out_.line("{}.at = &{};", out_.use("ceu_here"), slot);
+void Routine::before_others(StmtId id) {
+  const Slots& slots = plan_.trails[id];
+  if (slots.danger.trail) out_.line("{} = CEU_RUNNING;", Unit::slot(code_, slots.first));
 }
 
 void Routine::after_others(StmtId id) {
@@ -120,11 +118,7 @@ void Routine::write(StmtId id, const stmt::Fork& node) {
   if (slots.risky) resume_starter(slots.end);
 }
 
-void Routine::write(StmtId id, const stmt::Finalize& node) {
-  if (is_empty(program_, node)) return;
-  if (reactive_) return activate(id);
-  cleanups_.push_back({plan_.outline[id].depth, [this, &node] { statement(node.body); }});
-}
+void Routine::write(StmtId id, const stmt::Finalize& /*node*/) { activate(id); }
 
 void Routine::remember_subject(StmtId id, const core::Trigger& trigger) {
   const References::Subject subject = plan_.references.subject(id);
@@ -207,7 +201,7 @@ void Routine::with_payload(StmtId id, const std::string& declaration, const std:
 
 void Routine::write(StmtId id, const stmt::Emit& node) {
   const ChannelId channel = plan_.channels.of(id);
-  before_others(id, false);
+  before_others(id);
   // Even if nothing listens, the arguments may be native and have effects.
   with_payload(id, unit_.types.payload(program_[node.event].type), node.arguments,
                [&](const std::string& payload) {
@@ -222,7 +216,7 @@ void Routine::write(StmtId id, const stmt::Emit& node) {
 
 void Routine::write(StmtId id, const stmt::EmitInput& node) {
   if (plan_.outline.in_interrupt(id)) return emit_from_interrupt(id, node);
-  before_others(id, false);
+  before_others(id);
   with_payload(id, unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
     if (const ChannelId channel = plan_.channels.of(id))
       write_broadcast(unit_, out_, channel, {.arguments = payload});
@@ -234,7 +228,7 @@ void Routine::write(StmtId id, const stmt::EmitTime& node) {
   if (!plan_.channels.of(id)) return out_.line("(void){};", in(id).value(node.duration));
   unit_.features.add(Feature::timers);
   out_.open("for (s32 ceu_duration = {};; ceu_duration = 0)", bare(in(id).value(node.duration)));
-  before_others(id, false);
+  before_others(id);
   out_.line("ceu_advance(ceu_duration);");
   after_others(id);
   out_.line("if (!ceu_is_due()) break;");

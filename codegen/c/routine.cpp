@@ -123,8 +123,6 @@ void Routine::define_tight(Function& function) {
     out_.line("{} ceu_result;", function.result);
   }
   statement(body_);
-  out_.label("ceu_left");
-  out_.label("ceu_halt");
   if (returns) {
     out_.line("ceu_result = {};", bare(values_.load(here.variable(code.result), result)));
   } else if (result) {
@@ -179,20 +177,12 @@ void Routine::mark_line(Span span, bool always) {
 }
 
 void Routine::declare(Writer& out, VarId variable) {
-  // A temporary of a type without a name is declared where it is assigned.
-  if (program_[variable].temporary && unit_.types.is_unnamed(program_[variable].type)) return;
+  if (has_unknown_type(program_, variable)) return;
   out.line("{} {};", unit_.frames.storage(variable).name, unit_.names.of(variable));
 }
 
 void Routine::clean_up_to(int depth) {
-  // A cleanup may itself contain ways out, which must not do it again.
-  const std::vector<Cleanup> all = cleanups_;
-  while (!cleanups_.empty() && cleanups_.back().depth > depth) {
-    const Cleanup last = std::move(cleanups_.back());
-    cleanups_.pop_back();
-    last.write();
-  }
-  cleanups_ = all;
+  for (auto last = cleanups_.rbegin(); last != cleanups_.rend() && last->depth > depth; ++last) last->write();
 }
 
 void Routine::with_cleanup(StmtId id, const std::function<void()>& cleanup,

@@ -51,9 +51,6 @@ class Routine {
   void leave_if(const std::string& condition, const std::string& label);
   std::string fresh_label(std::string_view name) { return fmt::format("ceu_{}_{}", name, ++labels_); }
   Expressions in(StmtId id) const { return {unit_, id}; }
-  bool is_stored(VarId variable) const {
-    return variable && plan_.homes[variable].kind != Home::Kind::nowhere;
-  }
 
   // statements.cpp: those that run in sequence.
   void write(StmtId id, const stmt::Block& node);
@@ -93,8 +90,8 @@ class Routine {
   void receive_payload(StmtId id, const std::string& type, const std::vector<VarId>& results);
   void with_payload(StmtId id, const std::string& declaration, const std::vector<ExprId>& arguments,
                     const std::function<void(const std::string&)>& use);
-  // Around anything that runs other trails. `watched` if something asks `ceu_alive` meanwhile.
-  void before_others(StmtId id, bool watched);
+  // Around anything that runs other trails.
+  void before_others(StmtId id);
   void after_others(StmtId id);
   void leave_if_frame_ended();
 

@@ -24,21 +24,26 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
   for (const VarId local : node.locals) {
     if (plan_.homes[local].kind == Home::Kind::stack && !plan_.trails.is_adopted(local)) declare(out_, local);
   }
+  std::multimap<StmtId, VarId> zeroed;
   for (const VarId local : node.locals) {
-    const bool undeclared = program_[local].temporary && unit_.types.is_unnamed(program_[local].type) &&
-                            plan_.homes[local].kind == Home::Kind::stack;
-    if (is_stored(local) && plan_.homes[local].zeroed && !undeclared)
-      values_.init(out_, here.storage(local), local);
+    if (!has_unknown_type(program_, local)) zeroed.emplace(plan_.homes[local].zeroed_at, local);
   }
+  const auto zero_at = [&](StmtId statement_id) {
+    for (auto [next, last] = zeroed.equal_range(statement_id); next != last; ++next) {
+      values_.init(out_, here.storage(next->second), next->second);
+    }
+  };
+  zero_at(id);
 
-  const int depth = plan_.outline[id].depth;
   const std::string end = block_ends_[id] = fresh_label("end");
   const auto body = [&] {
-    for (const StmtId part : node.body) statement(part);
-    clean_up_to(depth);
-    std::erase_if(cleanups_, [&](const Cleanup& cleanup) { return cleanup.depth > depth; });
-    if (id == program_[code_].body && plan_.trails.is_interrupted(id) && plan_.outline.suspends(id))
-      entry(kill_entry, end);
+    for (const StmtId part : node.body) {
+      zero_at(part);
+      statement(part);
+    }
+    const bool can_be_killed =
+        id == program_[code_].body && plan_.trails.is_interrupted(id) && plan_.outline.suspends(id);
+    if (can_be_killed) entry(kill_entry, end);
     out_.label(end);
   };
   const auto needs_ending = [&](VarId local) { return plan_.homes.needs_ending(local); };
@@ -69,7 +74,9 @@ void Routine::clear_block(StmtId id) {
   if (first >= end) return;
   if (slots.danger.trail) {
     write_abort(unit_, out_, code_, first, end);
-    before_others(id, true);
+    before_others(id);
+    // For `ceu_alive`.
+    out_.line("{}.at = &{};", out_.use("ceu_here"), Unit::slot(code_, slots.first));
   }
   write_clear(unit_, out_, code_, first, end, slots.has_releases);
   after_others(id);
@@ -83,10 +90,21 @@ void Routine::write(StmtId /*id*/, const stmt::Escape& node) {
 
 void Routine::write(StmtId id, const stmt::If& node) {
   out_.open("if ({})", bare(in(id).value(node.condition)));
-  block_contents(node.then, *as<stmt::Block>(program_, node.then));
-  if (node.otherwise) {
-    out_.otherwise();
-    block_contents(node.otherwise, *as<stmt::Block>(program_, node.otherwise));
+  const stmt::If* arm = &node;
+  block_contents(arm->then, *as<stmt::Block>(program_, arm->then));
+  // A chain stays flat, since compilers limit how deep braces nest.
+  while (arm->otherwise) {
+    const auto& rest = *as<stmt::Block>(program_, arm->otherwise);
+    const bool is_bare = rest.body.size() == 1 && rest.locals.empty() && !rest.label;
+    const auto* next = is_bare ? as<stmt::If>(program_, rest.body.front()) : nullptr;
+    if (!next) {
+      out_.otherwise();
+      block_contents(arm->otherwise, rest);
+      break;
+    }
+    out_.otherwise(bare(in(rest.body.front()).value(next->condition)));
+    arm = next;
+    block_contents(arm->then, *as<stmt::Block>(program_, arm->then));
   }
   out_.close();
 }
@@ -112,11 +130,10 @@ void Routine::write(StmtId id, const stmt::Check& node) {
 void Routine::write(StmtId id, const stmt::Assign& node) {
   const Expressions here = in(id);
   const auto* local = as<expr::Local>(program_, node.place);
-  const bool declares = local && program_[local->variable].temporary &&
-                        unit_.types.is_unnamed(program_[node.place].type) &&
-                        plan_.homes[local->variable].kind == Home::Kind::stack;
   // With no initializer, so that C++ lets an entry jump past it.
-  if (declares) out_.line("CEU_TYPE_OF({}) {};", here.value(node.value), here.variable(local->variable));
+  if (local && has_unknown_type(program_, local->variable)) {
+    out_.line("CEU_TYPE_OF({}) {};", here.value(node.value), here.variable(local->variable));
+  }
   here.assign(out_, here.place(node.place), node.value);
 }
 

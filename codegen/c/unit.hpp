@@ -47,7 +47,7 @@ class Unit {
   // Whether anything may have to be told that a frame has ended.
   bool watches_frames() const { return watches_frames_; }
 
-  // The test, for a tight code or a finalizer, that a broadcast has aborted the trail that it is part of.
+  // The test, for a finalizer, that a broadcast has aborted the trail that it is part of.
   std::string caller_is_dead();
 
   // Inside the functions of a code: its frame, the parameter and the argument for that, and its slots.

@@ -47,8 +47,8 @@ void Writer::close(std::string_view tail) {
   add("}" + std::string(tail));
 }
 
-void Writer::otherwise() {
-  close(" else {");
+void Writer::otherwise(const std::string& condition) {
+  close(condition.empty() ? " else {" : " else if (" + condition + ") {");
   ++depth_;
 }
 

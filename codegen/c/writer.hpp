@@ -23,7 +23,7 @@ class Writer {
   }
   void open() { open_with({}); }
   void close(std::string_view tail = {});
-  void otherwise();  // `} else {`
+  void otherwise(const std::string& condition = {});  // `} else {`, or `} else if (condition) {`
   // Text that is not indented: a directive, or what the user wrote.
   void verbatim(std::string text);
 

@@ -111,9 +111,6 @@ class EffectAnalysis::Search {
     } else if (as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
                as<stmt::EmitTime>(program_, id)) {
       broadcast(channels_.of(id));
-    } else if (const auto* finalize = as<stmt::Finalize>(program_, id);
-               finalize && !outline_.is_reactive(id)) {
-      visit(Point::before(finalize->body), whose);
     }
     return true;
   }
@@ -186,9 +183,7 @@ Danger EffectAnalysis::danger(StmtId id) const {
     return outline_.has(id, noisy_finalizer) ? danger_from(id, worst) : Danger{};
   }
   if (const auto* call = as<stmt::Call>(program_, id)) {
-    if (!outline_.has(id, broadcasts | noisy_finalizer)) return {};
-    const CodeId code = call->invocation.code;
-    return danger_from(id, outline_.is_reactive(code) ? of_start(code) : worst);
+    return outline_.has(id, holds) ? danger_from(id, of_start(call->invocation.code)) : Danger{};
   }
   if (const auto* spawn = as<stmt::Spawn>(program_, id))
     return danger_from(id, of_start(spawn->invocation.code));

@@ -11,6 +11,11 @@ std::vector<VarId> interface_of(const core::Code& code) {
   return all;
 }
 
+bool has_unknown_type(const Program& program, VarId variable) {
+  const auto* native = as<type::Native>(program, program[variable].type);
+  return native && native->name.empty();
+}
+
 Homes::Homes(const Program& program, const Outline& outline, const Flow& flow, const References& references)
     : program_(program),
       outline_(outline),
@@ -88,13 +93,15 @@ void Homes::note(VarId variable, StmtId id, bool read) {
   if (!variable) return;
   Home& home = homes_[variable.index];
   Uses& uses = uses_[variable.index];
-  if (read) uses.reads.push_back(id);
+  // A deep copy reads its destination.
+  if (read || references_.needs(program_[variable].type).copy) uses.reads.push_back(id);
   if (!home.user) home.user = id;
   uses.many_trails |= outline_[home.user].trail != outline_[id].trail;
   uses.other_routine |= home.block && outline_[home.block].routine != outline_[id].routine;
 }
 
 bool Homes::overwrites(StmtId id, VarId variable) const {
+  if (references_.needs(program_[variable].type).copy) return false;
   if (const auto* assign = as<stmt::Assign>(program_, id)) {
     const auto* local = as<expr::Local>(program_, assign->place);
     return local && local->variable == variable;
@@ -125,34 +132,41 @@ void Homes::settle(VarId variable) {
   const bool promised = references_.is_global(variable) && !as<type::Event>(program_, type);
   if (!home.user && !promised) return;
 
-  const Needs& needs = references_.needs(type);
-  const bool elusive = references_.is_pinned(variable) || needs.init || needs.drop || uses.many_trails ||
-                       as<type::Pool>(program_, type);
+  const bool pinned = references_.is_pinned(variable) && !has_unknown_type(program_, variable);
+  const bool elusive =
+      pinned || references_.needs(type).drop || uses.many_trails || as<type::Pool>(program_, type);
   bool outlasts = promised || uses.other_routine || (elusive && outline_.suspends(home.block));
+  home.zeroed_at = home.block;
+  if (!elusive && !uses.other_routine && !promised) outlasts = follow_values(variable);
+  home.kind = outlasts ? Home::Kind::frame : Home::Kind::stack;
+}
 
-  if (!elusive && !uses.other_routine) {
-    // Search backwards from the reads to the writes.
-    home.zeroed = false;
-    visited_.reset();
-    std::vector<Point> pending;
-    for (const StmtId read : uses.reads) pending.push_back(Point::before(read));
-    while (!pending.empty()) {
-      const Point point = pending.back();
-      pending.pop_back();
-      if (point.is_after() && overwrites(point.statement(), variable)) continue;
-      outlasts |= yields(point);
-      if (!point.is_after() && point.statement() == home.block) {
-        home.zeroed = true;
-        continue;
-      }
-      // The body of a tight code's finalizer is not in the graph.
-      home.zeroed |= !point.is_after() && flow_.predecessors(point).empty();
-      for (const Point previous : flow_.predecessors(point)) {
-        if (visited_.insert(previous)) pending.push_back(previous);
-      }
+// Searches backwards from the reads to the writes, and says whether a value must outlast a C call.
+bool Homes::follow_values(VarId variable) {
+  Home& home = homes_[variable.index];
+  // Nothing can see the variable before the statement of its block that first uses it.
+  StmtId first = home.user;
+  while (outline_[first].parent != home.block) first = outline_[first].parent;
+  home.zeroed_at = {};
+
+  bool outlasts = false;
+  visited_.reset();
+  std::vector<Point> pending;
+  for (const StmtId read : uses_[variable.index].reads) pending.push_back(Point::before(read));
+  while (!pending.empty()) {
+    const Point point = pending.back();
+    pending.pop_back();
+    if (point.is_after() && overwrites(point.statement(), variable)) continue;
+    outlasts |= yields(point);
+    if (!point.is_after() && point.statement() == first) home.zeroed_at = first;
+    for (const Point previous : flow_.predecessors(point)) {
+      // The start of a loop is also reached from its own end.
+      const bool is_before_first = point.statement() == first && !point.is_after() &&
+                                   outline_[previous.statement()].depth <= outline_[first].depth;
+      if (!is_before_first && visited_.insert(previous)) pending.push_back(previous);
     }
   }
-  home.kind = outlasts ? Home::Kind::frame : Home::Kind::stack;
+  return outlasts;
 }
 
 }  // namespace ceu::codegen

@@ -14,9 +14,11 @@ struct Home {
     frame,
   };
   Kind kind = Kind::nowhere;
-  bool zeroed = true;  // Its first value may be read.
-  StmtId block;        // That declares it; absent for parameters, fields and results.
-  StmtId user;         // One statement that uses it.
+  // Where it is made `Zero`: as its block starts, before a statement of the block, or never if no one can
+  // tell.
+  StmtId zeroed_at;
+  StmtId block;  // That declares it; absent for parameters, fields and results.
+  StmtId user;   // One statement that uses it.
 };
 
 class Homes {
@@ -41,6 +43,7 @@ class Homes {
   bool overwrites(StmtId id, VarId variable) const;
   bool yields(Point point) const;
   void settle(VarId variable);
+  bool follow_values(VarId variable);
 
   const Program& program_;
   const Outline& outline_;
@@ -51,6 +54,9 @@ class Homes {
   std::vector<bool> has_frame_;
   Visited visited_;
 };
+
+// Whether only the C compiler knows a temporary's type. It is then declared where it is assigned.
+bool has_unknown_type(const Program& program, VarId variable);
 
 // A code's parameters, public fields and result.
 std::vector<VarId> interface_of(const core::Code& code);

@@ -6,10 +6,6 @@
 
 namespace ceu::codegen {
 
-bool is_empty(const Program& program, const stmt::Finalize& finalize) {
-  return as<stmt::Block>(program, finalize.body)->body.empty();
-}
-
 Outline::Outline(const Program& program)
     : program_(program),
       reached_(program.codes.size()),
@@ -81,8 +77,8 @@ void Outline::place(StmtId id, const Position& position) {
   }
   if (const auto* escape = as<stmt::Escape>(program_, id)) positions_[target(*escape).index].escaped = true;
 
-  const bool starts_routine = (as<stmt::Finalize>(program_, id) && is_reactive(id)) ||
-                              as<stmt::Thread>(program_, id) || as<stmt::Interrupt>(program_, id);
+  const bool starts_routine =
+      as<stmt::Finalize>(program_, id) || as<stmt::Thread>(program_, id) || as<stmt::Interrupt>(program_, id);
   const bool starts_trail = starts_routine || as<stmt::Par>(program_, id) || as<stmt::Fork>(program_, id);
   core::for_each_body(program_[id], [&](StmtId body) {
     place(body, {.parent = id,
@@ -132,8 +128,7 @@ unsigned Outline::own_traits(StmtId id, unsigned bodies) const {
       [&](const stmt::Par&) { return bodies | concurrent; },
       [&](const stmt::Fork&) { return bodies | concurrent; },
       [&](const stmt::PauseIf&) { return bodies | concurrent; },
-      [&](const stmt::Finalize& finalize) -> unsigned {
-        if (!is_reactive(id) || is_empty(program_, finalize)) return bodies;
+      [&](const stmt::Finalize&) {
         return concurrent | (bodies & uses_lua) | ((bodies & broadcasts) != 0 ? noisy_finalizer : 0U);
       },
       [&](const stmt::Await&) -> unsigned { return halts; },

@@ -55,7 +55,8 @@ class Outline {
     return (kinds_ >> core::Stmt::Node(Statement{}).index() & 1U) != 0;
   }
 
-  // A reactive code keeps its trails in a frame. Any other is an ordinary C function.
+  // A reactive code keeps its trails in a frame. Any other is an ordinary C function, which never
+  // broadcasts or throws.
   bool is_reactive(CodeId code) const { return code == Program::root || program_[code].awaits; }
   // Finalizers, threads and interrupts are ordinary C functions too.
   bool is_reactive(StmtId id) const;
@@ -81,8 +82,5 @@ class Outline {
   std::vector<StmtId> blocks_;  // By label.
   std::uint64_t kinds_ = 0;
 };
-
-// Whether a `Finalize` has nothing to do.
-bool is_empty(const Program& program, const stmt::Finalize& finalize);
 
 }  // namespace ceu::codegen

@@ -50,9 +50,9 @@ bool Trails::releases(StmtId id) const {
   }
   if (as<stmt::ForEach>(program_, id) || as<stmt::LuaState>(program_, id)) return outline_.suspends(id);
   if (as<stmt::Call>(program_, id)) return outline_.has(id, holds);
-  if (const auto* finalize = as<stmt::Finalize>(program_, id)) return !is_empty(program_, *finalize);
-  return as<stmt::OpenPool>(program_, id) || as<stmt::Thread>(program_, id) ||
-         as<stmt::Interrupt>(program_, id) || references_.subject(id) == References::Subject::tracked;
+  return as<stmt::Finalize>(program_, id) || as<stmt::OpenPool>(program_, id) ||
+         as<stmt::Thread>(program_, id) || as<stmt::Interrupt>(program_, id) ||
+         references_.subject(id) == References::Subject::tracked;
 }
 
 bool Trails::has_state(StmtId id) const {
