@@ -33,7 +33,8 @@ typedef u32 ceu_time;
 #endif
 
 #ifdef __GNUC__
-#define CEU_HELPER static __attribute__((unused))
+/* A helper stays out of line, so that the common path around it saves no registers. */
+#define CEU_HELPER static __attribute__((unused, noinline))
 #define CEU_INLINE static inline __attribute__((unused))
 #define CEU_FATAL __attribute__((noreturn, cold))
 #else

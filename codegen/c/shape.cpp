@@ -1,6 +1,7 @@
 #include "codegen/c/shape.hpp"
 
 #include <algorithm>
+#include <map>
 
 namespace ceu::codegen {
 namespace {
@@ -77,7 +78,13 @@ CMember union_member(std::string name, std::vector<CMember> parts) {
 }
 
 void pack(std::vector<CMember>& members) {
-  std::ranges::stable_sort(members, {}, [](const CMember& m) { return m.type.shape.alignment; });
+  std::multimap<std::uint64_t, CMember> by_alignment;
+  for (CMember& member : members) {
+    const std::uint64_t alignment = member.type.shape.alignment;
+    by_alignment.emplace(alignment, std::move(member));
+  }
+  members.clear();
+  for (auto& [alignment, member] : by_alignment) members.push_back(std::move(member));
 }
 
 Shape write_struct(Writer& out, const std::string& name, std::vector<CMember> members) {

@@ -3,6 +3,20 @@
 #include <algorithm>
 
 namespace ceu::codegen {
+namespace {
+
+bool holds_array(const Program& program, TypeId id) {
+  if (const auto* vector = as<type::Vector>(program, id))
+    return vector->extent.kind <= core::Extent::Kind::native;
+  if (const auto* option = as<type::Option>(program, id)) return holds_array(program, option->payload);
+  const auto* record = as<type::Record>(program, id);
+  if (!record) return as<type::Array>(program, id) != nullptr;
+  return std::ranges::any_of(program[record->data].fields, [&](const core::Data::Field& field) {
+    return holds_array(program, field.type);
+  });
+}
+
+}  // namespace
 
 std::vector<VarId> interface_of(const core::Code& code) {
   std::vector<VarId> all = code.parameters;
@@ -138,6 +152,8 @@ void Homes::settle(VarId variable) {
   bool outlasts = promised || uses.other_routine || (elusive && outline_.suspends(home.block));
   home.zeroed_at = home.block;
   if (!elusive && !uses.other_routine && !promised) outlasts = follow_values(variable);
+  // Arrays may be large, and the state is where they are counted.
+  outlasts |= outline_.is_reactive(home.block) && holds_array(program_, type);
   home.kind = outlasts ? Home::Kind::frame : Home::Kind::stack;
 }
 

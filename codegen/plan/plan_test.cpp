@@ -57,7 +57,7 @@ TEST(Plan, OnlyAnEmitterThatCanBeAbortedLooksWhetherItWas) {
       Planned("event none e; par/or do await e; with emit e; end escape 1;").danger_of_first_emit().trail);
 }
 
-TEST(Plan, OnlyValuesThatOutlastAnAwaitAreInTheState) {
+TEST(Plan, OnlyArraysAndValuesThatOutlastAnAwaitAreInTheState) {
   const Planned plan(R"(
       input int A;
       output int O;
@@ -65,10 +65,12 @@ TEST(Plan, OnlyValuesThatOutlastAnAwaitAreInTheState) {
           var int kept = await A;
           var int passing = await A;
           var int unused = _;
+          var[900] int large = [passing];
           emit O(kept + passing);
       end)");
   EXPECT_EQ(plan.home("kept"), Home::Kind::frame);
   EXPECT_EQ(plan.home("passing"), Home::Kind::stack);
+  EXPECT_EQ(plan.home("large"), Home::Kind::frame);
   EXPECT_EQ(plan.home("unused"), Home::Kind::nowhere);
 }
 

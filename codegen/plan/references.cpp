@@ -10,7 +10,6 @@ References::References(const Program& program, const Options& options, const Out
                        const Channels& channels, const EffectAnalysis& effects)
     : program_(program),
       options_(options),
-      outline_(outline),
       channels_(channels),
       effects_(effects),
       needs_(program.types.ids().size()),

@@ -66,7 +66,6 @@ class References {
 
   const Program& program_;
   const Options& options_;
-  const Outline& outline_;
   const Channels& channels_;
   const EffectAnalysis& effects_;
   std::vector<Needs> needs_;

@@ -100,8 +100,9 @@ const Platform atmega328p = {
               "-fdata-sections",
               "-finstrument-functions",
               "-finstrument-functions-exclude-function-list=ceu_driver_,__cyg_,__wrap_",
-              "-Wl,--gc-sections,--wrap=abort,--defsym=__TEXT_REGION_LENGTH__=32768,"
-              "--defsym=__DATA_REGION_LENGTH__=2048"};
+              "-Wl,--gc-sections,--wrap=abort",
+              "-Wl,--defsym=__TEXT_REGION_LENGTH__=32768",
+              "-Wl,--defsym=__DATA_REGION_LENGTH__=2048"};
           // The usual `printf` has no reals.
           const bool prints = job.translation.text.find("printf(") != std::string::npos;
           return compile(job, command,

@@ -85,7 +85,7 @@ class Record {
   explicit Record(std::string_view digits) {
     for (; digits.size() >= 2; digits.remove_prefix(2)) {
       unsigned value = 0;
-      std::from_chars(digits.data(), digits.data() + 2, value, 16);
+      std::from_chars(&digits[0], &digits[1] + 1, value, 16);
       bytes_ += static_cast<char>(value);
     }
   }
