@@ -91,8 +91,8 @@ void add_summary(const Summary& summary, Answer& answer) {
 int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
   Subject subject = make_subject(which);
   Answer answer(arguments.format == "json" ? Format::json : Format::text);
-  const auto file_of = [&](const Finding& finding) {
-    return arguments.replay.empty() ? fs::path(arguments.save) / (finding.cause + ".ceu")
+  const auto file_of = [&](const Discovery& discovery) {
+    return arguments.replay.empty() ? fs::path(arguments.save) / (discovery.cause + ".ceu")
                                     : fs::path(arguments.replay);
   };
   Summary summary;
@@ -100,17 +100,18 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
     const Plan plan = make_plan(which, arguments);
     answer.fields()["seed"] = plan.seed;
     answer.print(fmt::format("seed {}\n", plan.seed));
-    summary = run_campaign(plan, subject, [&](const Finding& finding) {
+    std::fflush(stdout);
+    summary = run_campaign(plan, subject, [&](const Discovery& discovery) {
       const std::string comment =
-          fmt::format("{}: {}\nFrom program {} of seed {}. To reproduce:\n  {}", finding.failure.property,
-                      finding.failure.detail, finding.number, plan.seed,
-                      replay_command(which, subject, file_of(finding)));
-      const std::string text = format_case(comment, finding.model, finding.model.text);
+          fmt::format("{}: {}\nFrom program {} of seed {}. To reproduce:\n  {}", discovery.failure.property,
+                      discovery.failure.detail, discovery.number, plan.seed,
+                      replay_command(which, subject, file_of(discovery)));
+      const std::string text = format_case(comment, discovery.model, discovery.model.text);
       answer.print(fmt::format("\n{}\n", text));
       std::fflush(stdout);
       std::error_code ignored;
       fs::create_directories(arguments.save, ignored);
-      write_file(file_of(finding), text);
+      write_file(file_of(discovery), text);
     });
   } else {
     const conformance::Case saved =
@@ -120,17 +121,17 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
   }
 
   add_summary(summary, answer);
-  for (const auto& [cause, finding] : summary.findings) {
-    const std::string file = file_of(finding).string();
-    answer.print(fmt::format("FAIL {} ({}): {}\n", file, counted(finding.count, "time"),
-                             split_lines(finding.failure.detail).front()));
-    answer.fields()["failures"].push_back({{"property", finding.failure.property},
-                                           {"detail", finding.failure.detail},
-                                           {"count", finding.count},
+  for (const auto& [cause, discovery] : summary.discoveries) {
+    const std::string file = file_of(discovery).string();
+    answer.print(fmt::format("FAIL {} ({}): {}\n", file, counted(discovery.count, "time"),
+                             split_lines(discovery.failure.detail).front()));
+    answer.fields()["failures"].push_back({{"property", discovery.failure.property},
+                                           {"detail", discovery.failure.detail},
+                                           {"count", discovery.count},
                                            {"file", file}});
   }
-  if (summary.findings.empty()) answer.print("no property failed\n");
-  return answer.finish(summary.findings.empty() ? "passed" : "failed");
+  if (summary.discoveries.empty()) answer.print("no property failed\n");
+  return answer.finish(summary.discoveries.empty() ? "passed" : "failed");
 }
 
 }  // namespace ceu::cli

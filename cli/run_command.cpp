@@ -30,13 +30,13 @@ void trace_step(const core::Program& program, const machine::Step& step, Format 
 // Prints what each input caused, under that input.
 class Transcript {
  public:
-  Transcript(const core::Program& program, const std::vector<run::Input>& inputs, const Answer& answer)
-      : program_(program), inputs_(inputs), answer_(answer) {}
+  Transcript(const core::Program& program, const Answer& answer) : program_(program), answer_(answer) {}
 
-  void add(const run::Report& report) {
+  // `inputs` are those that the report's outputs answer.
+  void add(const run::Report& report, std::span<const run::Input> inputs) {
     for (const run::Output& output : report.outputs) {
-      while (next_ < inputs_.size() && inputs_[next_].number < output.input) ++next_;
-      const std::string cause = output.input == 0 ? "boot" : run::to_string(program_, inputs_[next_]);
+      while (!inputs.empty() && inputs[0].number < output.input) inputs = inputs.subspan(1);
+      const std::string cause = output.input == 0 ? "boot" : run::to_string(program_, inputs[0]);
       answer_.print(
           fmt::format("{}[{}] {} -> {}\n", mid_line_ ? "\n" : "", output.input, cause, to_string(output)));
       mid_line_ = false;
@@ -63,37 +63,59 @@ class Transcript {
 
  private:
   const core::Program& program_;
-  const std::vector<run::Input>& inputs_;
   const Answer& answer_;
-  std::size_t next_ = 0;
   bool mid_line_ = false;
 };
 
-// In text form each reaction is printed and forgotten, so a long run takes constant memory.
-run::Report interpret(const core::Program& program, const std::vector<run::Input>& inputs,
-                      const RunArguments& arguments, Format format, Transcript& transcript) {
+using Feed = std::function<void(std::span<const run::Input>)>;
+
+void read_events(const core::Program& program, const std::string& file, const Feed& feed) {
+  if (file.empty()) return;
+  run::EventsReader reader(program, file);
+  std::vector<run::Input> inputs;
+  for_each_line(file == "-" ? "/dev/stdin" : file, [&](std::string_view line) {
+    inputs.clear();
+    reader.read(line, inputs);
+    feed(inputs);
+  });
+}
+
+// In text form each input is read, answered, printed and forgotten, so a long run takes constant memory.
+run::Report interpret(const core::Program& program, const RunArguments& arguments, Format format,
+                      Transcript& transcript) {
+  // Where the file can be read twice, a bad line is reported before anything runs.
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(arguments.events, ignored))
+    read_events(program, arguments.events, [](auto) {});
+
   machine::Options options{.skip_native_statements = arguments.skip_native};
   if (arguments.trace)
     options.on_step = [&](const machine::Step& step) { trace_step(program, step, format); };
   machine::Machine machine(program, options);
-  const auto settle = [&] {
+  const auto settle = [&](std::span<const run::Input> causes) {
     machine.finish_asyncs();
     if (format != Format::text) return;
-    transcript.add(machine.report());
+    transcript.add(machine.report(), causes);
     machine.clear_outputs();
   };
   machine.boot();
-  settle();
-  for (const run::Input& input : inputs) {
-    machine.react(input);
-    settle();
-  }
+  settle({});
+  read_events(program, arguments.events, [&](std::span<const run::Input> inputs) {
+    for (const run::Input& input : inputs) {
+      machine.react(input);
+      settle({&input, 1});
+    }
+  });
   return machine.report();
 }
 
 // A program that is too large for an engine is one that it cannot run. Any other failure is an error.
-run::Report run_generated(const core::Program& program, const std::vector<run::Input>& inputs,
-                          const RunArguments& arguments, Transcript& transcript) {
+run::Report run_generated(const core::Program& program, const RunArguments& arguments,
+                          Transcript& transcript) {
+  std::vector<run::Input> inputs;
+  read_events(program, arguments.events, [&](std::span<const run::Input> more) {
+    inputs.insert(inputs.end(), more.begin(), more.end());
+  });
   const auto limit = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
   engines::Outcome outcome = engines::execute(program, inputs,
                                               {.engine = *engines::find_engine(arguments.engine),
@@ -101,11 +123,11 @@ run::Report run_generated(const core::Program& program, const std::vector<run::I
                                                .cc_arguments = arguments.cc_arguments,
                                                .sanitize = arguments.sanitize,
                                                .time_limit = limit});
+  transcript.add(outcome.report, inputs);
   if (outcome.failure == engines::Failure::too_large) {
     outcome.report.verdict = run::Verdict::unsupported;
     outcome.report.reason = outcome.detail;
   } else if (outcome.failure) {
-    transcript.add(outcome.report);
     throw UserError(outcome.detail);
   }
   return outcome.report;
@@ -146,15 +168,9 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   if (!loaded.accepted) return answer.finish("rejected");
 
   const core::Program& core = *loaded.program;
-  std::vector<run::Input> inputs;
-  if (!arguments.events.empty()) {
-    inputs = run::parse_events(core, read_text(arguments.events == "-" ? "/dev/stdin" : arguments.events),
-                               arguments.events);
-  }
-  Transcript transcript(core, inputs, answer);
-  const run::Report report = target ? run_generated(core, inputs, arguments, transcript)
-                                    : interpret(core, inputs, arguments, program.format, transcript);
-  transcript.add(report);
+  Transcript transcript(core, answer);
+  const run::Report report = target ? run_generated(core, arguments, transcript)
+                                    : interpret(core, arguments, program.format, transcript);
   transcript.finish(report);
   add_fields(report, *loaded.source, answer);
   return answer.finish(name(report.verdict));

@@ -19,6 +19,18 @@ if(BUILD_TESTING)
   find_package(GTest REQUIRED)
 endif()
 
+# With CMAKE_UNITY_BUILD, each folder is compiled as one unit, so the standard headers are read once for it.
+# That makes a first build, and clang-tidy, several times as fast.
+function(ceu_unite_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
+    cmake_path(NORMAL_PATH source OUTPUT_VARIABLE normal)
+    cmake_path(GET normal PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # ceu_library(NAME [FOLDERS dir...] [USES target...] [TEST_USES target...])
 #
 # Builds the .cpp files of FOLDERS (by default, of the current folder) into the library ceu_NAME,
@@ -36,11 +48,13 @@ function(ceu_library name)
   list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
 
   add_library(ceu_${name} STATIC ${sources})
+  ceu_unite_by_folder(ceu_${name} ${sources})
   target_include_directories(ceu_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(ceu_${name} PUBLIC ${ARG_USES})
 
   if(BUILD_TESTING AND tests)
     add_executable(${name}_test ${tests})
+    ceu_unite_by_folder(${name}_test ${tests})
     target_link_libraries(${name}_test PRIVATE ceu_${name} ${ARG_TEST_USES} GTest::gtest_main)
     target_compile_definitions(${name}_test PRIVATE CEU_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
     target_compile_options(${name}_test PRIVATE -O0)

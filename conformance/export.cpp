@@ -49,13 +49,6 @@ std::string checking_body(const core::Program& program, const core::External& ou
   return text + "    else\n        outer.outputs_ = -1;\n    end\nend\n";
 }
 
-bool emits(const core::Program& program, core::ExternalId output) {
-  return std::any_of(program.stmts.begin(), program.stmts.end(), [&](const core::Stmt& statement) {
-    const auto* emit = std::get_if<core::stmt::EmitOutput>(&statement.node);
-    return emit != nullptr && emit->output == output;
-  });
-}
-
 // The program runs in a block that takes its `escape`, beside a trail that simulates the inputs.
 std::string self_checking(const Case& given, const core::Program& program) {
   std::string text = "var int inputs_ = 0;\nvar int outputs_ = 0;\n";

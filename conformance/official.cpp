@@ -65,8 +65,8 @@ static int on_callback(int command, tceu_callback_val p1, tceu_callback_val p2) 
     case CEU_CALLBACK_ABORT: fflush(stdout); fprintf(stderr, "\ntrapped\n"); _exit(0);
     case CEU_CALLBACK_REALLOC: ceu_callback_ret.ptr = realloc(p1.ptr, p2.size); return 1;
     case CEU_CALLBACK_OUTPUT:
-{}      ceu_callback_ret.num = 0;
-      return 1;
+      ceu_callback_ret.num = 0;
+{}      return 0;
     default: return 0;
   }}
 }}
@@ -93,7 +93,8 @@ static void pass(s32 us) {{
 }}
 int main(void) {{
   tceu_callback callback = {{on_callback, NULL}};
-  ceu_start(&callback, 0, NULL);
+  char* arguments[] = {{"case", NULL}};
+  ceu_start(&callback, 1, arguments);
   settle();
 {}  fflush(stdout);
   fprintf(stderr, "\nidle\n");
@@ -117,7 +118,8 @@ std::string print_output(const core::External& output) {
   }
   const std::string values = formats.empty() ? "" : fmt::format("({})", fmt::join(formats, ", "));
   return fmt::format(
-      "      if (p1.num == CEU_OUTPUT_{0}) fprintf(stderr, \"\\noutput %d {0}{1}\\n\", input_number{2});\n",
+      "      if (p1.num == CEU_OUTPUT_{0}) "
+      "return fprintf(stderr, \"\\noutput %d {0}{1}\\n\", input_number{2}) > 0;\n",
       output.name, values, arguments);
 }
 
@@ -127,7 +129,8 @@ std::string feed(const core::Program& program, const run::Input& input) {
   std::string values;
   for (const run::Datum& value : input.values)
     values +=
-        (value.index() == 1 ? std::to_string(int{std::get<bool>(value)}) : run::to_string(value) + "ull") + ", ";
+        (value.index() == 1 ? std::to_string(int{std::get<bool>(value)}) : run::to_string(value) + "ull") +
+        ", ";
   return fmt::format(
       "  {{ tceu_input_{0} p = {{{1}}}; input_number = {2}; ceu_input(CEU_INPUT_{0}, &p); settle(); }}\n",
       program[input.event].name, values, input.number);
@@ -177,7 +180,7 @@ Observation read_messages(const Completion& done) {
     if (line.starts_with("WRN") && line.find("line 1 : uncaught exception") == std::string_view::npos)
       observation.warnings.emplace_back();
     if (done.succeeded() || line.starts_with("WRN") || !observation.detail.empty()) continue;
-    if (line.starts_with("ERR") || line.find("fatal error") != std::string_view::npos)
+    if (line.starts_with("ERR") || line.find(" error: ") != std::string_view::npos)
       observation.verdict = "rejected";
     observation.detail =
         observation.verdict == "rejected" ? text : "the compiler died: " + std::string(line.substr(0, 200));
@@ -241,8 +244,8 @@ class Official {
   static std::string main_for(const core::Program& program, const Case& given) {
     std::string outputs;
     std::string inputs;
-    for (const core::External& external : program.externals)
-      outputs += external.is_input || !is_simple(external) ? "" : print_output(external);
+    for (const core::ExternalId id : program.externals.ids())
+      outputs += emits(program, id) && is_simple(program[id]) ? print_output(program[id]) : "";
     for (const run::Input& input : run::parse_events(program, given.events(), given.name))
       inputs += feed(program, input);
     return fmt::format(driver, outputs, inputs);
@@ -260,7 +263,8 @@ Implementation official(const std::string& program, std::chrono::milliseconds ti
   require_program("cc", "gcc");
   return {"official",
           {"0.30"},
-          {"dangling-reference", "endless-reaction", "loose-alias", "unspecified-value", "verify"},
+          {"checked-arithmetic", "dangling-reference", "endless-reaction", "evaluation-order", "null-pointer",
+           "loose-alias", "unspecified-value", "verify"},
           Official(found->string(), time_limit)};
 }
 

@@ -28,30 +28,28 @@ std::string cause_of(const Failure& failure, const std::string& program, const D
   return fmt::format("{}-{:08x}", failure.property, hash);
 }
 
-Finding shrink(const rc::Shrinkable<Trial>& trial, Subject subject, const Failure& first,
-               conformance::Case model) {
-  subject.verify = subject.verify && first.property != "agreement" && first.property != "round-trip";
+Discovery shrink(const rc::Shrinkable<Trial>& trial, Subject subject, const Failure& first,
+                 conformance::Case model) {
+  if (first.property == "agreement" || first.property == "round-trip") subject.verifier = Verifier::off;
   const Clock::time_point deadline = Clock::now() + shrinking_time;
-  Finding finding{.failure = first, .model = std::move(model)};
+  Discovery discovery{.failure = first, .model = std::move(model)};
   rc::shrinkable::findLocalMin(trial, [&](const Trial& smaller) {
     if (Clock::now() > deadline) return false;
     Judgement again = judge(smaller, subject);
     if (!again.failure || again.failure->property != first.property ||
         again.failure->symptom != first.symptom)
       return false;
-    finding.failure = *again.failure;
-    finding.model = std::move(again.model);
+    discovery.failure = *again.failure;
+    discovery.model = std::move(again.model);
     return true;
   });
-  finding.cause = cause_of(finding.failure, finding.model.text, *find_dialect(subject.dialect));
-  return finding;
+  discovery.cause = cause_of(discovery.failure, discovery.model.text, *find_dialect(subject.dialect));
+  return discovery;
 }
 
-void count(Summary& summary, const Judgement& judgement, bool is_typed) {
+void count(Summary& summary, const Judgement& judgement) {
   const auto add = [](std::uint64_t& total, bool one) { total += static_cast<std::uint64_t>(one); };
   ++summary.programs;
-  add(summary.typed, is_typed);
-  add(summary.typed_accepted, is_typed && judgement.accepted);
   add(summary.accepted, judgement.accepted);
   add(summary.lived, judgement.lived);
   add(summary.compared, judgement.compared);
@@ -64,7 +62,7 @@ void count(Summary& summary, const Judgement& judgement, bool is_typed) {
 }  // namespace
 
 Summary run_campaign(const Plan& plan, const Subject& subject,
-                     const std::function<void(const Finding&)>& on_finding) {
+                     const std::function<void(const Discovery&)>& on_discovery) {
   const Language language{subject.dialect, plan.without};
   const Clock::time_point start = Clock::now();
   std::mutex mutex;
@@ -79,22 +77,23 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
     Dice dice(random.split());
     const bool is_typed = !dice.chance(plan.loose_percent);
     Subject tested = subject;
-    tested.verify = dice.chance(plan.verify_percent);
+    if (dice.chance(plan.verify_percent))
+      tested.verifier = dice.chance(50) ? Verifier::usual : Verifier::unaided;
     // The verifier decides more of a small program.
-    const int size = dice.between(0, tested.verify ? 25 : 100);
+    const int size = dice.between(0, tested.verifier == Verifier::off ? 100 : 25);
     const rc::Shrinkable<Trial> trial = (is_typed ? typed_trials : loose_trials)(language)(random, size);
     const Judgement judgement = judge(trial.value(), tested);
     {
       const std::scoped_lock lock(mutex);
-      count(summary, judgement, is_typed);
+      count(summary, judgement);
       if (!judgement.failure || failures >= plan.max_failures) return failures < plan.max_failures;
       ++failures;
     }
-    Finding finding = shrink(trial, tested, *judgement.failure, judgement.model);
-    finding.number = number;
+    Discovery discovery = shrink(trial, tested, *judgement.failure, judgement.model);
+    discovery.number = number;
     const std::scoped_lock lock(mutex);
-    const auto [entry, is_new] = summary.findings.try_emplace(finding.cause, finding);
-    if (is_new) on_finding(finding);
+    const auto [entry, is_new] = summary.discoveries.try_emplace(discovery.cause, discovery);
+    if (is_new) on_discovery(discovery);
     entry->second.count += static_cast<std::uint64_t>(!is_new);
     return failures < plan.max_failures;
   });
@@ -103,13 +102,15 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
 
 Summary replay(const Trial& trial, const Subject& subject) {
   Subject tested = subject;
-  tested.verify = true;
-  const Judgement judgement = judge(trial, tested);
+  tested.verifier = Verifier::usual;
+  Judgement judgement = judge(trial, tested);
+  tested.verifier = Verifier::unaided;
+  if (!judgement.failure) judgement = judge(trial, tested);
   Summary summary;
-  count(summary, judgement, false);
+  count(summary, judgement);
   if (const std::optional<Failure>& failure = judgement.failure) {
     const std::string cause = cause_of(*failure, trial.program, *find_dialect(subject.dialect));
-    summary.findings[cause] = {0, cause, *failure, judgement.model};
+    summary.discoveries[cause] = {0, cause, *failure, judgement.model};
   }
   return summary;
 }

@@ -25,7 +25,7 @@ struct Plan {
   std::vector<std::string> without;
 };
 
-struct Finding {
+struct Discovery {
   std::uint64_t number = 0;  // Of the trial that it shrank from.
   std::string cause;
   Failure failure;
@@ -35,8 +35,6 @@ struct Finding {
 
 struct Summary {
   std::uint64_t programs = 0;
-  std::uint64_t typed = 0;
-  std::uint64_t typed_accepted = 0;
   std::uint64_t accepted = 0;
   std::uint64_t lived = 0;
   std::uint64_t compared = 0;
@@ -44,12 +42,12 @@ struct Summary {
   std::uint64_t proved = 0;
   std::uint64_t violated = 0;
   std::set<machine::Rule> rules;
-  std::map<std::string, Finding> findings;  // By cause.
+  std::map<std::string, Discovery> discoveries;  // By cause.
 };
 
-// `on_finding` is called for each new cause, from one thread at a time.
+// `on_discovery` is called for each new cause, from one thread at a time.
 Summary run_campaign(const Plan& plan, const Subject& subject,
-                     const std::function<void(const Finding&)>& on_finding);
+                     const std::function<void(const Discovery&)>& on_discovery);
 
 // Tries one trial, with the verifier, and does not shrink it.
 Summary replay(const Trial& trial, const Subject& subject);

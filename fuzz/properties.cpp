@@ -7,8 +7,8 @@
 #include "checker/rules/load.hpp"
 #include "conformance/proofs.hpp"
 #include "fuzz/edits.hpp"
+#include "fuzz/runs.hpp"
 #include "fuzz/soundness.hpp"
-#include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/syntax/parse.hpp"
 
@@ -93,7 +93,7 @@ class Judge {
     inputs_ = run::parse_events(program, model_.events(), model_.name);
     interpret(program);
     if (auto failure = compare("agreement", program, subject_.engine)) return failure;
-    return subject_.verify ? verify(program) : std::nullopt;
+    return subject_.verifier == Verifier::off ? std::nullopt : verify(program);
   }
 
  private:
@@ -102,10 +102,12 @@ class Judge {
       judgement_.rules.insert(step.rule);
       judgement_.lived = judgement_.lived || step.input > 1;
     };
-    const run::Report report = machine::run(program, inputs_, {.step_limit = step_limit, .on_step = count});
+    machine::Machine machine = new_machine(program, {.on_step = count});
+    const bool has_settled = feed(machine, inputs_);
+    const run::Report& report = machine.report();
     model_.expected = conformance::observe_report(report, *program.source);
     // Only the machine detects these two.
-    is_comparable_ = report.verdict != run::Verdict::unsupported &&
+    is_comparable_ = has_settled && report.verdict != run::Verdict::unsupported &&
                      (!report.fault || (report.fault->kind != core::FaultKind::dangling_reference &&
                                         report.fault->kind != core::FaultKind::endless_reaction));
   }
@@ -124,7 +126,8 @@ class Judge {
   }
 
   std::optional<Failure> verify(const core::Program& program) {
-    const verify::Result result = verify::verify(program, {.timeout = verifier_time});
+    const verify::Result result =
+        verify::verify(program, {.simulate = subject_.verifier == Verifier::usual, .timeout = verifier_time});
     judgement_.verified = true;
     for (const verify::Obligation& obligation : result.obligations) {
       judgement_.proved += static_cast<std::size_t>(obligation.status == verify::Status::proved);

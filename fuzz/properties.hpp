@@ -11,12 +11,15 @@
 
 namespace ceu::fuzz {
 
+// Unaided, the verifier runs no random inputs of its own, which would hide a wrong encoding of the program.
+enum class Verifier { off, usual, unaided };
+
 // What the machine is held against.
 struct Subject {
   std::string dialect = "reference";
   engines::Options engine;                             // With `interp`, nothing.
   std::optional<conformance::Implementation> outside;  // Instead of the engine.
-  bool verify = false;                                 // The verifier too.
+  Verifier verifier = Verifier::off;
 };
 
 struct Failure {

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
+#include "fuzz/runs.hpp"
 #include "fuzz/writer.hpp"
-#include "semantics/machine/machine.hpp"
 
 namespace ceu::fuzz {
 namespace {
@@ -21,21 +21,6 @@ std::string describe(const core::Program& program, const Inputs& inputs) {
   return text.empty() ? "at boot" : "on" + text;
 }
 
-void feed(machine::Machine& machine, const Inputs& inputs) {
-  for (const run::Input& input : inputs) {
-    machine.react(input);
-    machine.finish_asyncs();
-  }
-}
-
-machine::Machine after(const core::Program& program, const Inputs& inputs) {
-  machine::Machine machine(program, {.step_limit = step_limit, .skip_native_statements = true});
-  machine.boot();
-  machine.finish_asyncs();
-  feed(machine, inputs);
-  return machine;
-}
-
 std::size_t total_size(const machine::Machine& machine) {
   std::size_t total = 0;
   for (const auto& [variable, size] : machine.peak_sizes()) total += size;
@@ -44,7 +29,8 @@ std::size_t total_size(const machine::Machine& machine) {
 
 bool replays(const core::Program& program, const verify::Obligation& violated) {
   constexpr int rounds = 40;  // Enough to fill whatever is bounded.
-  machine::Machine machine = after(program, violated.events);
+  machine::Machine machine = new_machine(program, {.skip_native_statements = true});
+  if (!feed(machine, violated.events)) return true;
   const std::optional<core::Fault>& fault = machine.report().fault;
   if (fault && fault->kind == FaultKind::endless_reaction && !machine.repeated()) return true;
   if (violated.kind != FaultKind::unbounded_memory)
@@ -58,7 +44,8 @@ bool replays(const core::Program& program, const verify::Obligation& violated) {
 
 std::optional<Failure> contradiction(const core::Program& program, const verify::Result& result,
                                      const Inputs& inputs) {
-  const machine::Machine machine = after(program, inputs);
+  machine::Machine machine = new_machine(program, {.skip_native_statements = true});
+  feed(machine, inputs);
   const std::optional<core::Fault>& fault = machine.report().fault;
   if (fault && (fault->kind != FaultKind::endless_reaction || machine.repeated())) {
     // The verifier may blame another loop of an endless reaction.
@@ -83,19 +70,6 @@ std::optional<Failure> contradiction(const core::Program& program, const verify:
 }
 
 }  // namespace
-
-std::vector<std::string> declared_inputs(const core::Program& program,
-                                         const std::vector<std::string>& lines) {
-  std::vector<std::string> kept;
-  std::copy_if(lines.begin(), lines.end(), std::back_inserter(kept), [&](const std::string& line) {
-    const std::string event = line.substr(0, line.find('('));
-    return event[0] <= '9' || std::any_of(program.externals.begin(), program.externals.end(),
-                                          [&](const core::External& external) {
-                                            return external.is_input && external.name == event;
-                                          });
-  });
-  return kept;
-}
 
 std::optional<Failure> refute(const core::Program& program, const verify::Result& result,
                               const Inputs& inputs) {

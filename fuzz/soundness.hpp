@@ -6,12 +6,6 @@
 
 namespace ceu::fuzz {
 
-// Generated programs are small, so a longer reaction is not worth waiting for.
-constexpr std::int64_t step_limit = 20'000;
-
-// Those of the lines that are inputs of the program.
-std::vector<std::string> declared_inputs(const core::Program& program, const std::vector<std::string>& lines);
-
 // Replays each counterexample, and looks for a run that breaks a proof: on `inputs`, then on further inputs
 // that are the same for every program.
 std::optional<Failure> refute(const core::Program& program, const verify::Result& result,

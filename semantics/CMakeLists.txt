@@ -1,3 +1,4 @@
 ceu_library(semantics
   FOLDERS support source syntax typing core lowering machine run
-  USES fmt::fmt Threads::Threads)
+  USES fmt::fmt Threads::Threads
+  TEST_USES ceu_rules)

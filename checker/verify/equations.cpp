@@ -10,7 +10,7 @@ constexpr Int prime = (Int{1} << 61) - 1;
 constexpr Int max_coefficient = Int{1} << 31;
 constexpr Int max_denominator = 1000;
 
-Int gcd(Int a, Int b) { return b == 0 ? a : gcd(b, a % b); }
+Int common_divisor(Int a, Int b) { return b == 0 ? a : common_divisor(b, a % b); }
 
 Int inverse(Int value) {
   Int result = 1;
@@ -56,7 +56,7 @@ bool Equations::add(std::span<const Int> point) {
     }
   }
   if (broken == nullptr) return false;
-  for (Int& coefficient : *broken) coefficient = reduced(coefficient * (modulus_ / gcd(modulus_, error)));
+  for (Int& coefficient : *broken) coefficient = reduced(coefficient * (modulus_ / common_divisor(modulus_, error)));
   std::erase(rows_, Row(point.size()));
   return true;
 }

@@ -9,20 +9,20 @@ namespace {
 using smt::Answer;
 using smt::Op;
 
-constexpr int max_widenings = 24;
+constexpr int max_guard_widenings = 24;
 constexpr int max_nesting = 100;
 constexpr std::size_t small_slice = 24;
 constexpr std::size_t large_slice = 120;
 constexpr std::size_t large_query = 100;  // In terms. One counts for several.
 constexpr std::size_t last_turns = 3;
-constexpr unsigned effort = 400'000;
+constexpr unsigned query_effort = 400'000;
 
 }  // namespace
 
 Prover::Prover(encode::Encoding& encoding, smt::Session& session, std::size_t queries)
     : encoding_(encoding),
       terms_(encoding.terms),
-      solver_(session, terms_, effort),
+      solver_(session, terms_, query_effort),
       ranges_(encoding.conjectures),
       queries_(queries) {
   for (std::size_t i = 0; i < encoding.duties.size(); ++i)
@@ -165,7 +165,7 @@ void Prover::discharge(std::size_t duty) {
     const Answer answer = ask(
         relevant, range.interval ? terms_.negation(terms_.within(quantity, *range.interval)) : Terms::yes);
     if (answer == Answer::unsatisfiable) return;
-    if (answer == Answer::unknown || ++range.widenings > max_widenings) return cover(id, all);
+    if (answer == Answer::unknown || ++range.widenings > max_guard_widenings) return cover(id, all);
     const Int value = solver_.value(quantity);
     if (!range.interval) {
       cover(id, {value, value});

@@ -1,5 +1,7 @@
 #include "semantics/core/program.hpp"
 
+#include <algorithm>
+
 #include "semantics/support/match.hpp"
 
 namespace ceu::core {
@@ -102,5 +104,12 @@ void for_each_operand(const Stmt& stmt, const std::function<void(ExprId)>& visit
 }
 
 void for_each_body(const Stmt& stmt, const std::function<void(StmtId)>& visit) { for_each_part(stmt, visit); }
+
+bool emits(const Program& program, ExternalId output) {
+  return std::any_of(program.stmts.begin(), program.stmts.end(), [&](const Stmt& statement) {
+    const auto* emit = std::get_if<stmt::EmitOutput>(&statement.node);
+    return emit != nullptr && emit->output == output;
+  });
+}
 
 }  // namespace ceu::core

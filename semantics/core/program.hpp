@@ -91,6 +91,9 @@ struct Program {
 // record's that has no more fields than `data`. So storage always has the fields that its tag promises.
 int sliced_tag(const Program& program, DataId data, int tag);
 
+// Whether the output can reach the environment. One with a body of its own never does.
+bool emits(const Program& program, ExternalId output);
+
 // The direct parts of a node, in the order of evaluation.
 void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit);
 void for_each_operand(const Stmt& stmt, const std::function<void(ExprId)>& visit);

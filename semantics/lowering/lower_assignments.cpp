@@ -10,7 +10,7 @@ namespace ceu::lowering {
 
 using namespace core;
 using syntax::Aliasing;
-namespace surface = syntax::expr;
+namespace surface_expr = syntax::expr;
 
 // Evaluates the indices and pointers of a location now. Its checks wait until it is lowered, so that they
 // hold when it is used, whatever runs in between.
@@ -19,15 +19,15 @@ void Lowerer::pin(Syntax location) {
     const ExprId value = build_.hold(expression(operand));
     pinned_[operand] = value;
   };
-  if (const auto* index = tree_.as<surface::Index>(location)) {
+  if (const auto* index = tree_.as<surface_expr::Index>(location)) {
     pin(index->base);
     early(index->index);
-  } else if (const auto* field = tree_.as<surface::Field>(location)) {
+  } else if (const auto* field = tree_.as<surface_expr::Field>(location)) {
     pin(field->base);
-  } else if (const auto* cast = tree_.as<surface::As>(location);
+  } else if (const auto* cast = tree_.as<surface_expr::As>(location);
              cast != nullptr && model_[location].is_location) {
     pin(cast->operand);
-  } else if (const auto* unary = tree_.as<surface::Unary>(location);
+  } else if (const auto* unary = tree_.as<surface_expr::Unary>(location);
              unary != nullptr && model_[location].is_location) {
     unary->op == syntax::UnaryOp::dereference ? early(unary->operand) : pin(unary->operand);
   } else if (!model_[location].is_location) {
@@ -54,7 +54,7 @@ void Lowerer::set_length(Syntax target, ExprId length) {
 
 // Assigns a value that is already computed.
 void Lowerer::store(Syntax target, ExprId value) {
-  if (tree_.is<surface::Blank>(target)) return;
+  if (tree_.is<surface_expr::Blank>(target)) return;
   if (tree_.operand_of(syntax::UnaryOp::length, target)) return set_length(target, value);
   const bool binds = build_.typed<type::Alias>(value) != nullptr;
   build_.assign(binds ? reference(target) : expression(target), value);
@@ -62,8 +62,8 @@ void Lowerer::store(Syntax target, ExprId value) {
 
 void Lowerer::assignment(Syntax target, Syntax id) {
   const typing::ExprInfo& info = model_[target];
-  const bool is_variable = tree_.is<surface::Identifier>(target);
-  const bool is_blank = tree_.is<surface::Blank>(id);
+  const bool is_variable = tree_.is<surface_expr::Identifier>(target);
+  const bool is_blank = tree_.is<surface_expr::Blank>(id);
   if (tree_.operand_of(syntax::UnaryOp::alias, id) || (is_blank && info.aliasing == Aliasing::optional)) {
     return store(target, binding(storage_type(info.entity), id));
   }
@@ -75,10 +75,10 @@ void Lowerer::assignment(Syntax target, Syntax id) {
 
   const bool acts = has_effects(target) || has_effects(id);
   if (acts) pin(target);
-  if (tree_.is<surface::Concatenation>(id))
+  if (tree_.is<surface_expr::Concatenation>(id))
     return construct_vector(id, info.type, false, [&] { return expression(target); }, target);
   if (tree_.operand_of(syntax::UnaryOp::length, target)) {
-    return set_length(target, tree_.is<surface::LuaText>(id) ? source(info.type, id) : expression(id));
+    return set_length(target, tree_.is<surface_expr::LuaText>(id) ? source(info.type, id) : expression(id));
   }
   releasing_aliases([&] {
     if (!acts) {
@@ -87,20 +87,20 @@ void Lowerer::assignment(Syntax target, Syntax id) {
     }
     const ExprId value = source(info.type, id);
     const bool is_direct =
-        (is_variable && info.aliasing == Aliasing::none) || tree_.is<surface::NativeName>(target);
+        (is_variable && info.aliasing == Aliasing::none) || tree_.is<surface_expr::NativeName>(target);
     store(target, is_direct ? value : build_.once(value));
   });
 }
 
 // The value of a source, as a `type`. `slot` is the parameter or field that it is for.
 ExprId Lowerer::source(TypeId type, Syntax id, EntityId slot) {
-  const bool is_blank = tree_.is<surface::Blank>(id);
+  const bool is_blank = tree_.is<surface_expr::Blank>(id);
   if (is_blank && slot && model_[slot].default_value) return source(type, model_[slot].default_value);
   if (program_.types.as<type::Alias>(type) != nullptr) return binding(type, id);
   if (is_blank && !has_defaults(type, slot)) return build_.zero(type);
-  if (tree_.is<surface::LuaText>(id)) return build_.convert(type, lua(id, model_.without_option(type)));
-  const bool constructs = tree_.is<surface::Invocation>(id) && model_[id].data;
-  if (!is_blank && !constructs && !tree_.is<surface::Concatenation>(id) &&
+  if (tree_.is<surface_expr::LuaText>(id)) return build_.convert(type, lua(id, model_.without_option(type)));
+  const bool constructs = tree_.is<surface_expr::Invocation>(id) && model_[id].data;
+  if (!is_blank && !constructs && !tree_.is<surface_expr::Concatenation>(id) &&
       program_.types.as<type::Array>(type) == nullptr) {
     return build_.convert(type, expression(id));
   }
@@ -113,10 +113,10 @@ ExprId Lowerer::source(TypeId type, Syntax id, EntityId slot) {
 void Lowerer::initialize(ExprId place, Syntax id, EntityId slot) {
   const TypeId type = build_.type(place);
   const auto* record = build_.typed<type::Record>(place);
-  const auto* constructor = tree_.as<surface::Invocation>(id);
-  if (tree_.is<surface::Blank>(id)) {
+  const auto* constructor = tree_.as<surface_expr::Invocation>(id);
+  if (tree_.is<surface_expr::Blank>(id)) {
     apply_defaults(place, slot);
-  } else if (tree_.is<surface::Concatenation>(id)) {
+  } else if (tree_.is<surface_expr::Concatenation>(id)) {
     construct_vector(id, type, true, [&] { return place; }, {});
   } else if (build_.typed<type::Array>(place) != nullptr) {
     const Spliced copy{"strncpy((char*)", place, ", ", expression(id), ", sizeof(", place, ") - 1);"};
@@ -158,7 +158,8 @@ ExprId Lowerer::binding(TypeId alias, Syntax id) {
   if (!referent) return build_.zero(alias);
   if (optional && model_[referent].aliasing == Aliasing::optional)
     return build_.convert(alias, reference(referent));
-  if (const auto* cast = tree_.as<surface::As>(referent); cast != nullptr && !model_[referent].is_location) {
+  if (const auto* cast = tree_.as<surface_expr::As>(referent);
+      cast != nullptr && !model_[referent].is_location) {
     return build_.address(alias, expression(cast->operand));
   }
   if (model_[referent].is_location) return build_.address(alias, expression(referent));
@@ -175,25 +176,25 @@ ExprId Lowerer::binding(TypeId alias, Syntax id) {
 // All the parts are evaluated before the vector changes, so `v = [v[1], v[0]]` swaps.
 void Lowerer::construct_vector(Syntax id, TypeId type, bool is_empty,
                                const std::function<ExprId()>& destination, Syntax named) {
-  const std::vector<Syntax>& parts = tree_.as<surface::Concatenation>(id)->parts;
-  const bool extends = !tree_.is<surface::List>(parts[0]);
+  const std::vector<Syntax>& parts = tree_.as<surface_expr::Concatenation>(id)->parts;
+  const bool extends = !tree_.is<surface_expr::List>(parts[0]);
   const bool acts = has_effects(id);
   const type::Vector shape = *program_.types.as<type::Vector>(type);
   const Span span = build_.span();
-  const auto* last_list = tree_.as<surface::List>(parts.back());
+  const auto* last_list = tree_.as<surface_expr::List>(parts.back());
   const bool is_one_append =
       extends && parts.size() == 2 && last_list != nullptr && last_list->items.size() == 1;
 
   std::vector<std::vector<ExprId>> values(parts.size());
   for (std::size_t i = extends ? 1 : 0; i < parts.size(); ++i) {
-    if (const auto* list = tree_.as<surface::List>(parts[i])) {
+    if (const auto* list = tree_.as<surface_expr::List>(parts[i])) {
       for (const Syntax item : list->items) {
         const ExprId value = source(shape.element, item);
         const bool is_stable =
             !acts && (is_one_append || is_empty || build_.as<expr::Local>(value) != nullptr);
         values[i].push_back(is_stable ? value : build_.hold(value));
       }
-    } else if (tree_.is<surface::LuaText>(parts[i])) {
+    } else if (tree_.is<surface_expr::LuaText>(parts[i])) {
       values[i] = {
           lua(parts[i], build_.intern(type::Vector{shape.element, {Extent::Kind::unbounded}, false}))};
     } else if (model_.is<type::Vector>(model_[parts[i]].type)) {
@@ -228,7 +229,7 @@ void Lowerer::construct_vector(Syntax id, TypeId type, bool is_empty,
   for (std::size_t i = 0; i < parts.size(); ++i) {
     if (values[i].empty()) continue;
     using What = stmt::Append::What;
-    const What what = tree_.is<surface::List>(parts[i])                     ? What::element
+    const What what = tree_.is<surface_expr::List>(parts[i])                ? What::element
                       : build_.typed<type::Vector>(values[i][0]) != nullptr ? What::vector
                                                                             : What::text;
     const ExprId count =
@@ -247,7 +248,7 @@ void Lowerer::construct_vector(Syntax id, TypeId type, bool is_empty,
 
 // A failure in Lua is an `Exception.Lua`.
 ExprId Lowerer::lua(Syntax id, TypeId result_type) {
-  const Spliced text = spliced(tree_.as<surface::LuaText>(id)->text);
+  const Spliced text = spliced(tree_.as<surface_expr::LuaText>(id)->text);
   if (result_type && program_.types.as<type::Native>(result_type) != nullptr)
     result_type = of(Primitive::r64);
   const VarId result = result_type ? build_.temporary(result_type) : VarId{};

@@ -13,7 +13,7 @@ namespace ceu::lowering {
 using namespace core;
 using syntax::Aliasing;
 using syntax::NativeModifier;
-namespace surface = syntax::expr;
+namespace surface_expr = syntax::expr;
 
 ExprId Lowerer::not_an_operand() { throw InternalError("a constructor was lowered as an operand"); }
 
@@ -23,17 +23,17 @@ ExprId Lowerer::expression(Syntax id) {
 }
 
 NativeModifier Lowerer::modifier_of(Syntax callee) const {
-  if (const auto* modified = tree_.as<surface::Modified>(callee)) return modified->modifier;
-  const auto* name = tree_.as<surface::NativeName>(callee);
+  if (const auto* modified = tree_.as<surface_expr::Modified>(callee)) return modified->modifier;
+  const auto* name = tree_.as<surface_expr::NativeName>(callee);
   return name != nullptr ? model_.natives.at(name->name).modifier : NativeModifier::none;
 }
 
 bool Lowerer::has_effects(Syntax id) {
   if (const auto known = effects_.find(id); known != effects_.end()) return known->second;
-  bool found = tree_.is<surface::LuaText>(id) || model_[id].code;
-  if (const auto* call = tree_.as<surface::NativeCall>(id))
+  bool found = tree_.is<surface_expr::LuaText>(id) || model_[id].code;
+  if (const auto* call = tree_.as<surface_expr::NativeCall>(id))
     found = modifier_of(call->callee) != NativeModifier::pure;
-  if (const auto* text = tree_.as<surface::NativeText>(id)) {
+  if (const auto* text = tree_.as<surface_expr::NativeText>(id)) {
     found = std::any_of(text->text.begin(), text->text.end(), [](const auto& piece) {
       return piece.index() == 0 && may_act(std::get<std::string>(piece));
     });
@@ -44,8 +44,8 @@ bool Lowerer::has_effects(Syntax id) {
 
 // Whether it makes no difference when this is evaluated.
 bool Lowerer::is_inert(Syntax id) const {
-  return (model_[id].is_constant && !tree_.is<surface::NativeText>(id)) || tree_.is<surface::String>(id) ||
-         tree_.is<surface::Null>(id);
+  return (model_[id].is_constant && !tree_.is<surface_expr::NativeText>(id)) ||
+         tree_.is<surface_expr::String>(id) || tree_.is<surface_expr::Null>(id);
 }
 
 // Left to right: a value waits in a temporary if what follows could change it, or could see its effects.
@@ -77,7 +77,7 @@ Spliced Lowerer::spliced(const syntax::Spliced& text) {
 }
 
 // As in C, a literal takes the first type that holds it.
-ExprId Lowerer::lower(const surface::Integer& node, Syntax) {
+ExprId Lowerer::lower(const surface_expr::Integer& node, Syntax) {
   for (const Primitive primitive : {Primitive::integer, Primitive::s32, Primitive::s64}) {
     if (node.value <= static_cast<std::uint64_t>(format_of(program_.types, of(primitive)).greatest())) {
       return build_.integer(of(primitive), static_cast<std::int64_t>(node.value));
@@ -86,26 +86,26 @@ ExprId Lowerer::lower(const surface::Integer& node, Syntax) {
   return build_.integer(of(Primitive::u64), static_cast<std::int64_t>(node.value));
 }
 
-ExprId Lowerer::lower(const surface::Real& node, Syntax) {
+ExprId Lowerer::lower(const surface_expr::Real& node, Syntax) {
   return build_.real(of(Primitive::r64), node.value);
 }
-ExprId Lowerer::lower(const surface::String& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::String& node, Syntax id) {
   return build_.add(model_[id].type, expr::Text{node.bytes});
 }
-ExprId Lowerer::lower(const surface::Boolean& node, Syntax) { return build_.boolean(node.value); }
-ExprId Lowerer::lower(const surface::Null&, Syntax) {
+ExprId Lowerer::lower(const surface_expr::Boolean& node, Syntax) { return build_.boolean(node.value); }
+ExprId Lowerer::lower(const surface_expr::Null&, Syntax) {
   return build_.zero(build_.pointer_to(of(Primitive::none)));
 }
-ExprId Lowerer::lower(const surface::Modified& node, Syntax) { return expression(node.operand); }
-ExprId Lowerer::lower(const surface::Invocation&, Syntax id) { return call(id); }
-ExprId Lowerer::lower(const surface::Index& node, Syntax id) { return element(node, id, false); }
+ExprId Lowerer::lower(const surface_expr::Modified& node, Syntax) { return expression(node.operand); }
+ExprId Lowerer::lower(const surface_expr::Invocation&, Syntax id) { return call(id); }
+ExprId Lowerer::lower(const surface_expr::Index& node, Syntax id) { return element(node, id, false); }
 
-ExprId Lowerer::lower(const surface::NativeName& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::NativeName& node, Syntax id) {
   return build_.add(model_[id].type, expr::NativeName{node.name.substr(1), model_[id].is_constant});
 }
 
 // `{'a'}` is how Céu spells a character, and needs no C compiler.
-ExprId Lowerer::lower(const surface::NativeText& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::NativeText& node, Syntax id) {
   const auto* text = node.text.size() == 1 ? std::get_if<std::string>(node.text.data()) : nullptr;
   if (text != nullptr && text->size() == 3 && text->front() == '\'' && text->back() == '\'' &&
       (*text)[1] >= ' ' && (*text)[1] != '\\') {
@@ -120,7 +120,7 @@ ExprId Lowerer::lower(const surface::NativeText& node, Syntax id) {
 
 // The storage of an identifier or a field; for an alias, the alias itself.
 ExprId Lowerer::reference(Syntax id) {
-  const auto* field = tree_.as<surface::Field>(id);
+  const auto* field = tree_.as<surface_expr::Field>(id);
   if (field == nullptr) return storage(model_[id].entity, span_of(id));
   const auto* instance = model_.as<type::Instance>(model_[field->base].type);
   if (instance == nullptr) return build_.field(expression(field->base), model_[id].field);
@@ -140,12 +140,12 @@ ExprId Lowerer::follow(ExprId alias, Syntax id) {
 
 ExprId Lowerer::instance_alias(Syntax id) { return build_.as<expr::Referent>(expression(id))->reference; }
 
-ExprId Lowerer::lower(const surface::Identifier& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::Identifier& node, Syntax id) {
   if (!model_[id].entity) return build_.boolean(node.name == "high");
   return model_[id].aliasing == Aliasing::none ? reference(id) : follow(reference(id), id);
 }
 
-ExprId Lowerer::lower(const surface::Field& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::Field& node, Syntax id) {
   if (model_[id].entity)
     return model_[id].aliasing == Aliasing::none ? reference(id) : follow(reference(id), id);
   const std::string& name = node.name.text;
@@ -181,7 +181,7 @@ ExprId Lowerer::extent(const Extent& extent) {
 }
 
 // With `past_end`, only the element's address is wanted, and it may be that of the free space.
-ExprId Lowerer::element(const surface::Index& node, Syntax id, bool past_end) {
+ExprId Lowerer::element(const surface_expr::Index& node, Syntax id, bool past_end) {
   ExprId index;
   if (has_effects(node.index) && !pinned_.contains(node.index)) {
     pin(node.base);
@@ -220,7 +220,7 @@ ExprId Lowerer::sign(syntax::UnaryOp op, ExprId operand, Span span) {
   return build_.unary(op == syntax::UnaryOp::minus ? UnaryOp::negate : UnaryOp::complement, result, operand);
 }
 
-ExprId Lowerer::lower(const surface::Unary& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::Unary& node, Syntax id) {
   using Op = syntax::UnaryOp;
   const bool of_alias = model_[node.operand].aliasing == Aliasing::optional;
   switch (node.op) {
@@ -236,7 +236,7 @@ ExprId Lowerer::lower(const surface::Unary& node, Syntax id) {
     }
     case Op::dereference: return dereference(expression(node.operand), span_of(id), text_of(node.operand));
     case Op::pointer: {
-      const auto* index = tree_.as<surface::Index>(node.operand);
+      const auto* index = tree_.as<surface_expr::Index>(node.operand);
       const ExprId place = index != nullptr ? element(*index, node.operand, true) : expression(node.operand);
       return build_.address(build_.pointer_to(build_.type(place)), place);
     }
@@ -256,7 +256,7 @@ ExprId Lowerer::lower(const surface::Unary& node, Syntax id) {
 }
 
 // The right operand's checks and calls happen only if the left one does not decide.
-ExprId Lowerer::logical(const surface::Binary& node) {
+ExprId Lowerer::logical(const surface_expr::Binary& node) {
   const BinaryOp op = typing::core_operator(node.op);
   const ExprId left = expression(node.left);
   ExprId right;
@@ -311,7 +311,7 @@ ExprId Lowerer::arithmetic(BinaryOp op, ExprId left, ExprId right, Span span) {
   return build_.binary(op, left, right);
 }
 
-ExprId Lowerer::lower(const surface::Binary& node, Syntax) {
+ExprId Lowerer::lower(const surface_expr::Binary& node, Syntax) {
   if (node.op <= syntax::BinaryOp::logical_and) return logical(node);
   const std::vector<Syntax> sides{node.left, node.right};
   std::vector<ExprId> values = in_order(sides, [&](std::size_t i) { return expression(sides[i]); });
@@ -324,7 +324,7 @@ ExprId Lowerer::lower(const surface::Binary& node, Syntax) {
   return arithmetic(typing::core_operator(node.op), values[0], values[1], node.op_span);
 }
 
-ExprId Lowerer::lower(const surface::NativeCall& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::NativeCall& node, Syntax id) {
   const NativeModifier modifier = modifier_of(node.callee);
   const ExprId callee = expression(node.callee);
   std::vector<ExprId> values =
@@ -334,7 +334,7 @@ ExprId Lowerer::lower(const surface::NativeCall& node, Syntax id) {
                                                       !pure && modifier != NativeModifier::nohold});
 }
 
-ExprId Lowerer::lower(const surface::Is& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::Is& node, Syntax id) {
   return build_.within(build_.tag(expression(node.operand)), model_[id].data);
 }
 
@@ -347,7 +347,7 @@ ExprId Lowerer::enumeration(ExprId tag, DataId data, ExprId otherwise) {
                        build_.convert(integer, expression(model_[data].enumeration), true), otherwise);
 }
 
-ExprId Lowerer::lower(const surface::As& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::As& node, Syntax id) {
   ExprId operand = expression(node.operand);
   const TypeId to = model_[id].type;
   const DataId from = model_.dispatched(model_[node.operand].type);
@@ -370,7 +370,7 @@ ExprId Lowerer::lower(const surface::As& node, Syntax id) {
   return build_.convert(to, operand, true);
 }
 
-ExprId Lowerer::lower(const surface::SizeOf& node, Syntax id) {
+ExprId Lowerer::lower(const surface_expr::SizeOf& node, Syntax id) {
   if (model_[id].value) return build_.size(*model_[id].value);
   const TypeId sized = model_.sized_types.at(id);
   if (sized != build_.intern(type::Native{})) return build_.add(of(Primitive::usize), expr::SizeOf{sized});

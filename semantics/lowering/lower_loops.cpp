@@ -4,7 +4,7 @@
 namespace ceu::lowering {
 
 using namespace core;
-namespace surface = syntax::stmt;
+namespace surface_stmt = syntax::stmt;
 
 void Lowerer::forever(const Builder::Body& iteration) { build_.emit(stmt::Loop{build_.block(iteration)}); }
 
@@ -14,7 +14,7 @@ void Lowerer::loop_body(syntax::BlockId block, StmtId loop) {
 }
 
 // Sets up the count of `loop/N`, and gives what each iteration does with it.
-Builder::Body Lowerer::limit_check(const surface::Loop& node, Span span) {
+Builder::Body Lowerer::limit_check(const surface_stmt::Loop& node, Span span) {
   if (!node.limit) return [] {};
   ExprId limit = expression(node.limit);
   if (build_.is_native(limit)) limit = build_.hold(build_.convert(of(Primitive::s32), limit, true));
@@ -41,8 +41,8 @@ void Lowerer::advance(ExprId control, ExprId step, bool ascending, Span span) {
 }
 
 // The endpoints and the step are evaluated once, in the order of the text.
-void Lowerer::numeric_loop(const surface::Loop& node, StmtId id) {
-  const surface::Loop::Range& range = node.range;
+void Lowerer::numeric_loop(const surface_stmt::Loop& node, StmtId id) {
+  const surface_stmt::Loop::Range& range = node.range;
   const Span span = tree_[id].span;
   const TypeId type = model_[node.control].type;
   const auto evaluated = [&](Syntax number, int otherwise) {
@@ -80,7 +80,7 @@ void Lowerer::numeric_loop(const surface::Loop& node, StmtId id) {
   });
 }
 
-void Lowerer::pool_loop(const surface::Loop& node, StmtId id) {
+void Lowerer::pool_loop(const surface_stmt::Loop& node, StmtId id) {
   const ExprId pool = expression(node.pool);
   const Builder::Body count = limit_check(node, tree_[id].span);
   const VarId instance = build_.temporary(build_.alias_to(model_[node.control].type, true), "instance");
@@ -91,7 +91,7 @@ void Lowerer::pool_loop(const surface::Loop& node, StmtId id) {
                             })});
 }
 
-void Lowerer::lower(const surface::Loop& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Loop& node, StmtId id) {
   exits_[id] = {build_.label("break"), build_.label("continue")};
   build_.scope(
       [&] {
@@ -109,7 +109,7 @@ void Lowerer::lower(const surface::Loop& node, StmtId id) {
       exits_[id].leave);
 }
 
-void Lowerer::lower(const surface::Every& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Every& node, StmtId id) {
   exits_[id] = {build_.label("break"), build_.label("continue")};
   const auto iteration = [&] {
     await(node.trigger, tree_[id].targets);
@@ -118,7 +118,7 @@ void Lowerer::lower(const surface::Every& node, StmtId id) {
   build_.scope([&] { forever(iteration); }, exits_[id].leave);
 }
 
-void Lowerer::lower(const surface::Break& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Break& node, StmtId id) {
   const Exits& exits = exits_.at(model_.jumps.at(id));
   build_.escape(node.continues ? exits.repeat : exits.leave);
 }

@@ -9,7 +9,7 @@ namespace ceu::lowering {
 using namespace core;
 using syntax::Aliasing;
 using Kind = syntax::Trigger::Kind;
-namespace surface = syntax::stmt;
+namespace surface_stmt = syntax::stmt;
 
 void Lowerer::statements(syntax::BlockId id) {
   const std::vector<StmtId>& list = tree_[id].statements;
@@ -52,11 +52,11 @@ void Lowerer::declare(EntityId id) {
 }
 
 // A constructor in the next statement builds the value in place; otherwise a record gets its defaults here.
-void Lowerer::lower(const surface::Declare& node, StmtId) {
+void Lowerer::lower(const surface_stmt::Declare& node, StmtId) {
   const EntityId id = model_.declared.at(node.declaration);
   const StmtId next = next_statement_;
   declare(id);
-  const auto* initializer = tree_.as<surface::Evaluate>(next);
+  const auto* initializer = tree_.as<surface_stmt::Evaluate>(next);
   const Syntax target =
       initializer != nullptr && !tree_[next].targets.empty() ? tree_[next].targets[0] : Syntax{};
   if (target && span_of(target) == model_[id].name.span && model_[id].aliasing == Aliasing::none) {
@@ -66,15 +66,15 @@ void Lowerer::lower(const surface::Declare& node, StmtId) {
   if (!fresh_) apply_defaults(build_.local(variables_[id]), {});
 }
 
-void Lowerer::lower(const surface::DeclareExternal& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::DeclareExternal& node, StmtId id) {
   if (node.body) define(model_.defined.at(id));
 }
 
-void Lowerer::lower(const surface::DeclareCode& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::DeclareCode& node, StmtId id) {
   if (node.body) define(model_.defined.at(id));
 }
 
-void Lowerer::lower(const surface::NativeBlock& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::NativeBlock& node, StmtId id) {
   program_.native_blocks.push_back({node.before, node.text, tree_[id].span});
 }
 
@@ -94,7 +94,7 @@ bool Lowerer::lower_assertion(Syntax id) {
   return true;
 }
 
-void Lowerer::lower(const surface::Evaluate& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Evaluate& node, StmtId id) {
   if (!tree_[id].targets.empty()) {
     assignment(tree_[id].targets[0], node.value);
   } else if (tree_.is<syntax::expr::LuaText>(node.value)) {
@@ -108,7 +108,7 @@ void Lowerer::lower(const surface::Evaluate& node, StmtId id) {
   }
 }
 
-void Lowerer::lower(const surface::Do& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Do& node, StmtId id) {
   exits_[id].leave = build_.label("do");
   build_.scope(
       [&] {
@@ -121,7 +121,7 @@ void Lowerer::lower(const surface::Do& node, StmtId id) {
       exits_[id].leave);
 }
 
-void Lowerer::lower(const surface::Escape& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Escape& node, StmtId id) {
   const StmtId left = model_.jumps.at(id);
   if (node.value && left) {
     assignment(tree_[left].targets[0], node.value);
@@ -133,7 +133,7 @@ void Lowerer::lower(const surface::Escape& node, StmtId id) {
   build_.escape(left ? exits_.at(left).leave : activation_.leave);
 }
 
-void Lowerer::arms(const surface::If& node, std::size_t first) {
+void Lowerer::arms(const surface_stmt::If& node, std::size_t first) {
   if (first == node.arms.size()) return statements(node.otherwise);
   const ExprId condition = expression(node.arms[first].condition);
   const bool has_more = first + 1 < node.arms.size() || node.otherwise;
@@ -143,7 +143,7 @@ void Lowerer::arms(const surface::If& node, std::size_t first) {
       has_more ? Builder::Body([&] { arms(node, first + 1); }) : Builder::Body());
 }
 
-void Lowerer::lower(const surface::If& node, StmtId) { arms(node, 0); }
+void Lowerer::lower(const surface_stmt::If& node, StmtId) { arms(node, 0); }
 
 // `par/or`: a trail that ends has run its own finalizers by the time that it aborts the others.
 void Lowerer::first_to_end(const std::vector<Builder::Body>& trails) {
@@ -162,8 +162,8 @@ void Lowerer::first_to_end(const std::vector<Builder::Body>& trails) {
       rejoin);
 }
 
-void Lowerer::lower(const surface::Par& node, StmtId) {
-  if (node.rejoin == surface::Par::Rejoin::any) {
+void Lowerer::lower(const surface_stmt::Par& node, StmtId) {
+  if (node.rejoin == surface_stmt::Par::Rejoin::any) {
     std::vector<Builder::Body> trails;
     trails.reserve(node.branches.size());
     for (const syntax::BlockId branch : node.branches)
@@ -173,13 +173,15 @@ void Lowerer::lower(const surface::Par& node, StmtId) {
   stmt::Par par;
   for (const syntax::BlockId branch : node.branches) par.branches.push_back(body(branch));
   build_.emit(std::move(par));
-  if (node.rejoin == surface::Par::Rejoin::never && build_.current().reachable)
+  if (node.rejoin == surface_stmt::Par::Rejoin::never && build_.current().reachable)
     build_.emit(stmt::Await{trigger::Forever{}});
 }
 
-void Lowerer::lower(const surface::SpawnBlock& node, StmtId) { build_.emit(stmt::Fork{body(node.body)}); }
+void Lowerer::lower(const surface_stmt::SpawnBlock& node, StmtId) {
+  build_.emit(stmt::Fork{body(node.body)});
+}
 
-void Lowerer::lower(const surface::Watching& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Watching& node, StmtId id) {
   std::vector<Builder::Body> trails;
   trails.reserve(node.triggers.size() + 1);
   for (const syntax::Trigger& trigger : node.triggers) {
@@ -257,7 +259,7 @@ void Lowerer::await(const syntax::Trigger& trigger, const std::vector<Syntax>& t
   for (std::size_t i = 0; i < targets.size(); ++i) store(targets[i], build_.local(node.results[i]));
 }
 
-void Lowerer::lower(const surface::Await& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Await& node, StmtId id) {
   if (!node.until) return await(node.trigger, tree_[id].targets);
   const LabelId satisfied = build_.label("until");
   const auto attempt = [&] {
@@ -271,7 +273,7 @@ void Lowerer::take_turn() {
   if (activation_.takes_turns) build_.emit(stmt::Await{trigger::Turn{}});
 }
 
-void Lowerer::emit_external(const surface::Emit& node, const std::vector<Syntax>& targets) {
+void Lowerer::emit_external(const surface_stmt::Emit& node, const std::vector<Syntax>& targets) {
   const typing::ExternalSymbol& symbol = model_.externals.at(node.trigger.external);
   const ExternalId external = externals_.at(node.trigger.external);
   const Span span = build_.span();
@@ -291,7 +293,7 @@ void Lowerer::emit_external(const surface::Emit& node, const std::vector<Syntax>
   if (symbol.is_input) take_turn();
 }
 
-void Lowerer::lower(const surface::Emit& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Emit& node, StmtId id) {
   if (node.trigger.kind == Kind::external) return emit_external(node, tree_[id].targets);
   if (node.trigger.kind == Kind::time) {
     build_.emit(stmt::EmitTime{duration(node.trigger)});
@@ -306,7 +308,7 @@ void Lowerer::lower(const surface::Emit& node, StmtId id) {
   build_.emit(stmt::Emit{event, std::move(values)});
 }
 
-void Lowerer::lower(const surface::Spawn& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Spawn& node, StmtId id) {
   const CodeId code = model_[node.invocation].code;
   const Syntax target = tree_[id].targets.empty() ? Syntax{} : tree_[id].targets[0];
   const VarId instance =
@@ -338,7 +340,7 @@ void Lowerer::lower(const surface::Spawn& node, StmtId id) {
   if (target) store(target, build_.local(instance));
 }
 
-void Lowerer::lower(const surface::Kill& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Kill& node, StmtId id) {
   const Code& code = program_[model_.as<type::Instance>(model_[node.instance].type)->code];
   const ExprId result = node.result ? build_.once(source(program_[code.result].type, node.result)) : ExprId{};
   const ExprId alias = reference(node.instance);
@@ -346,7 +348,7 @@ void Lowerer::lower(const surface::Kill& node, StmtId id) {
   build_.when(build_.test(UnaryOp::is_live, alias), [&] { build_.emit(stmt::Kill{alias, result}); });
 }
 
-void Lowerer::lower(const surface::Finalize& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Finalize& node, StmtId id) {
   if (node.action) statement(node.action);
   build_.at(tree_[id].span);
   for (const bool pausing : {true, false}) {
@@ -360,12 +362,12 @@ void Lowerer::lower(const surface::Finalize& node, StmtId id) {
   if (!tree_[node.body].statements.empty()) build_.emit(stmt::Finalize{body(node.body)});
 }
 
-void Lowerer::lower(const surface::PauseIf& node, StmtId) {
+void Lowerer::lower(const surface_stmt::PauseIf& node, StmtId) {
   build_.emit(stmt::PauseIf{event_trigger(node.trigger), body(node.body)});
 }
 
 // Waits until the lock is free, takes it, and frees it however the body ends.
-void Lowerer::lower(const surface::Lock& node, StmtId) {
+void Lowerer::lower(const surface_stmt::Lock& node, StmtId) {
   build_.scope([&] {
     const ExprId place = expression(node.lock);
     const bool is_variable = build_.as<expr::Local>(place) != nullptr;
@@ -398,12 +400,12 @@ void Lowerer::throw_record(ExprId exception, Span span) {
   build_.emit(stmt::Throw{exception});
 }
 
-void Lowerer::lower(const surface::Throw& node, StmtId id) {
+void Lowerer::lower(const surface_stmt::Throw& node, StmtId id) {
   throw_record(expression(node.exception), tree_[id].span);
 }
 
 // The first variable listed gets the first chance, so its `Catch` is the innermost.
-void Lowerer::catch_into(const surface::Catch& node, std::size_t count, LabelId done) {
+void Lowerer::catch_into(const surface_stmt::Catch& node, std::size_t count, LabelId done) {
   if (count == 0) return statements(node.body);
   const Syntax variable = node.variables[count - 1];
   const VarId caught = build_.temporary(model_[variable].type, "caught");
@@ -415,18 +417,18 @@ void Lowerer::catch_into(const surface::Catch& node, std::size_t count, LabelId 
   });
 }
 
-void Lowerer::lower(const surface::Catch& node, StmtId) {
+void Lowerer::lower(const surface_stmt::Catch& node, StmtId) {
   const LabelId done = build_.label("caught");
   build_.scope([&] { catch_into(node, node.variables.size(), done); }, done);
 }
 
-void Lowerer::lower(const surface::Async& node, StmtId id) {
-  if (node.kind == surface::Async::Kind::interrupt) {
+void Lowerer::lower(const surface_stmt::Async& node, StmtId id) {
+  if (node.kind == surface_stmt::Async::Kind::interrupt) {
     std::vector<ExprId> values;
     values.reserve(node.arguments.size());
     for (const Syntax argument : node.arguments) values.push_back(expression(argument));
     build_.emit(stmt::Interrupt{std::move(values), detached_body(node.body, false)});
-  } else if (node.kind == surface::Async::Kind::thread) {
+  } else if (node.kind == surface_stmt::Async::Kind::thread) {
     const VarId started =
         tree_[id].targets.empty() ? VarId{} : build_.temporary(of(Primitive::boolean), "started");
     build_.emit(stmt::Thread{detached_body(node.body, false), started});
@@ -439,10 +441,12 @@ void Lowerer::lower(const surface::Async& node, StmtId id) {
   }
 }
 
-void Lowerer::lower(const surface::Atomic& node, StmtId) {
+void Lowerer::lower(const surface_stmt::Atomic& node, StmtId) {
   build_.emit(stmt::Atomic{detached_body(node.body, true)});
 }
 
-void Lowerer::lower(const surface::LuaState& node, StmtId) { build_.emit(stmt::LuaState{body(node.body)}); }
+void Lowerer::lower(const surface_stmt::LuaState& node, StmtId) {
+  build_.emit(stmt::LuaState{body(node.body)});
+}
 
 }  // namespace ceu::lowering

@@ -153,16 +153,17 @@ std::string to_string(const Datum& datum) {
       [](double real) { return real_literal(real); }, [](const std::string& text) { return text; });
 }
 
+void EventsReader::read(std::string_view line, std::vector<Input>& inputs) {
+  ++line_number_;
+  std::string_view content = trim(line.substr(0, line.find("//")));
+  if (content.ends_with(';')) content = trim(content.substr(0, content.size() - 1));
+  if (!content.empty()) LineReader(program_, file_, line_number_, line).read(content, ++position_, inputs);
+}
+
 std::vector<Input> parse_events(const Program& program, std::string_view text, const std::string& file) {
   std::vector<Input> inputs;
-  int number = 0;
-  int position = 0;
-  for (const std::string_view line : split_lines(text)) {
-    ++number;
-    std::string_view content = trim(line.substr(0, line.find("//")));
-    if (content.ends_with(';')) content = trim(content.substr(0, content.size() - 1));
-    if (!content.empty()) LineReader(program, file, number, line).read(content, ++position, inputs);
-  }
+  EventsReader reader(program, file);
+  for (const std::string_view line : split_lines(text)) reader.read(line, inputs);
   return inputs;
 }
 

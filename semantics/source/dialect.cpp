@@ -8,7 +8,7 @@
 namespace ceu {
 namespace {
 
-constexpr std::array<Dialect, 3> table{{
+constexpr std::array<Dialect, 3> all_dialects{{
     {.name = "reference",
      .early_spellings = true,
      .code_tight = true,
@@ -29,12 +29,12 @@ constexpr std::array<Dialect, 3> table{{
 
 }  // namespace
 
-std::span<const Dialect> dialects() { return table; }
+std::span<const Dialect> dialects() { return all_dialects; }
 
-const Dialect& default_dialect() { return table[0]; }
+const Dialect& default_dialect() { return all_dialects[0]; }
 
 const Dialect* find_dialect(std::string_view name) {
-  for (const Dialect& dialect : table) {
+  for (const Dialect& dialect : all_dialects) {
     if (dialect.name == name) return &dialect;
   }
   return nullptr;
@@ -42,7 +42,7 @@ const Dialect* find_dialect(std::string_view name) {
 
 std::string dialects_that_accept(bool Dialect::* feature) {
   std::vector<std::string> options;
-  for (const Dialect& dialect : table) {
+  for (const Dialect& dialect : all_dialects) {
     if (dialect.*feature) options.push_back(fmt::format("`--dialect {}`", dialect.name));
   }
   return fmt::format("{} {} this", fmt::join(options, " and "), options.size() == 1 ? "accepts" : "accept");

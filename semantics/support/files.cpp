@@ -8,9 +8,11 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <fstream>
 #include <memory>
 
 #include "semantics/support/error.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu {
 namespace {
@@ -92,6 +94,21 @@ std::string normalize_text(std::string bytes) {
 }
 
 std::string read_text(const fs::path& path) { return normalize_text(read_file(path)); }
+
+void for_each_line(const fs::path& path, const std::function<void(std::string_view)>& visit) {
+  const auto visit_all = [&](const std::string& text) {
+    for (const std::string_view line : split_lines(text)) visit(line);
+  };
+  std::error_code ignored;
+  std::ifstream stream;
+  if (fs::is_regular_file(path, ignored)) stream.open(path, std::ios::binary);
+  std::string line(4, '\0');
+  if (!stream.read(line.data(), std::ssize(line)) || wide_encoding(line) != nullptr)
+    return visit_all(read_text(path));
+  for (stream.seekg(0); std::getline(stream, line);)
+    visit_all(normalize_text(stream.eof() ? line : line + '\n'));
+  if (stream.bad()) fail("read", path, errno);
+}
 
 void write_file(const fs::path& path, std::string_view contents) {
   std::error_code ignored;

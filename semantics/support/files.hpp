@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <string_view>
 
@@ -12,6 +13,9 @@ std::string read_file(const std::filesystem::path& path);
 // Reads text as editors save it: drops a byte-order mark, decodes UTF-16 and turns every line end into \n.
 std::string read_text(const std::filesystem::path& path);
 std::string normalize_text(std::string bytes);
+
+// The lines of `read_text`. An ordinary file of UTF-8 is never held whole, and may be of any size.
+void for_each_line(const std::filesystem::path& path, const std::function<void(std::string_view)>& visit);
 
 // Replaces the file in one step, so that nobody ever sees half of it.
 void write_file(const std::filesystem::path& path, std::string_view contents);

@@ -114,9 +114,8 @@ class ExpressionPrinter {
                                          [&](ExprId id) { return term(id); }));
   }
   std::string text(const expr::Invocation& e) const {
-    using Keyword = expr::Invocation::Keyword;
-    const std::string head = when(e.keyword == Keyword::call, "call") +
-                             when(e.keyword == Keyword::val, "val") +
+    const std::string head = when(e.keyword == expr::Invocation::Keyword::call, "call") +
+                             when(e.keyword == expr::Invocation::Keyword::val, "val") +
                              when(e.dispatch == Dispatch::dynamic, "/dynamic") +
                              when(e.dispatch == Dispatch::fixed, "/static") + when(e.recursive, "/recursive");
     return fmt::format("{}{}{}({})", when(!head.empty(), head + " "),

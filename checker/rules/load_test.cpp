@@ -1,0 +1,84 @@
+// What a user reads of the front end. Which programs it accepts is the conformance suite's business.
+#include "checker/rules/load.hpp"
+
+#include <gtest/gtest.h>
+
+#include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
+
+namespace ceu {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string messages(const Loaded& loaded) {
+  std::string text;
+  for (const Diagnostic& diagnostic : loaded.diagnostics) text += render(*loaded.source, diagnostic);
+  return text;
+}
+
+// Each NAME.ceu in messages/ gives exactly NAME.txt. With CEU_BLESS set, the test rewrites those.
+TEST(Messages, ReadAsReviewed) {
+  fs::current_path(CEU_SOURCE_DIR "/checker/rules/messages");
+  int count = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(".")) {
+    if (entry.path().extension() != ".ceu") continue;
+    const fs::path expected = fs::path(entry.path()).replace_extension(".txt");
+    const std::string actual = messages(load_file(entry.path().filename()));
+    if (std::getenv("CEU_BLESS") != nullptr) write_file(expected, actual);
+    EXPECT_EQ(actual, read_file(expected)) << entry.path();
+    ++count;
+  }
+  EXPECT_GE(count, 6);
+}
+
+TEST(Encodings, GiveTheSamePlaces) {
+  const std::string plain = "#define N 1\n/* é */ escape N + x;\n";
+  const std::string windows = "\xEF\xBB\xBF#define N 1\r\n/* é */ escape N + x;\r\n";
+  std::string wide = "\xFF\xFE";
+  for (const char16_t unit : std::u16string(u"#define N 1\r\n/* é */ escape N + x;"))
+    wide += {static_cast<char>(unit), '\0'};
+  const TemporaryFolder folder;
+  for (const std::string& bytes : {plain, windows, wide}) {
+    write_file(folder.path() / "a.ceu", bytes);
+    const Loaded loaded = load_file(folder.path() / "a.ceu");
+    ASSERT_EQ(loaded.diagnostics.size(), 1U);
+    EXPECT_EQ(loaded.source->locate(loaded.diagnostics[0].span),
+              (Place{(folder.path() / "a.ceu").string(), 2, 20}));
+  }
+}
+
+TEST(Limits, DeepNestingIsRefusedWithItsPlace) {
+  const auto repeated = [](const std::string& piece) {
+    std::string text;
+    for (int i = 0; i < 100'000; ++i) text += piece;
+    return text;
+  };
+  for (const std::string& text :
+       {"escape " + repeated("("), "escape " + repeated("- "), "escape 1" + repeated("+1"), repeated("do "),
+        "if true then " + repeated("else/if true then ")}) {
+    EXPECT_THROW(load_text("a.ceu", text), UserError) << text.substr(0, 20);
+  }
+}
+
+TEST(Limits, EveryPrefixOfAProgramIsAnsweredWithoutACrash) {
+  const std::string text = R"(data Dd with var[2] int v; end
+code/await Cc (var& int n) -> (var int f) -> int do f = {@n + 1}; var int t = await (n)ms; escape [[ @t ]]; end
+pool[2] Cc p; var int n = 0x1F; var&? Cc c = spawn Cc(&n) in p; /* a */ native/pre do int k; end
+watching c, 1s500ms do loop i in ]0 <- 9], 2 do _ceu_assert(i != {'a'}, "\n"); end end escape 0;)";
+  for (std::size_t length = 0; length < text.size(); ++length) {
+    const Loaded loaded = load_text("a.ceu", text.substr(0, length));
+    EXPECT_TRUE(loaded.accepted || !messages(loaded).empty()) << length;
+  }
+  EXPECT_TRUE(load_text("a.ceu", text).accepted) << messages(load_text("a.ceu", text));
+}
+
+TEST(Macros, InCapitalsReachCAheadOfNativeText) {
+  const Loaded loaded =
+      load_text("a.ceu", "native/pre do int k; end\n#define BAUD 9600\n#define on true\nescape 0;");
+  ASSERT_EQ(loaded.program->native_blocks.size(), 2U);
+  EXPECT_EQ(loaded.program->native_blocks[0].text, "\n#ifndef BAUD\n#define BAUD 9600\n#endif\n");
+}
+
+}  // namespace
+}  // namespace ceu

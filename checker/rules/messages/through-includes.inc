@@ -1,0 +1,3 @@
+#define LIMIT 10
+
+	var bool ready = 3;

@@ -1,0 +1,142 @@
+// The program as its users call it: arguments, exit statuses and JSON.
+#include <gtest/gtest.h>
+
+#include "cli/answer.hpp"
+#include "semantics/support/files.hpp"
+#include "semantics/support/process.hpp"
+
+namespace ceu::cli {
+namespace {
+
+class CommandLine : public testing::Test {
+ protected:
+  void SetUp() override {
+    put("echo.ceu",
+        "input int I;\noutput (int, bool) O;\nvar int n = await I;\nemit O(n, true);\nescape 10 / n;\n");
+    put("bad.ceu", "escape x;\n");
+    put("native.ceu", "native _beep;\n_beep();\nescape 0;\n");
+    put("two.events", "I(2)\n");
+    put("zero.events", "I(0)\n");
+  }
+
+  void put(const std::string& name, const std::string& text) const {
+    write_file(folder_.path() / name, text);
+  }
+
+  Completion call(std::vector<std::string> arguments, const std::string& program = CEU_PROGRAM) const {
+    arguments.insert(arguments.begin(), program);
+    return run_command(
+        {.arguments = arguments, .folder = folder_.path(), .time_limit = std::chrono::minutes(10)});
+  }
+
+  Json json(std::vector<std::string> arguments) const {
+    arguments.insert(arguments.end(), {"--format", "json"});
+    return Json::parse(call(arguments).output);
+  }
+
+  TemporaryFolder folder_;
+};
+
+TEST_F(CommandLine, ExitStatuses) {
+  const std::vector<std::pair<int, std::vector<std::string>>> expectations{
+      {0, {"check", "echo.ceu", "native.ceu"}},
+      {0, {"run", "echo.ceu"}},
+      {0, {"--events", "two.events", "run", "echo.ceu"}},
+      {0, {"--version"}},
+      {1, {"echo.ceu"}},
+      {1, {"check", "echo.ceu", "bad.ceu"}},
+      {1, {"run", "echo.ceu", "--events", "zero.events"}},
+      {1, {"compile", "bad.ceu", "-o", "bad.c"}},
+      {2, {"check", "missing.ceu"}},
+      {2, {"check", "."}},
+      {2, {"run", "echo.ceu", "--events", "bad.ceu"}},
+      {2, {"run", "echo.ceu", "--engine", "steam"}},
+      {2, {"conform", "--only", "("}},
+      {2, {"conform", "--command", "no-such-program"}},
+      {2, {"fuzz", "--shard", "3/2"}},
+      {3, {"run", "native.ceu"}},
+  };
+  for (const auto& [status, arguments] : expectations)
+    EXPECT_EQ(call(arguments).code, status) << testing::PrintToString(arguments);
+  EXPECT_FALSE(std::filesystem::exists(folder_.path() / "bad.c"));
+}
+
+TEST_F(CommandLine, RunAnswersInJson) {
+  EXPECT_EQ(json({"run", "echo.ceu", "--events", "two.events"}), Json::parse(R"({
+      "version": 1, "verdict": "exited", "diagnostics": [], "value": 5,
+      "outputs": [{"input": 1, "event": "O", "values": [2, true]}], "stdout": ""})"));
+  EXPECT_EQ(json({"run", "echo.ceu", "--events", "zero.events"})["fault"], Json::parse(R"({
+      "kind": "division-by-zero", "message": "the divisor is zero", "file": "echo.ceu", "line": 5, "column": 11})"));
+}
+
+TEST_F(CommandLine, EventsFilesReadAsEditorsSaveThem) {
+  using namespace std::string_literals;
+  for (const std::string& bytes :
+       {"\xEF\xBB\xBF// a\r\n\r\nI(2)\r\n\x1A"s, "1s\rI(2)"s, "\xFF\xFEI\0(\0002\0)\0\n\0"s}) {
+    put("saved.events", bytes);
+    EXPECT_EQ(json({"run", "echo.ceu", "--events", "saved.events"})["value"], 5);
+  }
+  put("saved.events", "I(2)\r\n\r\nJ\r\n");
+  const Completion refused = call({"run", "echo.ceu", "--events", "saved.events"});
+  EXPECT_EQ(refused.output, "");
+  EXPECT_TRUE(refused.errors.starts_with("error: saved.events:3:1: ")) << refused.errors;
+}
+
+TEST_F(CommandLine, CheckAnswersInJsonAndSarif) {
+  EXPECT_EQ(json({"check", "bad.ceu"})["diagnostics"], Json::parse(R"([{
+      "severity": "error", "kind": "undeclared", "phase": "typing", "message": "`x` is not declared",
+      "file": "bad.ceu", "line": 1, "column": 8, "help": "declare it first, as in `var int x = 0;`"}])"));
+  const Json sarif = Json::parse(call({"check", "bad.ceu", "--format", "sarif"}).output);
+  EXPECT_EQ(sarif["runs"][0]["results"][0]["ruleId"], "undeclared");
+}
+
+TEST_F(CommandLine, IncludeFoldersAndDefines) {
+  std::filesystem::create_directory(folder_.path() / "lib");
+  put("lib/base.ceu", "var int base = 40;\n");
+  put("a.ceu", "#include \"base.ceu\"\nescape base + EXTRA;\n");
+  EXPECT_EQ(json({"run", "-Ilib", "a.ceu", "-D", "EXTRA=2"})["value"], 42);
+  EXPECT_EQ(json({"run", "a.ceu"})["diagnostics"][0]["kind"], "preprocessor");
+}
+
+TEST_F(CommandLine, ATraceNamesRulesAndPlaces) {
+  put("a.ceu", "event none e;\npar/and do\n    await e;\nwith\n    emit e;\nend\nescape 1;\n");
+  const std::string trace = call({"run", "a.ceu", "--trace"}).output;
+  EXPECT_NE(trace.find("emit                   a.ceu:5:5\n"), std::string::npos) << trace;
+  EXPECT_LT(trace.find("emit"), trace.find("wake"));
+}
+
+TEST_F(CommandLine, FollowsItsOwnContract) {
+  const Completion done = call({"conform", "--command", CEU_PROGRAM, "--without", "native,lua,thread",
+                                "--only", "^(events|finalization|verification|dialects)/"});
+  EXPECT_TRUE(done.succeeded()) << done.output;
+  EXPECT_NE(done.output.find(" 0 failed, 0 skipped"), std::string::npos) << done.output;
+}
+
+TEST_F(CommandLine, AnInstalledCopyFindsItsSuite) {
+  const std::filesystem::path prefix = folder_.path() / "prefix";
+  ASSERT_TRUE(call({"--install", CEU_BINARY_DIR, "--prefix", prefix.string()}, "cmake").succeeded());
+  const Completion done = call({"conform", "--only", "^timers/"}, (prefix / "bin/ceu-check").string());
+  EXPECT_TRUE(done.succeeded()) << done.errors;
+}
+
+TEST_F(CommandLine, AFuzzFailureIsSavedAsACaseThatReplays) {
+  const std::string sleeper = R"(sh -c 'echo {\"version\": 1, \"verdict\": \"idle\"}')";
+  const Json found =
+      json({"fuzz", "--seed", "1", "--command", sleeper, "--max-failures", "1", "--verify", "0", "-j1"});
+  const std::string file = found.at("failures").at(0).at("file");
+  EXPECT_EQ(call({"fuzz", "--replay", file, "--command", sleeper}).code, 1);
+  EXPECT_EQ(call({"fuzz", "--replay", file}).code, 0);
+  EXPECT_EQ(call({"conform", "--suite", "fuzz-failures"}).code, 0);
+}
+
+TEST_F(CommandLine, TheExamplesDoWhatTheReadmeSays) {
+  const std::string examples = CEU_SOURCE_DIR "/examples/";
+  EXPECT_EQ(json({examples + "line-editor.ceu"})["verdict"], "safe");
+  EXPECT_EQ(json({examples + "line-editor-overrun.ceu"})["verdict"], "unsafe");
+  EXPECT_EQ(json({examples + "blink.ceu"})["verdict"], "safe");
+  EXPECT_EQ(json({"run", examples + "blink.ceu", "--events", examples + "blink.events"})["outputs"].size(),
+            5U);
+}
+
+}  // namespace
+}  // namespace ceu::cli
