@@ -55,13 +55,12 @@ pid_t start(const Command& command, const fs::path& program, const Pipe& output,
   for (const std::string& argument : command.arguments)
     arguments.push_back(const_cast<char*>(argument.c_str()));
   arguments.push_back(nullptr);
-  const pid_t child = fork();
+  // `fork` would copy this process's page tables, which takes longer than tcc does. The child only makes
+  // system calls.
+  const pid_t child = vfork();
   if (child < 0)
     throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
-  if (child > 0) {
-    setpgid(child, child);
-    return child;
-  }
+  if (child > 0) return child;
   setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   const bool ready = dup2(open(command.input.c_str(), O_RDONLY), STDIN_FILENO) >= 0 &&
