@@ -231,6 +231,7 @@ class Official {
     std::vector<std::string> build{"cc", "-w", "case.c", "-o", "case", "-pthread", "-lm"};
     if (needs("lua")) build.insert(build.end(), {"-I/usr/include/lua5.3", "-llua5.3"});
     if (const Completion built = command(build); !built.succeeded()) {
+      if (built.end == Completion::End::timed_out) return {"timed out"};
       const std::string_view error =
           std::string_view(built.errors).substr(std::min(built.errors.find("error"), built.errors.size()));
       return {"crashed", fmt::format("its C does not compile: {}", error.substr(0, error.find('\n')))};

@@ -79,8 +79,8 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
     Subject tested = subject;
     if (dice.chance(plan.verify_percent))
       tested.verifier = dice.chance(50) ? Verifier::usual : Verifier::unaided;
-    // The verifier decides more of a small program.
-    const int size = dice.between(0, tested.verifier == Verifier::off ? 100 : 25);
+    // The verifier decides more of a small program, and an outside implementation shrinks it sooner.
+    const int size = dice.between(0, tested.verifier == Verifier::off && !tested.outside ? 100 : 25);
     const rc::Shrinkable<Trial> trial = (is_typed ? typed_trials : loose_trials)(language)(random, size);
     const Judgement judgement = judge(trial.value(), tested);
     {

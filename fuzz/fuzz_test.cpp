@@ -27,7 +27,8 @@ TEST(Properties, TheMachineAndCompiledCAgree) {
     RC_PRE(judgement.compared);
     if (judgement.failure) RC_FAIL(judgement.failure->detail);
   };
-  const rc::detail::TestResult result = rc::detail::checkTestable(agree, rc::detail::TestMetadata(), rc::detail::TestParams{.seed = 1, .maxSuccess = 200});
+  const rc::detail::TestResult result = rc::detail::checkTestable(
+      agree, rc::detail::TestMetadata(), rc::detail::TestParams{.seed = 1, .maxSuccess = 200});
   std::ostringstream message;
   printResultMessage(result, message);
   EXPECT_TRUE(result.is<rc::detail::SuccessResult>()) << message.str();

@@ -56,7 +56,8 @@ bool Equations::add(std::span<const Int> point) {
     }
   }
   if (broken == nullptr) return false;
-  for (Int& coefficient : *broken) coefficient = reduced(coefficient * (modulus_ / common_divisor(modulus_, error)));
+  for (Int& coefficient : *broken)
+    coefficient = reduced(coefficient * (modulus_ / common_divisor(modulus_, error)));
   std::erase(rows_, Row(point.size()));
   return true;
 }

@@ -56,8 +56,8 @@ pid_t start(const Command& command, const fs::path& program, const Pipe& output,
     arguments.push_back(const_cast<char*>(argument.c_str()));
   arguments.push_back(nullptr);
   // `fork` would copy this process's page tables, which takes longer than tcc does. The child only makes
-  // system calls.
-  const pid_t child = vfork();
+  // system calls, one of which `posix_spawn` cannot.
+  const pid_t child = vfork();  // NOLINT(bugprone-unsafe-functions)
   if (child < 0)
     throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
   if (child > 0) return child;

@@ -36,7 +36,7 @@ class ExpressionPrinter {
   explicit ExpressionPrinter(const Tree& tree) : tree_(tree) {}
 
   std::string operator()(ExprId id) const {
-    return id ? std::visit([this](const auto& node) { return text(node); }, tree_[id].node) : "";
+    return id ? std::visit([this](const auto& node) { return this->text(node); }, tree_[id].node) : "";
   }
   std::string operator()(const std::vector<ExprId>& ids, std::string_view separator = ", ") const {
     std::vector<std::string> texts;
@@ -162,7 +162,8 @@ class StatementPrinter {
     if (statement.targets.size() > 1 || targets == "_") targets = "(" + targets + ")";
     if (const auto* every = tree_.as<stmt::Every>(id))
       return "every " + when(!targets.empty(), targets + " in ") + text(*every);
-    const std::string body = std::visit([this](const auto& node) { return text(node); }, statement.node);
+    const std::string body =
+        std::visit([this](const auto& node) { return this->text(node); }, statement.node);
     if (targets.empty()) return body + when(!body.ends_with(" end") && !body.ends_with("\nend"), ";");
     return (targets.starts_with('{') ? "(" + targets + ")" : targets) + " = " + body + ";";
   }

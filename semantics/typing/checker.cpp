@@ -177,9 +177,9 @@ void Checker::undeclared(std::string_view what, const Name& name, const std::vec
                          std::string help) {
   constexpr std::size_t max_suggestions = 50;
   if (!missing_.insert(name.text).second) return;
-  const std::string suggestion = missing_.size() <= max_suggestions ? did_you_mean(name.text, known) : "";
+  std::string suggestion = missing_.size() <= max_suggestions ? did_you_mean(name.text, known) : "";
   report(Kind::undeclared, name.span, "{}`{}` is not declared", what, name.text)
-      .suggest(suggestion.empty() ? std::move(help) : suggestion);
+      .suggest(std::move(suggestion.empty() ? help : suggestion));
 }
 
 void Checker::require_hierarchy(DataId data, Span span, Kind kind, std::string_view why) {
