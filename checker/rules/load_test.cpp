@@ -63,7 +63,8 @@ TEST(Limits, DeepNestingIsRefusedWithItsPlace) {
 
 TEST(Limits, EveryPrefixOfAProgramIsAnsweredWithoutACrash) {
   const std::string text = R"(data Dd with var[2] int v; end
-code/await Cc (var& int n) -> (var int f) -> int do f = {@n + 1}; var int t = await (n)ms; escape [[ @t ]]; end
+code/await Cc (var& int n) -> (var int f) -> int do f = {@n + 1}; var int t = await (n)ms;
+f = [[ @t ]]; escape f; end
 pool[2] Cc p; var int n = 0x1F; var&? Cc c = spawn Cc(&n) in p; /* a */ native/pre do int k; end
 watching c, 1s500ms do loop i in ]0 <- 9], 2 do _ceu_assert(i != {'a'}, "\n"); end end escape 0;)";
   for (std::size_t length = 0; length < text.size(); ++length) {
