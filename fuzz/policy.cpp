@@ -20,7 +20,8 @@ constexpr std::array all_features{
 
 constexpr std::string_view skeleton = R"(
 program 1: input none A; input none B; input int I; input (u8, bool) J; output int O; output (int, bool) P;
-    {natives} {types} {global} {global} {global*} {declaration -await} {declaration* -await} {code*} {code*} {main}
+    {natives} {types} {global} {global} {global*} {declaration -await} {declaration* -await} {code*} {code*}
+    spawn do every {external} do {probe} {probe} {probe*} end end {main}
 natives 1 !printing:
 natives 1 printing: native/nohold _printf;
 types 1: {points} {shapes} {failures}
@@ -38,6 +39,7 @@ failures 1 !exception:
 failures 1 exception: data Exception.Odd; data Exception.Even;
 global 3: var int {a+g} = {small}; {a=int} {a=variable} {a=global}
 global 2 events: event none {a+e}; {a=signal} {a=beacon}
+global 2 vectors: {container}
 global 1 pause: event bool {a+s}; {a=switch}
 main 2: {block} await {external}; {block} escape {int};
 main 2 parallel: par/or do {trail} with {trail} with await J; await J; end {block} escape {int};
@@ -175,37 +177,47 @@ statement 3: {a:flag} = {bool};
 statement 6: {a:sized} = (({a} {operator} ({int} as {a.})) as {a.});
 statement 4: {a:real} = {real};
 
-declaration 5 emit vectors: var[{room}] int {a+v} = [{int}]; {a=vector} {a=bounded}
-declaration 2 emit vectors: var[{room}] int {a+v} = []; {a=vector} {a=bounded}
-declaration 3 emit vectors: var[{room}*] int {a+v} = [{int}, {int}]; {a=ring} {a=elastic}
-declaration 4 emit vectors dynamic: var[] int {a+v} = [{int}, {int}]; {a=vector} {a=elastic}
-declaration 1 emit vectors dynamic: var int {b+n} = {room}; var[{b}] int {a+v} = [{int}]; {a=vector} {a=bounded}
+declaration 16 emit vectors: {container}
+container 5: var[{room}] int {a+v} = [{int}]; {a=vector} {a=bounded}
+container 2: var[{room}] int {a+v} = []; {a=vector} {a=bounded}
+container 3: var[{room}*] int {a+v} = [{int}, {int}]; {a=ring} {a=elastic}
+container 3 dynamic: var[*] int {a+v} = [{int}, {int}]; {a=ring} {a=elastic}
+container 4 dynamic: var[] int {a+v} = [{int}, {int}]; {a=vector} {a=elastic}
+container 1 dynamic: var int {b+n} = {room}; var[{b}] int {a+v} = [{int}]; {a=vector} {a=bounded}
 statement 6: if ${a:bounded} < $${a} then {a} = {a} .. [{int -Function}]; end
 statement 2: if ${a:bounded} < {digit} then {a} = {a} .. [{int}]; end
 statement 2 risk: {a:bounded} = {a} .. [{int}];
 statement 3: {a:elastic} = {a} .. [{int}];
+statement 3: {a:elastic} = {a} .. [{int}, {mark}]; emit O({a}[${a} / 2]);
 statement 3: if ${a:elastic} < {room} then {a} = {a} .. [{int}, {int}]; end
 statement 2: {a:vector} = [{int}, {int}];
 statement 1 order: if ${a:vector} > 1 then {a} = [{a}[1], {a}[0]]; end
 statement 1 emit: if ${a:vector} < 3 then var[2] int {c+v} = [] .. {a}; {b:vector} = [] .. {c}; end
 statement 3: if ${a:vector} > 0 then ${a} = ${a} - 1; end
-statement 2: if ${a:ring} > 0 then ${a} = ${a} - 1; end
+statement 3: if ${a:ring} > 1 then ${a} = ${a} - 1; emit O({a}[0]); end
+statement 1: if ${a:ring} > 0 then ${a} = ${a} - 1; end
 statement 1: ${a:vector} = 0;
 statement 3: if ${a:vector} > {b@digit} then {a}[{b}] = {int}; end
 statement 1 risk: {a:vector}[{int} % 3] = {int};
 statement 1 risk await: if ${a:vector} > 0 then await {trigger}; emit O({a}[0]); end
-statement 4: do var usize {a+i}; loop {a} in [0 -> ${b:vector}[ do emit O({b}[{a}]); end end
-statement 4: do var usize {a+i}; loop {a} in [0 -> ${b:ring}[ do emit O({b}[{a}]); end end
+statement 8: {probe}
+probe 2: emit O({a:int});
+probe 1: emit P({int}, {bool});
+probe 5: do var usize {a+i}; loop {a} in [0 -> ${b:vector}[ do emit O({b}[{a}]); end end
+probe 5: do var usize {a+i}; loop {a} in [0 -> ${b:ring}[ do emit O({b}[{a}]); end end
+probe 3: if {a:option}? then emit O({a}!); end
+probe 3: emit P({a:point}.x, {a}.x < {a}.y);
+probe 3: emit O({a:narrow} as int); | emit O(({a:real} * 4.0) as int);
 
 declaration 3 options: var int? {a+o}; {a=option}
 declaration 2 options: var int? {a+o} = {int}; {a=option}
 declaration 2 options await: var int? {a+o} = watching I do {block} await {trigger}; end; {a=option}
 statement 3: {a:option} = {int};
 statement 2: {a:option} = _;
-statement 5: if {a:option}? then emit O({a}!); end
 
 declaration 5 aliases: var& int {a+a} = &{b:variable}; {a=int} {a=variable}
 declaration 2 aliases: var&[] int {a+v} = &{b:vector}; {a=vector}
+declaration 4 aliases: var&[*] int {a+v} = &{b:ring}; {a=ring} {a=elastic}
 declaration 2 aliases: event& none {a+e} = &{b:signal}; {a=signal}
 declaration 2 aliases: var& int {a+a}; if {bool} then {a} = &{b:variable}; else {a} = &{c:variable}; end
     {a=int} {a=variable}
@@ -229,7 +241,6 @@ declaration 4 emit data: var Box {a+d} = val Box([{int}], _, Point({int}, {int})
 statement 3: {a:point} = val Point({int}, {int});
 statement 3: {a:point} = {b:point};
 statement 3 order: {a:box} = {b:box};
-statement 4: emit P({a:point}.x, {a}.x < {a}.y);
 declaration 4 dispatch: var Shape.Round {a+d} = val Shape.Round({int}, {int}); var& Shape {b+a} = &{a}; {b=shape}
 declaration 2 dispatch: var Shape.Round.Ball {a+d} = val Shape.Round.Ball({int}, 7); var& Shape {b+a} = &{a};
     {b=shape}

@@ -87,7 +87,7 @@ class Writer {
 
   // Only these rules declare something for what follows them.
   std::string expand_piece(const Piece& piece, const Names& names) {
-    static const std::set<std::string_view> declaring{"item", "declaration", "global", "code"};
+    static const std::set<std::string_view> declaring{"item", "declaration", "container", "global", "code"};
     const bool is_scoped = !declaring.contains(piece.text) && !is_expression(piece.text);
     const Scope before = is_scoped || !piece.arguments.empty() ? scope_ : Scope();
     for (const std::string& argument : piece.arguments) {
