@@ -40,7 +40,8 @@ failures 1 exception: data Exception.Odd; data Exception.Even;
 global 3: var int {a+g} = {small}; {a=int} {a=variable} {a=global}
 global 2 events: event none {a+e}; {a=signal} {a=beacon}
 global 2 vectors: {container}
-global 1 pause: event bool {a+s}; {a=switch}
+global 2 pause: event bool {a+s}; {a=switch}
+    spawn do var bool {b+b} = false; every J do {b} = not {b}; emit {a}({b}); end end
 main 2: {block} await {external}; {block} escape {int};
 main 2 parallel: par/or do {trail} with {trail} with await J; await J; end {block} escape {int};
 main 3 parallel: par do {trail} with {trail} end
@@ -119,6 +120,7 @@ external 4 time: {duration}
 trigger 8: {external}
 trigger 5: {a:signal}
 trigger 2: {a:channel}
+trigger 3: {a:switch}
 trigger 1 time: ((({int} % 3) + 3) * 5)ms
 
 statement 6 await parallel: par/or do {block} await {trigger}; with {block} await {trigger}; end
@@ -142,6 +144,9 @@ declaration 3 await finalize pause: do finalize with emit O({mark}); pause with 
     resume with emit O({mark}); end
 statement 9 await pause: pause/if {a:switch} do {block} await {trigger}; {block} end
 statement 4 await pause: pause/if {a:switch} do {trail} end
+declaration 4 await pause: spawn do pause/if {a:switch} do every {a} do emit O({mark}); end end end
+declaration 4 await pause: spawn do pause/if {a:switch} do loop do await pause; emit O({mark}); await resume;
+    emit O({mark}); end end end
 declaration 9 await locks: var Lock {a+k} = _; {a=lock}
 statement 9 await: lock {a:lock} do {block} await {external}; end
 
@@ -257,7 +262,7 @@ code 5 tight: code/tight {a+Function} (var int {b+n}) -> int do {function ^} end
 code 3 tight: code/tight {a+Update} (var& int {b+n}) -> none do {procedure ^} end {a=Update}
 code 3 tight vectors: code/tight {a+Grow} (var&[] int v) -> none do
     if $v < 2 then v = v .. [{mark}]; else v[1] = v[0] + 1; end end {a=Grow}
-code 1 tight: code/tight/recursive {a+Sum} (var int n) -> int; code/tight/recursive {a} (var int n) -> int do
+code 1 tight reference: code/tight/recursive {a+Sum} (var int n) -> int; code/tight/recursive {a} (var int n) -> int do
     if n <= 0 then escape {small}; end escape n + (call/recursive {a}(n - 1)); end {a=Sum}
 code 9 codes: code/await {a+Task} (var int {b+n}) -> (var int field) -> int do field = {b}; {task ^} end {a=Task}
 code 5 codes: code/await {a+Daemon} (var& int {b+n}) -> NEVER do {daemon ^} end {a=Daemon}
