@@ -176,7 +176,7 @@ Observation read_messages(const Completion& done) {
   Observation observation{done.succeeded() ? "accepted" : "crashed"};
   const std::string messages = done.errors + done.output;
   for (const std::string_view line : split_lines(messages)) {
-    const std::string text(line.substr(std::min(line.rfind("case.ceu"), line.size())).substr(0, 200));
+    const std::string text(line.substr(std::min(line.find("case.ceu"), line.size())).substr(0, 200));
     if (line.starts_with("WRN") && line.find("line 1 : uncaught exception") == std::string_view::npos)
       observation.warnings.emplace_back();
     if (done.succeeded() || line.starts_with("WRN") || !observation.detail.empty()) continue;
@@ -204,10 +204,14 @@ class Official {
     std::vector<std::string> compile{program_,
                                      "--pre",
                                      "--pre-input=case.ceu",
+                                     "--pre-output=expanded.ceu",
                                      "--ceu",
+                                     "--ceu-input=expanded.ceu",
+                                     "--ceu-output=program.c",
                                      "--ceu-err-uncaught-exception-lua=pass",
                                      "--ceu-err-uncaught-exception-main=warning",
                                      "--env",
+                                     "--env-ceu=program.c",
                                      "--env-types=types.h",
                                      "--env-output=case.c"};
     for (const char* feature : {"exception", "dynamic", "pool", "pause", "thread"})

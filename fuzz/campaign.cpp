@@ -16,10 +16,11 @@ using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::minutes shrinking_time{3};
 
-// Shrunk programs that fail alike, and are made of the same kinds of statement, are taken for one fault.
+// Shrunk programs that fail alike are taken for one fault if the symptom names its cause, or else if they are
+// made of the same kinds of statement.
 std::string cause_of(const Failure& failure, const std::string& program, const Dialect& dialect) {
   std::set<std::size_t> kinds;
-  if (const std::optional<syntax::Tree> tree = parse_text(program, dialect)) {
+  if (const std::optional<syntax::Tree> tree = parse_text(program, dialect); tree && !failure.names_cause) {
     for (const syntax::StmtId id : Nodes(*tree).statements) kinds.insert((*tree)[id].node.index());
   }
   std::uint32_t hash = 2166136261U;  // FNV-1a, which is the same everywhere.
@@ -88,6 +89,13 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
       count(summary, judgement);
       if (!judgement.failure || failures >= plan.max_failures) return failures < plan.max_failures;
       ++failures;
+      // Shrinking is dear, and of no use where the cause is plain and known.
+      const auto known = summary.discoveries.find(
+          cause_of(*judgement.failure, judgement.model.text, *find_dialect(subject.dialect)));
+      if (judgement.failure->names_cause && known != summary.discoveries.end()) {
+        ++known->second.count;
+        return failures < plan.max_failures;
+      }
     }
     Discovery discovery = shrink(trial, tested, *judgement.failure, judgement.model);
     discovery.number = number;

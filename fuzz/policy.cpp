@@ -42,6 +42,7 @@ global 2 events: event none {a+e}; {a=signal} {a=beacon}
 global 2 vectors: {container}
 global 2 pause: event bool {a+s}; {a=switch}
     spawn do var bool {b+b} = false; every J do {b} = not {b}; emit {a}({b}); end end
+global 2 pause: event bool {a+s}; {a=switch} spawn do var int {b+n}; every {b} in I do emit {a}({b} > 1); end end
 main 2: {block} await {external}; {block} escape {int};
 main 2 parallel: par/or do {trail} with {trail} with await J; await J; end {block} escape {int};
 main 3 parallel: par do {trail} with {trail} end
@@ -145,6 +146,8 @@ declaration 3 await finalize pause: do finalize with emit O({mark}); pause with 
 statement 9 await pause: pause/if {a:switch} do {block} await {trigger}; {block} end
 statement 4 await pause: pause/if {a:switch} do {trail} end
 declaration 4 await pause: spawn do pause/if {a:switch} do every {a} do emit O({mark}); end end end
+declaration 4 await pause: spawn do pause/if {a:switch} do pause/if {b:switch} do every {trigger} do emit O({mark});
+    end end end end
 declaration 4 await pause: spawn do pause/if {a:switch} do loop do await pause; emit O({mark}); await resume;
     emit O({mark}); end end end
 declaration 9 await locks: var Lock {a+k} = _; {a=lock}
@@ -208,8 +211,9 @@ statement 1 risk await: if ${a:vector} > 0 then await {trigger}; emit O({a}[0]);
 statement 8: {probe}
 probe 2: emit O({a:int});
 probe 1: emit P({int}, {bool});
-probe 5: do var usize {a+i}; loop {a} in [0 -> ${b:vector}[ do emit O({b}[{a}]); end end
-probe 5: do var usize {a+i}; loop {a} in [0 -> ${b:ring}[ do emit O({b}[{a}]); end end
+probe 5: do var int {a+i}; loop {a} in [0 -> (${b:vector} as int)[ do emit O({b}[{a}]); end end
+probe 5: do var int {a+i}; loop {a} in [0 -> (${b:ring} as int)[ do emit O({b}[{a}]); end end
+probe 3 widths: do var usize {a+i}; loop {a} in [0 -> ${b:vector}[ do emit O({b}[{a}]); end end
 probe 3: if {a:option}? then emit O({a}!); end
 probe 3: emit P({a:point}.x, {a}.x < {a}.y);
 probe 3: emit O({a:narrow} as int); | emit O(({a:real} * 4.0) as int);
@@ -290,7 +294,7 @@ statement 4 await throw: {a:variable} = await {b:Risky}({int});
 declaration 4 await throw: spawn {a:Risky}({int});
 declaration 3 await: var int? {a+o} = watching {b:Task}({int}) do {block} await {trigger}; end; {a=option}
 declaration 3 await: spawn {a:Task}({int});
-declaration 5 await: var&? {a:Task} {b+t} = spawn {a}({int}); {b=task}
+declaration 5 await: var&? {a:Task} {b+t} = spawn {a}({int}); {b=task} {mourner}
 declaration 5 await: spawn {a:Daemon}(&{b:variable});
 declaration 5 await: var& {a:Relay} {b+t} = spawn {a}(&{c:signal}, {int}); {b.to=channel}
 declaration 5 await: var& {a:Counter} {b+t} = spawn {a}({int}); {b=counter}
@@ -298,7 +302,10 @@ statement 6: emit O(call {a:counter}.Next());
 statement 6: if {a:task}? then emit O({a}!.field); end
 statement 1 risk: emit O({a:task}!.field);
 statement 5 await: if {a:task}? then kill {a}({int}); end
-statement 2 await order: kill {a:task};
+statement 5 await order: kill {a:task};
+mourner 2:
+mourner 1: spawn do var int? {c+o} = await {b}; if {c}? then emit O({c}!); else emit O({mark}); end end
+mourner 1 order: spawn do var int? {c+o} = await {b}; emit P({mark}, {c}?); end spawn do await {trigger}; kill {b}; end
 declaration 5 await: var int? {a+o} = await {b:task}; {a=option} emit P({mark}, {a}?);
 statement 3 await: watching {a:task} do {block} await {trigger}; end
 
@@ -307,7 +314,7 @@ main 9 pool Task: pool[{capacity}] {a:Task} {b+p}; {b=tasks a} par do {trail} wi
 declaration 5 await pool: pool[{capacity}] {a:Task} {b+p}; {b=tasks a} spawn {a}({int}) in {b};
 declaration 3 await pool: pool[{capacity}] {a:Daemon} {b+p}; {b=daemons a}
 statement 9 emit: spawn {a:tasks.}({int}) in {a};
-declaration 7 await: var&? {a:tasks.} {b+t} = spawn {a.}({int}) in {a}; {b=task}
+declaration 7 await: var&? {a:tasks.} {b+t} = spawn {a.}({int}) in {a}; {b=task} {mourner}
 statement 9 emit: spawn {a:daemons.}(&{b:global}) in {a};
 statement 1 await risk: do var& {a:daemons.} {b+t} = spawn {a.}(&{c:global}) in {a}; end
 statement 5 emit: do var&? {a:tasks.} {b+t}; loop {b} in {a} do emit O({b}!.field); end end

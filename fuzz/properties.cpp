@@ -45,11 +45,27 @@ std::optional<Failure> round_trip(const std::string& text, const Dialect& dialec
                  "printing and parsing does not give the same program"};
 }
 
-// A difference without its particulars: "outputs", or "verdict: expected idle, got crashed".
+// The first line of a message, without its numbers and what it quotes.
+std::string gist_of(std::string_view message) {
+  std::string gist;
+  bool is_quoted = false;
+  for (const char c : message.substr(0, message.find('\n'))) {
+    is_quoted = is_quoted != (c == '"' || c == '`');
+    if (!is_quoted && (c < '0' || c > '9')) gist += c;
+  }
+  return gist;
+}
+
+// The symptom is the difference without its particulars: "outputs", "verdict: expected idle, got trapped", or
+// the gist of a complaint. Were it coarser, shrinking would slip from one fault to another.
 std::optional<Failure> disagreement(const std::string& property, const Observation& expected,
                                     const Observation& actual) {
   const std::string detail = difference(expected, actual);
   if (detail.empty()) return std::nullopt;
+  if (actual.verdict == "rejected" || actual.verdict == "crashed") {
+    return Failure{property, actual.verdict + gist_of(actual.detail), detail,
+                   actual.verdict == "rejected" && !actual.detail.empty()};
+  }
   const std::size_t colon = detail.find(':');
   return Failure{property,
                  detail.substr(0, detail.starts_with("verdict") ? detail.find(':', colon + 1) : colon),

@@ -26,6 +26,7 @@ struct Failure {
   std::string property;
   std::string symptom;  // Stays the same while the trial shrinks.
   std::string detail;
+  bool names_cause = false;  // The symptom is a compiler's message, which tells one fault from another.
 };
 
 struct Judgement {
