@@ -1,34 +1,30 @@
-// A command's answer, printed as text, JSON or SARIF.
+// A command's answer, printed as text, JSON or SARIF. docs/answer.schema.json describes the JSON.
 #pragma once
 
-#include <nlohmann/json.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "cli/commands.hpp"
+#include "cli/json.hpp"
+#include "cli/sarif.hpp"
 
 namespace ceu::cli {
 
-using Json = nlohmann::ordered_json;
-
-// {"file", "line", "column"}, added to `object`.
-Json with_place(Json object, const Source& source, Span span);
-
 class Answer {
  public:
-  explicit Answer(Format format);
+  explicit Answer(Format format) : format_(format) {}
 
   // Takes the diagnostics of a program, and in text form prints them on standard error.
   void add_diagnostics(const Loaded& loaded);
-  // A fault or an undecided obligation, for SARIF. `level` is "error" or "warning".
-  void add_finding(std::string_view kind, std::string_view level, const std::string& message,
-                   const Place& place);
-
+  // For SARIF.
+  void add_finding(Finding finding) { findings_.push_back(std::move(finding)); }
   // The fields that the command adds to the JSON object.
   Json& fields() { return fields_; }
-  // Prints on standard output, in text form only.
+
+  // Both print on standard output, in text form only. A report is whole lines, and may be coloured.
   void print(std::string_view text) const;
+  void report(std::string_view text) const;
 
   // Prints the JSON or SARIF document, and gives the verdict's exit status.
   int finish(std::string_view verdict);
@@ -36,7 +32,7 @@ class Answer {
  private:
   Format format_;
   Json diagnostics_ = Json::array();
-  Json findings_ = Json::array();
+  std::vector<Finding> findings_;
   Json fields_ = Json::object();
 };
 

@@ -13,7 +13,7 @@ int dump(const ProgramArguments& program, const std::string& file) {
   if (program.dump == "syntax") {
     Diagnostics diagnostics;
     loaded.source = std::make_shared<const Source>(
-        preprocess(file, read_text(file), program.load.preprocessor, diagnostics));
+        preprocess(input_name(file), read_text(file), program.load.preprocessor, diagnostics));
     const syntax::Tree tree = diagnostics.has_errors()
                                   ? syntax::Tree()
                                   : syntax::parse(*loaded.source, program.load.dialect, diagnostics);
@@ -39,7 +39,7 @@ int check(const ProgramArguments& program, const CheckArguments& arguments) {
   for (const std::string& file : arguments.files) {
     const Loaded loaded = load_file(file, options);
     answer.add_diagnostics(loaded);
-    answer.print(fmt::format("{}: {}\n", file, loaded.accepted ? "accepted" : "rejected"));
+    answer.print(fmt::format("{}: {}\n", input_name(file), loaded.accepted ? "accepted" : "rejected"));
     accepted = accepted && loaded.accepted;
   }
   return answer.finish(accepted ? "accepted" : "rejected");

@@ -31,6 +31,7 @@ struct CheckArguments {
 struct RunArguments {
   std::string file;
   std::string events;
+  std::string vcd;
   std::string engine = "interp";
   bool trace = false;
   bool skip_native = false;
@@ -88,6 +89,7 @@ int dump(const ProgramArguments& program, const std::string& file);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 int compile(const ProgramArguments& program, const CompileArguments& arguments);
+int explain(const std::string& kind);  // Without one, lists the kinds.
 int conform(const ImplementationArguments& which, const ConformArguments& arguments);
 int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments);
 

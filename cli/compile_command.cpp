@@ -1,7 +1,7 @@
 #include <cstdio>
-#include <filesystem>
 
 #include "cli/answer.hpp"
+#include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
@@ -15,10 +15,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   const bool to_stdout = arguments.output == "-";
   if (to_stdout && program.format != Format::text)
     throw UserError("`-o -` leaves no room for a JSON or SARIF answer");
-  std::error_code missing;
-  if (std::filesystem::equivalent(arguments.file, arguments.output, missing)) {
-    throw UserError("the output would replace the program, " + arguments.file);
-  }
+  if (!to_stdout) refuse_to_replace(arguments.file, arguments.output);
 
   const Loaded loaded = load_file(arguments.file, program.load);
   Answer answer(program.format);
@@ -27,12 +24,14 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
 
   codegen::Options options;
   if (arguments.verified) {
-    const verify::Result result = run_verifier(*loaded.program, {.timeout = arguments.timeout}, program);
+    const verify::Result result = run_verifier(
+        *loaded.program, {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
     options = conformance::proofs_for_generator(*loaded.program, result);
     answer.fields()["verification"] = verdict_of(result);
     if (result.status() != verify::Status::proved && program.format == Format::text) {
-      std::fputs("warning: not everything was proved, so some checks stay; `ceu-check verify` shows which\n",
-                 stderr);
+      print_report(
+          stderr,
+          "warning: not everything was proved, so some checks stay; `ceu-check verify` shows which\n");
     }
   }
   options.line_directives = arguments.line_directives;
@@ -42,7 +41,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   } else {
     write_file(arguments.output, translation.text);
   }
-  answer.fields()["state_bytes"] = translation.state_bytes ? Json(*translation.state_bytes) : Json();
+  answer.fields()["state_bytes"] = or_null(translation.state_bytes);
   answer.fields()["checks"] = translation.faults.size();
   return answer.finish("accepted");
 }

@@ -35,8 +35,7 @@ int export_cases(const std::vector<Case>& cases, const std::filesystem::path& ro
     if (!exported) continue;
     std::string file = each.name + ".ceu";
     std::replace(file.begin(), file.end(), '/', '.');
-    std::error_code ignored;
-    std::filesystem::create_directories(root / exported->folder, ignored);
+    create_folder(root / exported->folder);
     write_file(root / exported->folder / file, exported->text);
     ++written;
   }
@@ -63,9 +62,9 @@ int conform(const ImplementationArguments& which, const ConformArguments& argume
   const std::vector<Result> results = run_cases(cases, implementation, options);
 
   Answer answer(arguments.format == "json" ? Format::json : Format::text);
-  answer.print(arguments.format == "tap"     ? as_tap(results)
-               : arguments.format == "junit" ? as_junit(results, implementation.name)
-                                             : as_text(results));
+  if (arguments.format == "tap") answer.print(as_tap(results));
+  if (arguments.format == "junit") answer.print(as_junit(results, implementation.name));
+  if (arguments.format == "text") answer.report(as_text(results));
   for (const Result& result : results) {
     answer.fields()["cases"].push_back(
         {{"name", result.name}, {"status", name(result.status)}, {"detail", result.detail}});

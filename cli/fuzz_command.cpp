@@ -109,8 +109,7 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
       const std::string text = format_case(comment, discovery.model, discovery.model.text);
       answer.print(fmt::format("\n{}\n", text));
       std::fflush(stdout);
-      std::error_code ignored;
-      fs::create_directories(arguments.save, ignored);
+      create_folder(arguments.save);
       write_file(file_of(discovery), text);
     });
   } else {
@@ -123,8 +122,8 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
   add_summary(summary, answer);
   for (const auto& [cause, discovery] : summary.discoveries) {
     const std::string file = file_of(discovery).string();
-    answer.print(fmt::format("FAIL {} ({}): {}\n", file, counted(discovery.count, "time"),
-                             split_lines(discovery.failure.detail).front()));
+    answer.report(fmt::format("FAIL {} ({}): {}\n", file, counted(discovery.count, "time"),
+                              split_lines(discovery.failure.detail).front()));
     answer.fields()["failures"].push_back({{"property", discovery.failure.property},
                                            {"detail", discovery.failure.detail},
                                            {"count", discovery.count},

@@ -4,6 +4,7 @@
 #include <wordexp.h>
 
 #include "semantics/support/error.hpp"
+#include "semantics/support/process.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -12,8 +13,9 @@ std::chrono::milliseconds time_limit(const ImplementationArguments& arguments) {
   return std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
 }
 
-// With a shell's quotes, but nothing is run.
+// With a shell's quotes, but nothing is run. A program's path needs no quotes.
 std::vector<std::string> split_command(const std::string& command) {
+  if (find_program(command)) return {command};
   wordexp_t split;
   if (wordexp(command.c_str(), &split, WRDE_NOCMD) != 0) {
     throw UserError(

@@ -1,14 +1,18 @@
 // The command line. This is the only file that includes CLI11.
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include <CLI/CLI.hpp>
+#include <csignal>
 #include <cstdio>
 #include <functional>
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
 #include "semantics/support/error.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -21,9 +25,29 @@ std::vector<std::string> names_in(const Table& table) {
   return names;
 }
 
+// One line an option: `--name VALUE`, two spaces or more, and what it does. The manual page and the bash
+// completion are made from these lines.
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_option(const CLI::Option* option, bool is_positional) const override {
+    // CLI11 writes "TEXT:{a,b}" for a choice, and "NAME:FLOAT in [0 - 1]" for a range.
+    std::string value = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
+    const std::size_t choices = value.find('{');
+    value = choices == std::string::npos ? value.substr(0, value.find(':'))
+                                         : value.substr(choices + 1, value.size() - choices - 2);
+    if (choices != std::string::npos) std::ranges::replace(value, ',', '|');
+    std::string names = is_positional ? "" : option->get_name(false, true) + " ";
+    names = names.substr(0, names.find('{'));
+    const std::string usual = option->get_default_str();
+    return fmt::format("  {:26}  {}{}\n", names + value, option->get_description(),
+                       usual.empty() || value.empty() ? "" : fmt::format(" ({} by default)", usual));
+  }
+};
+
 class CommandLine {
  public:
   CommandLine() {
+    app_.formatter(std::make_shared<HelpFormatter>());
     app_.set_version_flag("--version", "ceu-check " CEU_VERSION);
     app_.require_subcommand(1);
     app_.footer(
@@ -33,6 +57,7 @@ class CommandLine {
     add_check();
     add_run();
     add_compile();
+    add_explain();
     add_conform();
     add_fuzz();
   }
@@ -43,7 +68,12 @@ class CommandLine {
     try {
       app_.parse(words);
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? exit_ok : exit_usage;
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      const auto commands = app_.get_subcommands();
+      throw UserError(
+          fmt::format("{}\nhelp: `ceu-check {}--help` lists the options; a file whose name starts with a "
+                      "dash goes after `--`",
+                      error.what(), commands.empty() ? "" : commands[0]->get_name() + " "));
     }
     return action_();
   }
@@ -51,16 +81,25 @@ class CommandLine {
  private:
   // Options may stand before the command, and without a command it is `verify`.
   void put_command_first(std::vector<std::string>& words) {
-    const auto is_command = [&](const std::string& word) {
-      return !app_.get_subcommands([&](CLI::App* command) { return command->get_name() == word; }).empty();
+    std::vector<std::string_view> names;
+    for (const CLI::App* command : app_.get_subcommands({})) names.emplace_back(command->get_name());
+    const auto takes_value = [&](const std::string& word) {
+      return word.starts_with('-') && !app_.get_subcommands([&](CLI::App* command) {
+                                             const CLI::Option* option = command->get_option_no_throw(word);
+                                             return option != nullptr && option->get_items_expected_max() > 0;
+                                           })
+                                           .empty();
     };
-    const auto takes_value = [](const std::string& word) {
-      return word == "-I" || word == "-D" || word == "-o" || word == "--events";
-    };
-    for (auto word = words.begin(); word != words.end(); ++word) {
-      if (!is_command(*word) || (word != words.begin() && takes_value(word[-1]))) continue;
-      std::rotate(words.begin(), word, word + 1);
+    for (std::size_t at = 0; at < words.size() && words[at] != "--"; at += takes_value(words[at]) ? 2 : 1) {
+      if (std::ranges::count(names, words[at]) == 0) continue;
+      const auto command = words.begin() + static_cast<std::ptrdiff_t>(at);
+      std::rotate(words.begin(), command, command + 1);
       return;
+    }
+    if (words.size() > 1 && !words[0].starts_with('-') && !std::filesystem::exists(words[0])) {
+      const std::string help = did_you_mean(words[0], names);
+      if (!help.empty())
+        throw UserError(fmt::format("there is no command {}; {}", quoted_text(words[0]), help));
     }
     if (words.empty()) words = {"--help"};
     if (words[0] != "--help" && words[0] != "-h" && words[0] != "--version")
@@ -128,7 +167,9 @@ class CommandLine {
   void add_verify() {
     CLI::App* command = add_program_command("verify", "Prove that no input can make a program fail",
                                             verify_.file, [this] { return verify(program_, verify_); });
-    command->add_option("file", verify_.file, "The program")->type_name("FILE")->required();
+    command->add_option("file", verify_.file, "The program; `-` is standard input")
+        ->type_name("FILE")
+        ->required();
     command->add_flag("--exclusive", verify_.exclusive,
                       "Forbid races, and two aliases to what a code writes");
     command->add_flag("--overflow", program_.load.check_overflow, "Forbid signed arithmetic that wraps");
@@ -156,7 +197,9 @@ class CommandLine {
   void add_run() {
     CLI::App* command = add_program_command("run", "Run a program on some inputs", run_.file,
                                             [this] { return run(program_, run_); });
-    command->add_option("file", run_.file, "The program")->type_name("FILE")->required();
+    command->add_option("file", run_.file, "The program; `-` is standard input")
+        ->type_name("FILE")
+        ->required();
     command->add_option("--events", run_.events, "The inputs, one a line; `-` is standard input")
         ->type_name("FILE");
     command
@@ -164,13 +207,17 @@ class CommandLine {
                      "The reference machine, or generated C on the host or a simulated board")
         ->check(CLI::IsMember({"interp", "c", "avr", "cortex-m"}))
         ->capture_default_str();
+    command->add_option("--vcd", run_.vcd, "Write a waveform of the inputs, outputs and variables")
+        ->type_name("FILE");
     command->add_flag("--trace", run_.trace, "Show each step of the machine, with its rule and place");
     command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
     command->add_flag("--skip-native", run_.skip_native, "Let the machine pass over native statements");
     command->add_option("--cc-arg", run_.cc_arguments, "Pass this to the C compiler")
         ->type_name("ARG")
         ->allow_extra_args(false);
-    command->add_option("--cc", run_.compiler, "The C compiler of the engine `c`")->capture_default_str();
+    command->add_option("--cc", run_.compiler, "The C compiler of the engine `c`")
+        ->type_name("PROGRAM")
+        ->capture_default_str();
     command->add_flag("--sanitize", run_.sanitize, "Build for the engine `c` with ASan and UBSan");
     command->add_option("--timeout", run_.timeout, "Stop generated C that runs longer")
         ->type_name("SECONDS")
@@ -181,7 +228,9 @@ class CommandLine {
   void add_compile() {
     CLI::App* command = add_program_command("compile", "Translate a program to one C99 file", compile_.file,
                                             [this] { return compile(program_, compile_); });
-    command->add_option("file", compile_.file, "The program")->type_name("FILE")->required();
+    command->add_option("file", compile_.file, "The program; `-` is standard input")
+        ->type_name("FILE")
+        ->required();
     command->add_option("-o", compile_.output, "The C file; `-` is standard output")
         ->type_name("FILE")
         ->required();
@@ -192,6 +241,14 @@ class CommandLine {
     command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
   }
 
+  void add_explain() {
+    CLI::App* command =
+        add_command("explain", "Say what a kind of error or fault means, with an example and its fix",
+                    [this] { return explain(kind_); });
+    command->add_option("kind", kind_, "Such as `out-of-bounds`; without one, all are listed")
+        ->type_name("KIND");
+  }
+
   void add_implementation_options(CLI::App& command) {
     ImplementationArguments& which = implementation_;
     CLI::Option* engine = command.add_option("--engine", which.engine, "Test this built-in engine")
@@ -199,9 +256,7 @@ class CommandLine {
     CLI::Option* official = command.add_option("--official", which.official, "Test this official `ceu` 0.30")
                                 ->type_name("PROGRAM")
                                 ->excludes(engine);
-    command
-        .add_option("--command", which.command,
-                    "Test a command that follows the contract of docs/conformance.md")
+    command.add_option("--command", which.command, "Test a command that follows the conformance contract")
         ->type_name("COMMAND")
         ->excludes(engine, official);
     command.add_option("--without", which.without, "Optional features that it lacks")
@@ -209,16 +264,16 @@ class CommandLine {
         ->delimiter(',');
     command.add_option("--dialect", which.dialect, "Test it in this dialect alone")
         ->check(CLI::IsMember(names_in(dialects())));
-    command.add_option("--cc", which.compiler, "The C compiler of the engine `c`");
+    command.add_option("--cc", which.compiler, "The C compiler of the engine `c`")->type_name("PROGRAM");
     command.add_flag("--sanitize", which.sanitize, "Build for the engine `c` with ASan and UBSan");
     command.add_option("--timeout", which.timeout, "Stop a program that takes longer")
         ->type_name("SECONDS")
         ->check(CLI::Range(0.001, 1e6))
         ->capture_default_str();
     which.jobs = static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-    command.add_option("-j,--jobs", which.jobs, "How many programs to test at once")
-        ->check(CLI::Range(1, 1024))
-        ->capture_default_str();
+    command.add_option("-j,--jobs", which.jobs, "How many programs to test at once; by default, one a core")
+        ->type_name("N")
+        ->check(CLI::Range(1, 1024));
   }
 
   void add_conform() {
@@ -286,6 +341,7 @@ class CommandLine {
   std::string first_checked_;
   RunArguments run_;
   CompileArguments compile_;
+  std::string kind_;
   ImplementationArguments implementation_;
   ConformArguments conform_;
   FuzzArguments fuzz_;
@@ -300,9 +356,9 @@ void widen_stack() {
   setrlimit(RLIMIT_STACK, &stack);
 }
 
-int fail(int status, const char* prefix, const char* message) {
+int fail(int status, std::string_view message) {
   std::fflush(stdout);
-  std::fprintf(stderr, "%s%s\n", prefix, message);
+  print_report(stderr, fmt::format("error: {}\n", message));
   return status;
 }
 
@@ -312,16 +368,19 @@ int fail(int status, const char* prefix, const char* message) {
 int main(int argc, char** argv) {
   using namespace ceu::cli;
   widen_stack();
+  std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
   try {
     const int status = CommandLine().execute({argv + 1, argv + argc});
     return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
                ? status
-               : fail(exit_usage, "error: ", "cannot write to standard output");
+               : fail(exit_usage, "cannot write to standard output");
   } catch (const ceu::UserError& error) {
-    return fail(exit_usage, "error: ", error.what());
+    return fail(exit_usage, error.what());
+  } catch (const std::system_error& refusal) {
+    return fail(exit_usage, refusal.what());
   } catch (const std::bad_alloc&) {
-    return fail(exit_usage, "error: ", "out of memory");
+    return fail(exit_usage, "out of memory");
   } catch (const std::exception& error) {
-    return fail(exit_bug, "a bug in ceu-check, please report it: ", error.what());
+    return fail(exit_bug, fmt::format("a bug in ceu-check, please report it: {}", error.what()));
   }
 }

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "cli/answer.hpp"
+#include "cli/waveform.hpp"
 #include "conformance/engines/engine.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
@@ -49,13 +50,13 @@ class Transcript {
     const Source& source = *program_.source;
     if (mid_line_) answer_.print("\n");
     switch (report.verdict) {
-      case run::Verdict::idle: return answer_.print("idle: the program awaits more input\n");
-      case run::Verdict::exited: return answer_.print(fmt::format("exited with {}\n", report.value));
+      case run::Verdict::idle: return answer_.report("idle: the program awaits more input\n");
+      case run::Verdict::exited: return answer_.report(fmt::format("exited with {}\n", report.value));
       case run::Verdict::trapped:
-        return answer_.print(fmt::format("trapped[{}]: {}\n{}", name(report.fault->kind),
-                                         report.fault->message, render_excerpt(source, report.fault->span)));
+        return answer_.report(fmt::format("trapped[{}]: {}\n{}", name(report.fault->kind),
+                                          report.fault->message, render_excerpt(source, report.fault->span)));
       case run::Verdict::unsupported:
-        return answer_.print(
+        return answer_.report(
             fmt::format("unsupported: {}\n{}", report.reason,
                         report.reason_span ? render_excerpt(source, *report.reason_span) : ""));
     }
@@ -71,9 +72,9 @@ using Feed = std::function<void(std::span<const run::Input>)>;
 
 void read_events(const core::Program& program, const std::string& file, const Feed& feed) {
   if (file.empty()) return;
-  run::EventsReader reader(program, file);
+  run::EventsReader reader(program, input_name(file));
   std::vector<run::Input> inputs;
-  for_each_line(file == "-" ? "/dev/stdin" : file, [&](std::string_view line) {
+  for_each_line(file, [&](std::string_view line) {
     inputs.clear();
     reader.read(line, inputs);
     feed(inputs);
@@ -85,28 +86,39 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
                       Transcript& transcript) {
   // Where the file can be read twice, a bad line is reported before anything runs.
   std::error_code ignored;
-  if (std::filesystem::is_regular_file(arguments.events, ignored))
-    read_events(program, arguments.events, [](auto) {});
+  const bool is_live =
+      arguments.events == "-" || !std::filesystem::is_regular_file(arguments.events, ignored);
+  if (!is_live) read_events(program, arguments.events, [](auto) {});
 
+  std::optional<Waveform> waveform;
+  if (!arguments.vcd.empty()) waveform.emplace(program, arguments.vcd);
+  std::optional<machine::Machine> machine;
   machine::Options options{.skip_native_statements = arguments.skip_native};
-  if (arguments.trace)
-    options.on_step = [&](const machine::Step& step) { trace_step(program, step, format); };
-  machine::Machine machine(program, options);
+  if (arguments.trace || waveform) {
+    options.on_step = [&](const machine::Step& step) {
+      if (arguments.trace) trace_step(program, step, format);
+      if (waveform) waveform->before(step, *machine);
+    };
+  }
+  machine.emplace(program, options);
   const auto settle = [&](std::span<const run::Input> causes) {
-    machine.finish_asyncs();
+    machine->finish_asyncs();
     if (format != Format::text) return;
-    transcript.add(machine.report(), causes);
-    machine.clear_outputs();
+    transcript.add(machine->report(), causes);
+    machine->clear_outputs();
+    if (is_live) std::fflush(stdout);
   };
-  machine.boot();
+  machine->boot();
   settle({});
   read_events(program, arguments.events, [&](std::span<const run::Input> inputs) {
     for (const run::Input& input : inputs) {
-      machine.react(input);
+      if (waveform) waveform->before(input, *machine);
+      machine->react(input);
       settle({&input, 1});
     }
   });
-  return machine.report();
+  if (waveform) waveform->commit(*machine);
+  return machine->report();
 }
 
 // A program that is too large for an engine is one that it cannot run. Any other failure is an error.
@@ -140,7 +152,7 @@ void add_fields(const run::Report& report, const Source& source, Answer& answer)
   if (const auto& fault = report.fault) {
     fields["fault"] =
         with_place({{"kind", name(fault->kind)}, {"message", fault->message}}, source, fault->span);
-    answer.add_finding(name(fault->kind), "error", fault->message, source.locate(fault->span));
+    answer.add_finding({name(fault->kind), Severity::error, {fault->message, source.locate(fault->span)}});
   }
   Json outputs = Json::array();
   for (const run::Output& output : report.outputs) {
@@ -159,9 +171,13 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   options.warn_unspecified = true;
   const core::Target* target = engines::required_target(*engines::find_engine(arguments.engine));
   if (target && !program.target_given) options.target = *target;
-  if (target && (arguments.trace || arguments.skip_native)) {
-    throw UserError("`--trace` and `--skip-native` are for the engine `interp`");
-  }
+  if (target && (arguments.trace || arguments.skip_native || !arguments.vcd.empty()))
+    throw UserError("`--trace`, `--vcd` and `--skip-native` are for the engine `interp`");
+  if (arguments.file == "-" && arguments.events == "-")
+    throw UserError("the program and its events cannot both come on standard input");
+  if (arguments.vcd == "-") throw UserError("`--vcd` needs a file, since the answer goes to standard output");
+  refuse_to_replace(arguments.file, arguments.vcd);
+  refuse_to_replace(arguments.events, arguments.vcd);
   const Loaded loaded = load_file(arguments.file, options);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);

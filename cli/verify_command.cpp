@@ -7,10 +7,10 @@
 #include <thread>
 
 #include "cli/answer.hpp"
+#include "cli/timeline.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/layout.hpp"
 #include "conformance/proofs.hpp"
-#include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 
 namespace ceu::cli {
@@ -28,7 +28,8 @@ class Interruption {
     struct sigaction action{};
     action.sa_handler = [](int) { interrupted = true; };
     action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-    sigaction(SIGINT, &action, &previous_);
+    sigaction(SIGINT, nullptr, &previous_);
+    if (previous_.sa_handler != SIG_IGN) sigaction(SIGINT, &action, nullptr);
   }
   ~Interruption() { sigaction(SIGINT, &previous_, nullptr); }
   Interruption(const Interruption&) = delete;
@@ -38,7 +39,8 @@ class Interruption {
   struct sigaction previous_{};
 };
 
-Json optional_json(const auto& value) { return value ? Json(*value) : Json(); }
+// Over the last one.
+void show_status(const std::string& line) { fmt::print(stderr, "\r{:60}\r", line); }
 
 Json to_json(const core::Program& program, const Obligation& obligation) {
   Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
@@ -57,14 +59,30 @@ Json to_json(const core::Program& program, const verify::Memory& memory, const F
   for (const verify::Container& container : memory.containers) {
     Json& object =
         containers.emplace_back(with_place({{"name", container.name}}, *program.source, container.span));
-    object["max"] = optional_json(container.max);
+    object["max"] = or_null(container.max);
     object["reached"] = container.reached;
   }
   return {{"bounded", memory.bounded},
-          {"state_bytes", optional_json(footprint.state)},
-          {"total_bytes", optional_json(footprint.total)},
-          {"emit_depth", optional_json(memory.emit_depth)},
+          {"state_bytes", or_null(footprint.state)},
+          {"total_bytes", or_null(footprint.total)},
+          {"emit_depth", or_null(memory.emit_depth)},
           {"containers", std::move(containers)}};
+}
+
+Finding to_finding(const core::Program& program, const Obligation& obligation) {
+  const Source& source = *program.source;
+  Finding finding{name(obligation.kind),
+                  Severity::error,
+                  {obligation.message, source.locate(obligation.span)},
+                  remarks_of(obligation.notes, source)};
+  if (obligation.status == Status::violated) {
+    finding.story = story_of(program, obligation);
+    finding.events = event_lines(program, obligation.events);
+  } else {
+    finding.severity = Severity::warning;
+    finding.what.message = fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason);
+  }
+  return finding;
 }
 
 Footprint measure(const core::Program& program, const verify::Result& result) {
@@ -100,11 +118,10 @@ Obligation fits_in(std::uint64_t limit, const Footprint& footprint) {
 // Gives the file's name.
 std::string save_events(const core::Program& program, const Obligation& obligation,
                         const std::filesystem::path& folder) {
-  std::error_code error;
-  std::filesystem::create_directories(folder, error);
-  if (error) throw UserError(fmt::format("cannot create {}: {}", folder.string(), error.message()));
+  create_folder(folder);
   const Place place = program.source->locate(obligation.span);
-  const std::string stem = std::filesystem::path(place.file).stem().string();
+  const std::string stem =
+      place.file == input_name("-") ? "stdin" : std::filesystem::path(place.file).stem().string();
   const std::filesystem::path file =
       folder / fmt::format("{}-{}-{}-{}.events", stem, place.line, place.column, name(obligation.kind));
   std::string text;
@@ -131,12 +148,13 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
     };
   } else if (isatty(STDERR_FILENO) != 0) {
     options.on_progress = [](const verify::Progress& progress) {
-      fmt::print(stderr, "\r{}: {} of {} decided\033[K", progress.stage, progress.decided, progress.total);
+      show_status(fmt::format("{}: {} of {} decided", progress.stage, progress.decided, progress.total));
     };
   }
-  const Interruption interruption;
+  std::optional<Interruption> interruption;
+  if (arguments.answers_when_interrupted) interruption.emplace();
   verify::Result result = verify::verify(program, options);
-  if (options.on_progress) fmt::print(stderr, "\r\033[K");
+  if (options.on_progress) show_status("");
   return result;
 }
 
@@ -157,17 +175,14 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
     obligations.push_back(to_json(core, obligation));
     if (obligation.status == Status::proved) continue;
     const bool violated = obligation.status == Status::violated;
-    answer.add_finding(name(obligation.kind), violated ? "error" : "warning",
-                       violated ? obligation.message
-                                : fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason),
-                       core.source->locate(obligation.span));
+    if (program.format == Format::sarif) answer.add_finding(to_finding(core, obligation));
     const bool saves = violated && !arguments.events_folder.empty();
     const std::string saved = saves ? save_events(core, obligation, arguments.events_folder) : "";
     if (prints)
-      answer.print(violated ? describe_violation(core, obligation, program, arguments.file, saved)
-                            : describe_unknown(core, obligation));
+      answer.report(violated ? describe_violation(core, obligation, program, arguments.file, saved)
+                             : describe_unknown(core, obligation));
   }
-  if (prints) answer.print(summarize(core, result, footprint));
+  if (prints) answer.report(summarize(core, result, footprint));
   answer.fields()["obligations"] = std::move(obligations);
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;

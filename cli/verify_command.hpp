@@ -13,11 +13,12 @@ struct VerifyArguments {
   double timeout = 30;  // Seconds.
   std::optional<std::uint64_t> max_ram;
   std::string events_folder;
+  bool answers_when_interrupted = true;  // Ctrl-C ends the search early, like the timeout.
 };
 
 int verify(const ProgramArguments& program, const VerifyArguments& arguments);
 
-// On all cores, with progress on a terminal. Ctrl-C ends it early, like the timeout.
+// On all cores, with progress on a terminal.
 verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
                             const ProgramArguments& shared);
 

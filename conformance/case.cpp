@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <charconv>
-#include <sstream>
 
 #include "semantics/source/diagnostic.hpp"
 #include "semantics/source/dialect.hpp"
@@ -19,11 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view mark = "//@";
-
-std::vector<std::string> words_of(std::string_view text) {
-  std::istringstream stream{std::string(text)};
-  return {std::istream_iterator<std::string>(stream), {}};
-}
 
 // Spaces do not matter in an output, and `LED()` is `LED`.
 std::string canonical_output(std::string_view text) {

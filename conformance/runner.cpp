@@ -6,6 +6,7 @@
 #include <array>
 #include <map>
 
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/parallel.hpp"
 #include "semantics/support/text.hpp"
 
@@ -68,12 +69,24 @@ std::string first_line(const std::string& text) { return text.substr(0, text.fin
 // What an implementation said may hold any bytes, and XML does not take them all.
 std::string xml(std::string_view text) {
   std::string escaped;
-  for (const char c : text) {
-    if (c == '<' || c == '>' || c == '&' || c == '"' || c == '\n') {
+  for (const char c : as_utf8(text)) {
+    if (c == '<' || c == '>' || c == '&' || c == '"' || c == '\n' || c == '\t') {
       escaped += fmt::format("&#{};", static_cast<int>(c));
     } else {
-      escaped += c < ' ' || c > '~' ? '?' : c;
+      escaped += static_cast<unsigned char>(c) < ' ' ? '?' : c;
     }
+    if (escaped.ends_with("\xEF\xBF\xBE") || escaped.ends_with("\xEF\xBF\xBF"))
+      escaped.back() = '\xBD';  // U+FFFD.
+  }
+  return escaped;
+}
+
+// In TAP, `#` would start a directive.
+std::string tap_name(std::string_view name) {
+  std::string escaped;
+  for (const char c : name) {
+    if (c == '#' || c == '\\') escaped += '\\';
+    escaped += c == '\n' ? ' ' : c;
   }
   return escaped;
 }
@@ -125,7 +138,7 @@ std::string as_tap(const std::vector<Result>& results) {
   int number = 0;
   for (const Result& result : results) {
     const bool ok = result.status == Status::passed || result.status == Status::skipped;
-    text += fmt::format("{} {} - {}", ok ? "ok" : "not ok", ++number, result.name);
+    text += fmt::format("{} {} - {}", ok ? "ok" : "not ok", ++number, tap_name(result.name));
     if (result.status == Status::skipped) text += " # SKIP " + first_line(result.detail);
     if (result.status == Status::known_failure) text += " # TODO " + first_line(result.detail);
     text += result.is_bad() ? "\n# " + first_line(result.detail) + "\n" : "\n";

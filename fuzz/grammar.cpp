@@ -1,19 +1,11 @@
 #include "fuzz/grammar.hpp"
 
-#include <iterator>
-#include <sstream>
-
 #include "semantics/support/text.hpp"
 
 namespace ceu::fuzz {
 namespace {
 
 constexpr auto npos = std::string_view::npos;
-
-std::vector<std::string> words_of(std::string_view text) {
-  std::istringstream stream{std::string(text)};
-  return {std::istream_iterator<std::string>(stream), {}};
-}
 
 Piece parse_piece(std::string_view inside) {
   Piece piece{.arguments = words_of(inside)};

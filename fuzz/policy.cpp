@@ -192,13 +192,13 @@ container 3: var[{room}*] int {a+v} = [{int}, {int}]; {a=ring} {a=elastic}
 container 3 dynamic: var[*] int {a+v} = [{int}, {int}]; {a=ring} {a=elastic}
 container 4 dynamic: var[] int {a+v} = [{int}, {int}]; {a=vector} {a=elastic}
 container 1 dynamic: var int {b+n} = {room}; var[{b}] int {a+v} = [{int}]; {a=vector} {a=bounded}
-statement 6: if ${a:bounded} < $${a} then {a} = {a} .. [{int -Function}]; end
-statement 2: if ${a:bounded} < {digit} then {a} = {a} .. [{int}]; end
-statement 2 risk: {a:bounded} = {a} .. [{int}];
-statement 3: {a:elastic} = {a} .. [{int}];
-statement 3: {a:elastic} = {a} .. [{int}, {mark}]; emit O({a}[${a} / 2]);
-statement 3: if ${a:elastic} < {room} then {a} = {a} .. [{int}, {int}]; end
-statement 2: {a:vector} = [{int}, {int}];
+statement 6: if ${a:bounded} < $${a} then {a} = {a} .. [{element -Function}]; end
+statement 2: if ${a:bounded} < {digit} then {a} = {a} .. [{element}]; end
+statement 2 risk: {a:bounded} = {a} .. [{element}];
+statement 3: {a:elastic} = {a} .. [{element}];
+statement 3: {a:elastic} = {a} .. [{element}, {mark}]; emit O({a}[${a} / 2]);
+statement 3: if ${a:elastic} < {room} then {a} = {a} .. [{element}, {element}]; end
+statement 2: {a:vector} = [{element}, {element}];
 statement 1 order: if ${a:vector} > 1 then {a} = [{a}[1], {a}[0]]; end
 statement 1 emit: if ${a:vector} < 3 then var[2] int {c+v} = [] .. {a}; {b:vector} = [] .. {c}; end
 statement 3: if ${a:vector} > 0 then ${a} = ${a} - 1; end
@@ -208,6 +208,8 @@ statement 1: ${a:vector} = 0;
 statement 3: if ${a:vector} > {b@digit} then {a}[{b}] = {int}; end
 statement 1 risk: {a:vector}[{int} % 3] = {int};
 statement 1 risk await: if ${a:vector} > 0 then await {trigger}; emit O({a}[0]); end
+element 1 order: {int}
+element 1 !order: {int -vector -ring}
 statement 8: {probe}
 probe 2: emit O({a:int});
 probe 1: emit P({int}, {bool});

@@ -38,7 +38,7 @@ void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& lo
 }  // namespace
 
 Loaded load_file(const std::filesystem::path& path, const LoadOptions& options) {
-  return load_text(path.string(), read_text(path), options);
+  return load_text(input_name(path), read_text(path), options);
 }
 
 Loaded load_text(const std::string& name, std::string text, const LoadOptions& options) {

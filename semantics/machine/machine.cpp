@@ -81,6 +81,8 @@ bool Machine::async_pending() const {
 
 const run::Report& Machine::report() const { return state_->history.report; }
 
+const Configuration& Machine::configuration() const { return state_->configuration; }
+
 void Machine::clear_outputs() {
   state_->history.report.outputs.clear();
   state_->history.report.printed.clear();

@@ -15,6 +15,8 @@
 
 namespace ceu::machine {
 
+struct Configuration;
+
 struct Step {
   Rule rule;
   core::StmtId statement;  // Absent for the rules of the environment.
@@ -49,6 +51,7 @@ class Machine {
 
   bool async_pending() const;
   const run::Report& report() const;
+  const Configuration& configuration() const;  // `on_step` may look at it too.
   // Forgets the outputs so far, so that a long run takes constant memory.
   void clear_outputs();
 

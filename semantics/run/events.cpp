@@ -7,6 +7,7 @@
 
 #include "semantics/core/arithmetic.hpp"
 #include "semantics/core/print.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
 #include "semantics/support/text.hpp"
@@ -43,13 +44,18 @@ class LineReader {
       } while (left > 0);
       return;
     }
-    const std::string_view name = trim(text.substr(0, text.find('(')));
-    Input input{position, find_input(name.empty() ? text : name)};
+    const std::string_view name = text.substr(0, text.find_first_of("( \t"));
+    const std::string_view list = trim(text.substr(name.size()));
+    if (name == "emit" && !list.empty())
+      fail(text, fmt::format("leave out `emit`; did you mean {}?", quoted_text(list)));
+    Input input{position, find_input(name)};
     const External& external = program_[input.event];
-    const std::vector<std::string_view> given = arguments(text.substr(std::min(text.find('('), text.size())));
+    if (!list.empty() && (!list.starts_with('(') || !list.ends_with(')')))
+      fail(list, fmt::format("expected {} and then the end of the line", form_of(external)));
+    const std::vector<std::string_view> given = arguments(list);
     if (given.size() != external.payload.size()) {
-      fail(text, fmt::format("`{}` carries {}, not {}", name, counted(external.payload.size(), "value"),
-                             given.size()));
+      fail(text, fmt::format("`{}` carries {}, not {}; write it as {}", name,
+                             counted(external.payload.size(), "value"), given.size(), form_of(external)));
     }
     for (std::size_t i = 0; i < given.size(); ++i)
       input.values.push_back(datum(given[i], external.payload[i]));
@@ -58,7 +64,17 @@ class LineReader {
 
  private:
   [[noreturn]] void fail(std::string_view at, const std::string& message) const {
-    throw UserError(fmt::format("{}:{}:{}: {}", file_, number_, at.data() - line_.data() + 1, message));
+    throw UserError(fmt::format("{}:{}:{}: {}", file_, number_,
+                                count_characters(line_.substr(0, at.data() - line_.data())) + 1, message));
+  }
+
+  // "`MOVE(int, bool)`"
+  std::string form_of(const External& input) const {
+    std::vector<std::string> types;
+    types.reserve(input.payload.size());
+    for (const TypeId type : input.payload) types.push_back(core::to_string(program_, type));
+    return types.empty() ? fmt::format("`{}`", input.name)
+                         : fmt::format("`{}({})`", input.name, fmt::join(types, ", "));
   }
 
   std::uint64_t time(std::string_view text) const {
@@ -67,7 +83,7 @@ class LineReader {
     std::string_view rest = trim(bare);
     const std::optional<std::uint64_t> microseconds = syntax::take_time(rest);
     if (!microseconds || !rest.empty())
-      fail(text, fmt::format("`{}` is not a time; write whole units, as in `1s500ms`", text));
+      fail(text, fmt::format("{} is not a time; write whole units, as in `1s500ms`", quoted_text(text)));
     if (*microseconds > longest_time) fail(text, "a time is at most 10000h");
     return *microseconds;
   }
@@ -80,15 +96,21 @@ class LineReader {
       if (external.name == name) fail(name, fmt::format("`{}` is an output, not an input", name));
       if (external.is_input) names.emplace_back(external.name);
     }
-    const std::string suggestion = did_you_mean(name, names);
-    fail(name, fmt::format("the program has no input {}{}{}", string_literal(name.substr(0, 60)),
-                           suggestion.empty() ? "" : "; ", suggestion));
+    std::string help = did_you_mean(name, names);
+    if (help.empty()) {
+      constexpr std::size_t most_listed = 12;
+      if (names.size() > most_listed) {
+        names.resize(most_listed);
+        names.back() = "...";
+      }
+      help = names.empty() ? "it declares none" : fmt::format("it has {}", fmt::join(names, ", "));
+    }
+    fail(name, fmt::format("the program has no input {}; {}", quoted_text(name), help));
   }
 
   std::vector<std::string_view> arguments(std::string_view list) const {
     std::vector<std::string_view> items;
     if (list.empty()) return items;
-    if (!list.ends_with(')')) fail(list, "expected the line to end with `)`");
     for (list = trim(list.substr(1, list.size() - 2)); !list.empty();) {
       const std::size_t comma = std::min(list.find(','), list.size());
       items.push_back(trim(list.substr(0, comma)));
@@ -107,8 +129,8 @@ class LineReader {
         whole<std::uint64_t>(digits.substr(hexadecimal ? 2 : 0), hexadecimal ? 16 : 10);
     const auto most = static_cast<std::uint64_t>(format.greatest());
     if (!magnitude || *magnitude > (negative ? 0 - static_cast<std::uint64_t>(format.least()) : most)) {
-      fail(text, fmt::format("expected a `{}` from {} to {}, found `{}`", core::to_string(program_, type),
-                             format.least(), most, text));
+      fail(text, fmt::format("expected a `{}` from {} to {}, found {}", core::to_string(program_, type),
+                             format.least(), most, quoted_text(text)));
     }
     if (!negative && *magnitude > INT64_MAX) return *magnitude;
     return static_cast<std::int64_t>(negative ? 0 - *magnitude : *magnitude);
@@ -122,12 +144,14 @@ class LineReader {
     if (type == Types::of(Primitive::boolean)) {
       if (text == "true" || text == "on" || text == "yes" || text == "high") return true;
       if (text == "false" || text == "off" || text == "no" || text == "low") return false;
-      fail(text, fmt::format("expected `true` or `false`, found `{}`", text));
+      const std::string help = did_you_mean(text, {"true", "false", "on", "off", "yes", "no", "high", "low"});
+      fail(text, fmt::format("expected `true` or `false`, found {}{}{}", quoted_text(text),
+                             help.empty() ? "" : "; ", help));
     }
     if (Types::is_real(type)) {
       if (const std::optional<double> real = whole<double>(text.substr(text.starts_with('+') ? 1 : 0)))
         return round_to(program_.types.bits(type), *real);
-      fail(text, fmt::format("expected a real, found `{}`", text));
+      fail(text, fmt::format("expected a real, found {}", quoted_text(text)));
     }
     const std::string_view only = program_.types.as<type::Pointer>(type) != nullptr ? "null" : "_";
     if (text != only)

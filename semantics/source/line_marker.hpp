@@ -1,4 +1,4 @@
-// The lines by which `cpp` says where its output came from: `# 12 "file.ceu" 2`.
+// The `#` lines that `cpp` reads, and those by which it says where its output came from: `# 12 "file.ceu" 2`.
 #pragma once
 
 #include <optional>
@@ -12,6 +12,11 @@ struct LineMarker {
   std::string file;
 };
 
+// `##` starts none: in a native block, it stands for C's own `#`.
+bool is_directive(std::string_view line);
+
+// A file's name, quoted as in a marker.
+std::string marker_name(std::string_view file);
 std::optional<LineMarker> parse_line_marker(std::string_view line);
 // Whether the file holds the C compiler's own macros.
 bool is_predefined(std::string_view file);

@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <filesystem>
 
+#include "semantics/source/includes.hpp"
 #include "semantics/source/line_marker.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/process.hpp"
@@ -17,43 +20,48 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool is_directive(std::string_view line) {
-  line.remove_prefix(std::min(line.find_first_not_of(" \t"), line.size()));
-  return line.starts_with('#') && !line.starts_with("##");
+using Originals = std::map<std::string, std::string>;
+
+constexpr int max_include_depth = 200;
+constexpr std::chrono::seconds cpp_time{20};
+constexpr std::size_t cpp_memory = std::size_t{1} << 30;
+constexpr std::size_t cpp_output = std::size_t{64} << 20;
+
+// `cpp` gives a meaning of its own to a folder that starts with one of these.
+std::string plain_folder(const std::string& folder) {
+  return folder.empty() || folder.find_first_of("-=$@") == 0 ? "./" + folder : folder;
 }
 
-std::string marker_name(std::string_view name) {
-  std::string literal = "\"";
-  for (const char c : name) {
-    if (c == '"' || c == '\\') literal += '\\';
-    literal += c == '\n' ? ' ' : c;
-  }
-  return literal + '"';
-}
-
-// `cpp` reads a copy of the text, which is UTF-8 whatever the file was.
-Completion run_cpp(const std::string& name, const std::string& text, const PreprocessorOptions& options) {
+Completion run_cpp(const Copies& copies, const PreprocessorOptions& options) {
   require_program("cpp", "cpp");
-  const TemporaryFolder scratch;
-  const fs::path copy = scratch.path() / "ceu-check-input";
-  write_file(copy, fmt::format("#line 1 {}\n{}\n", marker_name(name), text));
-  const fs::path folder = fs::path(name).parent_path();
-  Command command{
-      .arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fdiagnostics-plain-output",
-                    "-fdiagnostics-column-unit=byte", "-iquote", folder.empty() ? "." : folder.string()},
-      .time_limit = std::chrono::seconds(20)};
-  for (const std::string& include : options.include_folders)
-    command.arguments.insert(command.arguments.end(), {"-I", include});
-  for (const std::string& define : options.defines)
-    command.arguments.insert(command.arguments.end(), {"-D", define});
-  command.arguments.push_back(copy.string());
+  Command command{.arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fmax-errors=50",
+                                fmt::format("-fmax-include-depth={}", max_include_depth + 1),
+                                "-fdiagnostics-plain-output", "-fdiagnostics-column-unit=byte"},
+                  .environment = {"LC_ALL=C"},
+                  .time_limit = cpp_time,
+                  .output_limit = cpp_output,
+                  .memory_limit = cpp_memory};
+  for (const std::string& folder : copies.folders)
+    command.arguments.push_back("-iquote" + plain_folder(folder));
+  for (const std::string& folder : options.include_folders)
+    command.arguments.push_back("-I" + plain_folder(folder));
+  for (const std::string& define : options.defines) {
+    if (define.empty() || (std::isalpha(define[0] & 0xFF) == 0 && define[0] != '_'))
+      throw UserError(fmt::format("`-D {}` does not start with the name of a macro", define));
+    command.arguments.push_back("-D" + define);
+  }
+  command.arguments.push_back(copies.program);
   return run_command(command);
 }
 
-// The text of an included file, if it can be read again.
-std::string reread(const std::string& file) {
+// Adds the text of a file that `cpp` has named, if it is not one of the copies and can be read again.
+void add_original(const std::string& file, Originals& originals) {
+  if (originals.contains(file)) return;
   std::error_code ignored;
-  return fs::is_regular_file(file, ignored) ? read_text(file) : std::string();
+  const std::string bytes = file != "-" && fs::is_regular_file(file, ignored) ? read_file(file) : "";
+  if (is_wide(bytes))
+    throw UserError(fmt::format("`{}` is included through a macro, so it must be saved as UTF-8", file));
+  originals[file] = normalize_text(bytes);
 }
 
 // Takes a trailing ":12" off `place`.
@@ -89,15 +97,18 @@ std::optional<Complaint> parse_complaint(std::string_view line) {
 }
 
 // Builds a source of just the lines that `cpp` complained of, and reports each.
-Source report_complaints(const std::string& name, const std::string& text, const std::string& errors,
+Source report_complaints(const std::string& name, Originals originals, const std::string& errors,
                          Diagnostics& diagnostics) {
-  std::map<std::string, std::string> originals{{name, text}};
   std::string excerpts;
   std::uint32_t offset = 0;
   for (const std::string_view line : split_lines(errors)) {
     const std::optional<Complaint> complaint = parse_complaint(line);
     if (!complaint || is_predefined(complaint->file)) continue;
-    if (!originals.contains(complaint->file)) originals[complaint->file] = reread(complaint->file);
+    if (complaint->message.starts_with("#include nested depth")) {
+      throw UserError(fmt::format("{}:{}: includes nest past the limit of {}; does a file include itself?",
+                                  complaint->file, complaint->line, max_include_depth));
+    }
+    add_original(complaint->file, originals);
     const auto lines = split_lines(originals[complaint->file]);
     std::string shown(static_cast<std::size_t>(complaint->line) <= lines.size() ? lines[complaint->line - 1]
                                                                                 : "");
@@ -111,7 +122,7 @@ Source report_complaints(const std::string& name, const std::string& text, const
     }
     offset += size + 1;
   }
-  if (excerpts.empty()) throw UserError(fmt::format("`cpp` failed on `{}`: {}", name, errors));
+  if (excerpts.empty()) throw UserError(fmt::format("`cpp` failed on `{}`: {}", name, trim(errors)));
   return Source::preprocessed(name, excerpts, std::move(originals));
 }
 
@@ -124,18 +135,23 @@ Source preprocess(const std::string& name, std::string text, const PreprocessorO
       (options.defines.empty() && std::none_of(lines.begin(), lines.end(), is_directive))) {
     return Source::plain(name, std::move(text));
   }
-  const Completion cpp = run_cpp(name, text, options);
-  if (cpp.end == Completion::End::timed_out || cpp.end == Completion::End::flooded) {
-    throw UserError(fmt::format("preprocessing `{}` passed the limit of 20 seconds or 64 MiB", name));
+  const TemporaryFolder scratch;
+  Copies copies = copy_with_includes(name, std::move(text), options.include_folders, scratch.path());
+  const Completion cpp = run_cpp(copies, options);
+  if (cpp.end == Completion::End::timed_out || cpp.end == Completion::End::flooded ||
+      cpp.errors.find("cc1: out of memory") != std::string::npos ||
+      cpp.errors.find("virtual memory exhausted") != std::string::npos) {
+    throw UserError(
+        fmt::format("preprocessing `{}` is past the limit of {} s, {} MiB of text or {} GiB of memory", name,
+                    cpp_time.count(), cpp_output >> 20, cpp_memory >> 30));
   }
-  if (!cpp.succeeded()) return report_complaints(name, text, cpp.errors, diagnostics);
-
-  std::map<std::string, std::string> originals{{name, std::move(text)}};
   for (const std::string_view line : split_lines(cpp.output)) {
     const std::optional<LineMarker> marker = parse_line_marker(line);
-    if (marker && !originals.contains(marker->file)) originals[marker->file] = reread(marker->file);
+    if (marker && !marker->file.starts_with(scratch.path().string()))
+      add_original(marker->file, copies.originals);
   }
-  return Source::preprocessed(name, cpp.output, std::move(originals));
+  if (!cpp.succeeded()) return report_complaints(name, std::move(copies.originals), cpp.errors, diagnostics);
+  return Source::preprocessed(name, cpp.output, std::move(copies.originals));
 }
 
 }  // namespace ceu

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
 #include <optional>
 
 #include "semantics/source/line_marker.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu {
@@ -56,10 +56,6 @@ std::size_t original_offset(std::string_view expanded, std::size_t offset, std::
     if (same) unmatched = ++j;
   }
   return start(to.size()) + to.back().size();
-}
-
-int count_characters(std::string_view utf8) {
-  return static_cast<int>(std::count_if(utf8.begin(), utf8.end(), [](char c) { return (c & 0xC0) != 0x80; }));
 }
 
 }  // namespace

@@ -1,16 +1,16 @@
 #include "semantics/support/files.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
-#include <iconv.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <cerrno>
-#include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <fstream>
-#include <memory>
+#include <utility>
 
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/text.hpp"
 
@@ -21,120 +21,139 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_file_bytes = std::size_t{64} << 20;
 
-using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
-
 [[noreturn]] void fail(std::string_view verb, const fs::path& path, int error) {
   throw UserError(fmt::format("cannot {} `{}`: {}", verb, path.string(), std::strerror(error)));
 }
 
-// The encoding of text that is not UTF-8, by its byte-order mark or by the zeros around its first letter.
-const char* wide_encoding(std::string_view bytes) {
-  using namespace std::string_view_literals;
-  if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
-  if (bytes.size() < 4 || bytes.size() % 2 != 0) return nullptr;
-  if (bytes[0] != 0 && bytes[1] == 0 && bytes[2] != 0 && bytes[3] == 0) return "UTF-16LE";
-  if (bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0 && bytes[3] != 0) return "UTF-16BE";
-  return nullptr;
+class InputFile {
+ public:
+  explicit InputFile(const fs::path& path)
+      : name_(input_name(path)),
+        descriptor_(path == "-" ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+    if (descriptor_ < 0) fail("read", name_, errno);
+  }
+  ~InputFile() { close(descriptor_); }
+  InputFile(const InputFile&) = delete;
+  InputFile& operator=(const InputFile&) = delete;
+
+  // Appends what is there, or waits for some. False at the end.
+  bool read_more(std::string& bytes) {
+    char chunk[1 << 16];
+    const ssize_t count = has_ended_ ? 0 : read(descriptor_, chunk, sizeof chunk);
+    if (count < 0) fail("read", name_, errno);
+    if (bytes.append(chunk, count).size() > max_file_bytes)
+      throw UserError(fmt::format("`{}` is past the limit of {} MiB", name_, max_file_bytes >> 20));
+    has_ended_ = count == 0;
+    return !has_ended_;
+  }
+
+  std::string read_rest(std::string bytes) {
+    while (read_more(bytes)) {
+    }
+    return bytes;
+  }
+
+ private:
+  std::string name_;
+  int descriptor_;
+  bool has_ended_ = false;  // A terminal would let us read on.
+};
+
+fs::path make_temporary_folder() {
+  const char* base = std::getenv("TMPDIR");
+  std::string name = fs::absolute(base != nullptr && *base != '\0' ? base : "/tmp") / "ceu-check-XXXXXX";
+  if (mkdtemp(name.data()) == nullptr) fail("create", name, errno);
+  return name;
 }
 
-// Text that does not decode is returned as it is, and its reader reports the first stray byte.
-std::string to_utf8(std::string bytes, const char* encoding) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return bytes;
-  std::string text(bytes.size() * 2, '\0');
-  char* in = bytes.data();
-  char* out = text.data();
-  std::size_t in_left = bytes.size();
-  std::size_t out_left = text.size();
-  iconv(converter, &in, &in_left, &out, &out_left);
-  iconv_close(converter);
-  text.resize(text.size() - out_left);
-  return in_left == 0 ? text : bytes;
-}
-
-bool write_all(const fs::path& path, std::string_view contents) {
-  std::FILE* file = std::fopen(path.c_str(), "wb");
-  if (file == nullptr) return false;
-  const bool written = std::fwrite(contents.data(), 1, contents.size(), file) == contents.size();
-  return std::fclose(file) == 0 && written;
+void remove_quietly(const fs::path& path) {
+  std::error_code ignored;
+  fs::remove_all(path, ignored);
 }
 
 }  // namespace
 
-std::string read_file(const fs::path& path) {
-  const File file(std::fopen(path.c_str(), "rb"), &std::fclose);
-  if (!file) fail("read", path, errno);
-  std::string bytes;
-  char chunk[1 << 16];
-  while (const std::size_t count = std::fread(chunk, 1, sizeof chunk, file.get())) {
-    bytes.append(chunk, count);
-    if (bytes.size() > max_file_bytes) {
-      throw UserError(fmt::format("`{}` is past the limit of {} MiB", path.string(), max_file_bytes >> 20));
-    }
-  }
-  if (std::ferror(file.get()) != 0) fail("read", path, errno);
-  return bytes;
-}
+std::string input_name(const fs::path& path) { return path == "-" ? "<stdin>" : path.string(); }
 
-std::string normalize_text(std::string bytes) {
-  if (const char* encoding = wide_encoding(bytes)) bytes = to_utf8(std::move(bytes), encoding);
-  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-  if (bytes.ends_with('\x1A')) bytes.pop_back();  // The end-of-file mark of DOS editors.
-  std::string text;
-  text.reserve(bytes.size());
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    if (bytes[i] != '\r') {
-      text += bytes[i];
-    } else if (bytes[i + 1] != '\n') {
-      text += '\n';
-    }
-  }
-  return text;
-}
+std::string read_file(const fs::path& path) { return InputFile(path).read_rest(""); }
 
 std::string read_text(const fs::path& path) { return normalize_text(read_file(path)); }
 
 void for_each_line(const fs::path& path, const std::function<void(std::string_view)>& visit) {
-  const auto visit_all = [&](const std::string& text) {
+  const auto visit_all = [&](std::string bytes) {
+    const std::string text = normalize_text(std::move(bytes));
     for (const std::string_view line : split_lines(text)) visit(line);
   };
+  InputFile file(path);
+  std::string pending;
+  // Four bytes show whether the text is wide, and a whole short line shows that it is not.
+  while (pending.size() < 4 && !pending.ends_with('\n') && file.read_more(pending)) {
+  }
+  if (is_wide(pending)) return visit_all(file.read_rest(std::move(pending)));
+  std::size_t searched = 0;
+  do {
+    std::size_t start = 0;
+    for (std::size_t end = 0; (end = pending.find('\n', searched)) != std::string::npos; start = searched) {
+      searched = end + 1;
+      visit_all(pending.substr(start, searched - start));
+    }
+    searched = pending.erase(0, start).size();
+  } while (file.read_more(pending));
+  visit_all(std::move(pending));
+}
+
+OutputFile::OutputFile(fs::path path) : path_(std::move(path)) {
   std::error_code ignored;
-  std::ifstream stream;
-  if (fs::is_regular_file(path, ignored)) stream.open(path, std::ios::binary);
-  std::string line(4, '\0');
-  if (!stream.read(line.data(), std::ssize(line)) || wide_encoding(line) != nullptr)
-    return visit_all(read_text(path));
-  for (stream.seekg(0); std::getline(stream, line);)
-    visit_all(normalize_text(stream.eof() ? line : line + '\n'));
-  if (stream.bad()) fail("read", path, errno);
+  const fs::file_status old = fs::status(path_, ignored);
+  const auto open = [&](const fs::path& file) {
+    stream_ = std::fopen(file.c_str(), "wbe");
+    if (stream_ == nullptr) fail("write", path_, errno);
+  };
+  if (fs::exists(old) && !fs::is_regular_file(old)) {
+    open(path_);
+    return;
+  }
+  static std::atomic<unsigned> drafts = 0;
+  target_ = fs::is_symlink(path_, ignored) ? fs::weakly_canonical(path_, ignored) : path_;
+  draft_ = target_.parent_path() / fmt::format(".ceu-check-{}-{}.part", getpid(), drafts++);
+  removal_.emplace([&] { open(draft_); }, [this] { remove_quietly(draft_); });
+  if (fs::exists(old)) fs::permissions(draft_, old.permissions(), ignored);
+}
+
+OutputFile::~OutputFile() {
+  if (stream_ != nullptr) std::fclose(stream_);
+}
+
+void OutputFile::write(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stream_) != text.size()) fail("write", path_, errno);
+}
+
+void OutputFile::commit() {
+  if (std::fclose(std::exchange(stream_, nullptr)) != 0 ||
+      (removal_ && std::rename(draft_.c_str(), target_.c_str()) != 0))
+    fail("write", path_, errno);
 }
 
 void write_file(const fs::path& path, std::string_view contents) {
-  std::error_code ignored;
-  if (fs::exists(path, ignored) && !fs::is_regular_file(path, ignored)) {  // A pipe or a device stays one.
-    if (!write_all(path, contents)) fail("write", path, errno);
-    return;
-  }
-  const fs::path target = fs::is_symlink(path, ignored) ? fs::weakly_canonical(path, ignored) : path;
-  const fs::path draft = fmt::format("{}.{}.part", target.string(), gettid());
-  if (!write_all(draft, contents) || std::rename(draft.c_str(), target.c_str()) != 0) {
-    const int error = errno;
-    fs::remove(draft, ignored);
-    fail("write", path, error);
-  }
+  OutputFile file(path);
+  file.write(contents);
+  file.commit();
 }
 
-TemporaryFolder::TemporaryFolder() {
-  const char* base = std::getenv("TMPDIR");
-  std::string name = fmt::format("{}/ceu-check-XXXXXX", base != nullptr && *base != '\0' ? base : "/tmp");
-  if (mkdtemp(name.data()) == nullptr) fail("create", name, errno);
-  path_ = name;
+void refuse_to_replace(const fs::path& input, const fs::path& output) {
+  std::error_code missing;
+  if (fs::equivalent(input, output, missing))
+    throw UserError(fmt::format("the output would replace the input, `{}`", input.string()));
 }
 
-TemporaryFolder::~TemporaryFolder() {
-  std::error_code ignored;
-  fs::remove_all(path_, ignored);
+void create_folder(const fs::path& path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error) fail("create", path, error.value());
 }
+
+TemporaryFolder::TemporaryFolder()
+    : removal_([this] { path_ = make_temporary_folder(); }, [this] { remove_quietly(path_); }) {}
 
 }  // namespace ceu

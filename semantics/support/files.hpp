@@ -1,37 +1,66 @@
-// Reading and writing whole files. Failures are UserErrors that name the file.
+// Reading and writing files. Failures are UserErrors that name the file.
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 
+#include "semantics/support/cleanup.hpp"
+
 namespace ceu {
+
+// To all that reads here, `-` is standard input. This is what messages call a file that is read.
+std::string input_name(const std::filesystem::path& path);
 
 std::string read_file(const std::filesystem::path& path);
 
-// Reads text as editors save it: drops a byte-order mark, decodes UTF-16 and turns every line end into \n.
+// The file, through `normalize_text`.
 std::string read_text(const std::filesystem::path& path);
-std::string normalize_text(std::string bytes);
 
-// The lines of `read_text`. An ordinary file of UTF-8 is never held whole, and may be of any size.
+// The lines of `read_text`, each as soon as it is there. A file of UTF-8 may be of any size.
 void for_each_line(const std::filesystem::path& path, const std::function<void(std::string_view)>& visit);
 
-// Replaces the file in one step, so that nobody ever sees half of it.
+// Takes the file's place in one step, upon `commit`, so that nobody ever sees half of it. A pipe or a device
+// is written directly.
+class OutputFile {
+ public:
+  explicit OutputFile(std::filesystem::path path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  void write(std::string_view text);
+  void commit();
+
+ private:
+  std::filesystem::path path_;
+  std::filesystem::path target_;  // Behind any links.
+  std::filesystem::path draft_;
+  std::FILE* stream_ = nullptr;
+  std::optional<Cleanup> removal_;
+};
+
 void write_file(const std::filesystem::path& path, std::string_view contents);
 
-// A fresh private folder, removed with its contents at the end of the scope.
+// Throws if writing `output` would destroy `input`.
+void refuse_to_replace(const std::filesystem::path& input, const std::filesystem::path& output);
+
+// With its parents, unless it is there.
+void create_folder(const std::filesystem::path& path);
+
+// A fresh private folder, removed with its contents at the end of the scope. Its path is absolute.
 class TemporaryFolder {
  public:
   TemporaryFolder();
-  ~TemporaryFolder();
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
 
   const std::filesystem::path& path() const { return path_; }
 
  private:
   std::filesystem::path path_;
+  Cleanup removal_;
 };
 
 }  // namespace ceu

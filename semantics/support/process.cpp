@@ -4,9 +4,11 @@
 #include <fmt/format.h>
 #include <poll.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <csignal>
@@ -16,6 +18,7 @@
 #include <thread>
 
 #include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
 
 namespace ceu {
 namespace {
@@ -48,13 +51,36 @@ class Pipe {
   std::array<int, 2> ends_{};
 };
 
+std::vector<char*> as_c_strings(const std::vector<std::string>& strings) {
+  std::vector<char*> pointers;
+  pointers.reserve(strings.size() + 1);
+  for (const std::string& each : strings) pointers.push_back(const_cast<char*>(each.c_str()));
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+std::vector<std::string> environment_with(std::vector<std::string> settings) {
+  const auto given = std::ssize(settings);
+  for (char** ours = environ; *ours != nullptr; ++ours) {
+    const std::string_view name(*ours, std::strcspn(*ours, "=") + 1);
+    if (std::none_of(settings.begin(), settings.begin() + given,
+                     [&](const std::string& setting) { return setting.starts_with(name); }))
+      settings.emplace_back(*ours);
+  }
+  return settings;
+}
+
 // The child leads a process group, so that a limit can end its children too, and dies with us.
-pid_t start(const Command& command, const fs::path& program, const Pipe& output, const Pipe& errors) {
-  std::vector<char*> arguments;
-  arguments.reserve(command.arguments.size() + 1);
-  for (const std::string& argument : command.arguments)
-    arguments.push_back(const_cast<char*>(argument.c_str()));
-  arguments.push_back(nullptr);
+pid_t start(const Command& command, const fs::path& program, const fs::path& scratch, const Pipe& output,
+            const Pipe& errors) {
+  std::vector<std::string> settings = command.environment;
+  settings.push_back("TMPDIR=" + scratch.string());
+  settings = environment_with(std::move(settings));
+  const std::vector<char*> arguments = as_c_strings(command.arguments);
+  const std::vector<char*> environment = as_c_strings(settings);
+  rlimit memory{};
+  getrlimit(RLIMIT_AS, &memory);
+  memory.rlim_cur = std::min<rlim_t>(memory.rlim_cur, command.memory_limit.value_or(RLIM_INFINITY));
   // `fork` would copy this process's page tables, which takes longer than tcc does. The child only makes
   // system calls, one of which `posix_spawn` cannot.
   const pid_t child = vfork();  // NOLINT(bugprone-unsafe-functions)
@@ -63,10 +89,11 @@ pid_t start(const Command& command, const fs::path& program, const Pipe& output,
   if (child > 0) return child;
   setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
+  setrlimit(RLIMIT_AS, &memory);
   const bool ready = dup2(open(command.input.c_str(), O_RDONLY), STDIN_FILENO) >= 0 &&
                      dup2(output.writer(), STDOUT_FILENO) >= 0 && dup2(errors.writer(), STDERR_FILENO) >= 0 &&
                      (command.folder.empty() || chdir(command.folder.c_str()) == 0);
-  if (ready) execv(program.c_str(), arguments.data());
+  if (ready) execve(program.c_str(), arguments.data(), environment.data());
   _exit(127);
 }
 
@@ -103,6 +130,15 @@ bool wait_until(pid_t child, Clock::time_point deadline) {
   return false;
 }
 
+// Gives the leader's status.
+int end_group(pid_t leader) {
+  kill(-leader, SIGKILL);
+  int status = 0;
+  while (waitpid(leader, &status, 0) < 0 && errno == EINTR) {
+  }
+  return status;
+}
+
 }  // namespace
 
 std::optional<fs::path> find_program(const std::string& name) {
@@ -134,19 +170,19 @@ Completion run_command(const Command& command) {
   const Clock::time_point deadline = Clock::now() + command.time_limit;
   Pipe output;
   Pipe errors;
-  const pid_t child = start(command, *program, output, errors);
-  output.close_writer();
-  errors.close_writer();
-
+  const TemporaryFolder scratch;
   Completion completion;
-  completion.end =
-      collect(command, deadline, {{{output.reader(), POLLIN, 0}, {errors.reader(), POLLIN, 0}}}, completion);
-  if (completion.end == Completion::End::exited && !wait_until(child, deadline)) {
-    completion.end = Completion::End::timed_out;
-  }
-  kill(-child, SIGKILL);
   int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  {
+    pid_t child = 0;
+    const Cleanup ending([&] { child = start(command, *program, scratch.path(), output, errors); },
+                         [&] { status = end_group(child); });
+    output.close_writer();
+    errors.close_writer();
+    completion.end = collect(command, deadline,
+                             {{{output.reader(), POLLIN, 0}, {errors.reader(), POLLIN, 0}}}, completion);
+    if (completion.end == Completion::End::exited && !wait_until(child, deadline))
+      completion.end = Completion::End::timed_out;
   }
   if (completion.end == Completion::End::exited && WIFSIGNALED(status)) {
     completion.end = Completion::End::signalled;

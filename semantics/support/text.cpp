@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cctype>
+#include <iterator>
 #include <numeric>
+#include <sstream>
 
 namespace ceu {
 namespace {
@@ -39,6 +41,11 @@ std::vector<std::string_view> split_lines(std::string_view text) {
     text.remove_prefix(std::min(lines.back().size() + 1, text.size()));
   }
   return lines;
+}
+
+std::vector<std::string> words_of(std::string_view text) {
+  std::istringstream stream{std::string(text)};
+  return {std::istream_iterator<std::string>(stream), {}};
 }
 
 std::string_view trim(std::string_view text) {
@@ -84,6 +91,14 @@ std::string did_you_mean(std::string_view name, const std::vector<std::string_vi
     }
   }
   return best.empty() ? "" : fmt::format("did you mean `{}`?", best);
+}
+
+std::string quoted_text(std::string_view utf8) {
+  std::size_t shown = std::min<std::size_t>(utf8.size(), 60);
+  while (shown < utf8.size() && (utf8[shown] & 0xC0) == 0x80) ++shown;
+  std::string text(utf8.substr(0, shown));
+  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return std::iscntrl(c) != 0; }, '?');
+  return fmt::format("`{}{}`", text, shown < utf8.size() ? "..." : "");
 }
 
 std::string shell_word(const std::string& word) {

@@ -8,11 +8,15 @@
 namespace ceu {
 
 std::vector<std::string_view> split_lines(std::string_view text);
+std::vector<std::string> words_of(std::string_view text);
 std::string_view trim(std::string_view text);
 
 // Literals that C and Céu both read back as the same value.
 std::string string_literal(std::string_view bytes);
 std::string real_literal(double value);
+
+// The start of a user's text, in backquotes, without the characters that would drive a terminal.
+std::string quoted_text(std::string_view utf8);
 
 // As a user would type it into a shell.
 std::string shell_word(const std::string& word);

@@ -1,0 +1,29 @@
+#include <fmt/format.h>
+
+#include "cli/commands.hpp"
+#include "cli/explanations.hpp"
+#include "cli/terminal.hpp"
+#include "semantics/support/error.hpp"
+#include "semantics/support/text.hpp"
+
+namespace ceu::cli {
+
+int explain(const std::string& kind) {
+  if (const Explanation* explanation = find_explanation(kind)) {
+    print_report(stdout, to_string(*explanation));
+    return exit_ok;
+  }
+  std::vector<std::string_view> kinds;
+  for (const std::span<const Explanation> table : {explanations_of_diagnostics(), explanations_of_faults()}) {
+    for (const Explanation& each : table) {
+      kinds.push_back(each.kind);
+      if (kind.empty()) fmt::print("{:<22}{}\n", each.kind, each.meaning);
+    }
+  }
+  if (kind.empty()) return exit_ok;
+  const std::string help = did_you_mean(kind, kinds);
+  throw UserError(fmt::format("there is no kind {}; {}", quoted_text(kind),
+                              help.empty() ? "`ceu-check explain` lists them" : help));
+}
+
+}  // namespace ceu::cli

@@ -1,0 +1,76 @@
+#include "semantics/support/cleanup.hpp"
+
+#include <semaphore.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+#include <map>
+#include <mutex>
+#include <thread>
+
+namespace ceu {
+namespace {
+
+// A handler may do almost nothing, so it only wakes the thread that cleans up.
+sem_t signal_came;
+std::atomic<int> fatal_signal;
+
+void on_fatal_signal(int number) {
+  fatal_signal = number;
+  sem_post(&signal_came);
+  // The writer would otherwise go on to report its failed write as an error.
+  while (number == SIGPIPE) pause();
+}
+
+struct Promises {
+  std::mutex mutex;
+  std::uint64_t tickets = 0;
+  std::map<std::uint64_t, std::function<void()>, std::greater<>> undos;  // The newest first.
+
+  Promises() {
+    sem_init(&signal_came, 0, 0);
+    std::thread([this] { keep_and_die(); }).detach();
+    for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE}) {
+      struct sigaction action{};
+      sigaction(number, nullptr, &action);
+      if (action.sa_handler != SIG_DFL) continue;  // As under `nohup`.
+      action.sa_handler = on_fatal_signal;
+      action.sa_flags = SA_RESTART;
+      sigaction(number, &action, nullptr);
+    }
+  }
+
+  void keep_and_die() {
+    while (sem_wait(&signal_came) != 0) {
+    }
+    mutex.lock();  // For good: no thread makes anything more.
+    for (const auto& [ticket, undo] : undos) undo();
+    const int number = fatal_signal;
+    std::signal(number, SIG_DFL);
+    std::raise(number);
+    _exit(128 + number);  // A container's first process is not ended by its own signal.
+  }
+};
+
+// Never destroyed, since its thread lives as long as the process.
+Promises& promises() {
+  static auto* const all = new Promises;
+  return *all;
+}
+
+}  // namespace
+
+Cleanup::Cleanup(const std::function<void()>& make, std::function<void()> undo) {
+  const std::scoped_lock lock(promises().mutex);
+  make();
+  ticket_ = promises().tickets++;
+  promises().undos.emplace(ticket_, std::move(undo));
+}
+
+Cleanup::~Cleanup() {
+  const std::scoped_lock lock(promises().mutex);
+  promises().undos.extract(ticket_).mapped()();
+}
+
+}  // namespace ceu
