@@ -21,6 +21,7 @@ endif()
 
 # With CMAKE_UNITY_BUILD, each folder is compiled as one unit, so the standard headers are read once for it.
 # That makes a first build, and clang-tidy, several times as fast.
+option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
 function(ceu_unite_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(source ${ARGN})
