@@ -40,6 +40,8 @@ Discovery shrink(const rc::Shrinkable<Trial>& trial, Subject subject, const Fail
     if (!again.failure || again.failure->property != first.property ||
         again.failure->symptom != first.symptom)
       return false;
+    // Dropping an `escape` is easy, and would bring in a fault that has nothing to do with the failure.
+    if (!again.model.expected.faults.empty() && discovery.model.expected.faults.empty()) return false;
     discovery.failure = *again.failure;
     discovery.model = std::move(again.model);
     return true;
