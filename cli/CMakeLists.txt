@@ -11,6 +11,6 @@ set_target_properties(ceu-check PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BI
 install(TARGETS ceu-check)
 
 if(BUILD_TESTING)
-  add_dependencies(cli_test ceu-check)
+  add_dependencies(cli_test ceu-check manual-page)
   target_compile_definitions(cli_test PRIVATE CEU_PROGRAM="$<TARGET_FILE:ceu-check>" CEU_BINARY_DIR="${PROJECT_BINARY_DIR}")
 endif()

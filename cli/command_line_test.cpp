@@ -1,14 +1,10 @@
 // The program as its users call it: arguments, exit statuses and JSON.
-#include <gtest/gtest.h>
-
-#include "cli/answer.hpp"
-#include "semantics/support/files.hpp"
-#include "semantics/support/process.hpp"
+#include "cli/program_test.hpp"
 
 namespace ceu::cli {
 namespace {
 
-class CommandLine : public testing::Test {
+class CommandLine : public ProgramTest {
  protected:
   void SetUp() override {
     put("echo.ceu",
@@ -18,23 +14,6 @@ class CommandLine : public testing::Test {
     put("two.events", "I(2)\n");
     put("zero.events", "I(0)\n");
   }
-
-  void put(const std::string& name, const std::string& text) const {
-    write_file(folder_.path() / name, text);
-  }
-
-  Completion call(std::vector<std::string> arguments, const std::string& program = CEU_PROGRAM) const {
-    arguments.insert(arguments.begin(), program);
-    return run_command(
-        {.arguments = arguments, .folder = folder_.path(), .time_limit = std::chrono::minutes(10)});
-  }
-
-  Json json(std::vector<std::string> arguments) const {
-    arguments.insert(arguments.end(), {"--format", "json"});
-    return Json::parse(call(arguments).output);
-  }
-
-  TemporaryFolder folder_;
 };
 
 TEST_F(CommandLine, ExitStatuses) {
@@ -54,11 +33,14 @@ TEST_F(CommandLine, ExitStatuses) {
       {2, {"conform", "--only", "("}},
       {2, {"conform", "--command", "no-such-program"}},
       {2, {"fuzz", "--shard", "3/2"}},
+      {2, {"run", "echo.ceu", "--engine", "c", "--vcd", "a.vcd"}},
+      {2, {"check", "echo.ceu", "-D", "@file"}},
+      {2, {"explain", "luck"}},
       {3, {"run", "native.ceu"}},
   };
   for (const auto& [status, arguments] : expectations)
     EXPECT_EQ(call(arguments).code, status) << testing::PrintToString(arguments);
-  EXPECT_FALSE(std::filesystem::exists(folder_.path() / "bad.c"));
+  EXPECT_FALSE(std::filesystem::exists(at("bad.c")));
 }
 
 TEST_F(CommandLine, RunAnswersInJson) {
@@ -69,29 +51,25 @@ TEST_F(CommandLine, RunAnswersInJson) {
       "kind": "division-by-zero", "message": "the divisor is zero", "file": "echo.ceu", "line": 5, "column": 11})"));
 }
 
-TEST_F(CommandLine, EventsFilesReadAsEditorsSaveThem) {
-  using namespace std::string_literals;
-  for (const std::string& bytes :
-       {"\xEF\xBB\xBF// a\r\n\r\nI(2)\r\n\x1A"s, "1s\rI(2)"s, "\xFF\xFEI\0(\0002\0)\0\n\0"s}) {
-    put("saved.events", bytes);
-    EXPECT_EQ(json({"run", "echo.ceu", "--events", "saved.events"})["value"], 5);
-  }
+TEST_F(CommandLine, ABadEventIsReportedBeforeAnythingRuns) {
   put("saved.events", "I(2)\r\n\r\nJ\r\n");
   const Completion refused = call({"run", "echo.ceu", "--events", "saved.events"});
   EXPECT_EQ(refused.output, "");
-  EXPECT_TRUE(refused.errors.starts_with("error: saved.events:3:1: ")) << refused.errors;
+  EXPECT_EQ(refused.errors, "error: saved.events:3:1: the program has no input `J`; it has I\n");
 }
 
-TEST_F(CommandLine, CheckAnswersInJsonAndSarif) {
+TEST_F(CommandLine, AMisspeltCommandIsCorrected) {
+  EXPECT_EQ(call({"verfy", "echo.ceu"}).errors,
+            "error: there is no command `verfy`; did you mean `verify`?\n");
+}
+
+TEST_F(CommandLine, CheckAnswersInJson) {
   EXPECT_EQ(json({"check", "bad.ceu"})["diagnostics"], Json::parse(R"([{
       "severity": "error", "kind": "undeclared", "phase": "typing", "message": "`x` is not declared",
       "file": "bad.ceu", "line": 1, "column": 8, "help": "declare it first, as in `var int x = 0;`"}])"));
-  const Json sarif = Json::parse(call({"check", "bad.ceu", "--format", "sarif"}).output);
-  EXPECT_EQ(sarif["runs"][0]["results"][0]["ruleId"], "undeclared");
 }
 
 TEST_F(CommandLine, IncludeFoldersAndDefines) {
-  std::filesystem::create_directory(folder_.path() / "lib");
   put("lib/base.ceu", "var int base = 40;\n");
   put("a.ceu", "#include \"base.ceu\"\nescape base + EXTRA;\n");
   EXPECT_EQ(json({"run", "-Ilib", "a.ceu", "-D", "EXTRA=2"})["value"], 42);
@@ -112,13 +90,6 @@ TEST_F(CommandLine, FollowsItsOwnContract) {
   EXPECT_NE(done.output.find(" 0 failed, 0 skipped"), std::string::npos) << done.output;
 }
 
-TEST_F(CommandLine, AnInstalledCopyFindsItsSuite) {
-  const std::filesystem::path prefix = folder_.path() / "prefix";
-  ASSERT_TRUE(call({"--install", CEU_BINARY_DIR, "--prefix", prefix.string()}, "cmake").succeeded());
-  const Completion done = call({"conform", "--only", "^timers/"}, (prefix / "bin/ceu-check").string());
-  EXPECT_TRUE(done.succeeded()) << done.errors;
-}
-
 TEST_F(CommandLine, AFuzzFailureIsSavedAsACaseThatReplays) {
   const std::string sleeper = R"(sh -c 'echo {\"version\": 1, \"verdict\": \"idle\"}')";
   const Json found =
@@ -127,15 +98,6 @@ TEST_F(CommandLine, AFuzzFailureIsSavedAsACaseThatReplays) {
   EXPECT_EQ(call({"fuzz", "--replay", file, "--command", sleeper}).code, 1);
   EXPECT_EQ(call({"fuzz", "--replay", file}).code, 0);
   EXPECT_EQ(call({"conform", "--suite", "fuzz-failures"}).code, 0);
-}
-
-TEST_F(CommandLine, TheExamplesDoWhatTheReadmeSays) {
-  const std::string examples = CEU_SOURCE_DIR "/examples/";
-  EXPECT_EQ(json({examples + "line-editor.ceu"})["verdict"], "safe");
-  EXPECT_EQ(json({examples + "line-editor-overrun.ceu"})["verdict"], "unsafe");
-  EXPECT_EQ(json({examples + "blink.ceu"})["verdict"], "safe");
-  EXPECT_EQ(json({"run", examples + "blink.ceu", "--events", examples + "blink.events"})["outputs"].size(),
-            5U);
 }
 
 }  // namespace

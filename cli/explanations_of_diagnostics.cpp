@@ -89,9 +89,9 @@ std::span<const Explanation> explanations_of_diagnostics() {
       {"wrong-entity", "A variable, an event, a code or a pool is used as if it were another of those.",
        "Use it as what it is: await an event, read a variable, call a tight code.",
        R"(
- input int KEY;
--var int key = KEY;
-+var int key = await KEY;
+ event int pressed;
+-var int key = pressed;
++var int key = await pressed;
  escape key;)",
        "check"},
 
@@ -330,13 +330,13 @@ std::span<const Explanation> explanations_of_diagnostics() {
        "A `finalize` is tied to a statement that takes no resource, or lists the wrong variables.",
        "For a plain clean-up, leave the first part empty.",
        R"(
- output bool LED;
+ var bool busy = false;
 -do
--    emit LED(true);
+-    busy = true;
 -finalize with
-+emit LED(true);
++busy = true;
 +do finalize with
-     emit LED(false);
+     busy = false;
  end
  await 1s;
  escape 0;)",

@@ -97,8 +97,8 @@ std::span<const Explanation> explanations_of_faults() {
  data Shape.Round with
      var int radius;
  end
- var Shape plain = val Shape();
- var& Shape shape = &plain;
+ var Shape square = val Shape();
+ var& Shape shape = &square;
 -escape (shape as Shape.Round).radius;
 +if shape is Shape.Round then
 +    escape (shape as Shape.Round).radius;
@@ -187,13 +187,15 @@ std::span<const Explanation> explanations_of_faults() {
        "verify"},
 
       {"unbounded-memory", "Inputs can make a vector, a pool or a recursion grow without limit.",
-       "Give it a size, or stop it growing. A ring, `var[N*]`, keeps the newest N.",
+       "Make room before it grows, or stop at a limit.",
        R"(
  input int SAMPLE;
--var[] int history = [];
-+var[16*] int history = [];
+ var[] int history = [];
  var int sample;
  every sample in SAMPLE do
++    if $history == 16 then
++        $history = 0;
++    end
      history = history .. [sample];
  end)",
        "verify"},
