@@ -77,6 +77,7 @@ statement 5 assertions: _ceu_assert({likely}, "expected");
 statement 5: if {bool} then {block} end
 statement 2: if {bool} then {block} else/if {bool} then {block} else {block} end
 statement 2: do {block -result} end
+statement 6: do var int {a+x} = {int} + {mark}; {statement} emit O({a}); end
 statement 2: var int {a+l} = 0; do/{a} {a=label} {block -result} end
 statement 4 leave: if {bool} then escape/{a:label}; end
 statement 1 leave result: if {bool} then escape {int}; end
