@@ -143,6 +143,15 @@ TEST_F(Files, AFileMayBeNamedAsACommandIs) {
   EXPECT_EQ(json({"--save-events", "check", "--", "run"})["verdict"], "safe");
 }
 
+TEST_F(Files, AHeaderOfANativeBlockIsFoundAsAnIncludeIs) {
+  put("app/a.ceu",
+      "native/pre do\n##include \"near.h\"\n##include <far.h>\nend\nnative/const _NEAR, _FAR;\nescape _NEAR "
+      "+ _FAR;\n");
+  put("app/near.h", "#define NEAR 40\n");
+  put("lib/far.h", "#define FAR 2\n");
+  EXPECT_EQ(json({"run", "app/a.ceu", "-Ilib", "--engine", "c"})["value"], 42);
+}
+
 TEST_F(Files, AnIncludeIsNotLookedForAmongTemporaryFiles) {
   put("tmp/stray.ceu", "escape 1;\n");
   put("a/a.ceu", "#include \"../stray.ceu\"\n");

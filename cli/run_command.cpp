@@ -121,6 +121,14 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
   return machine->report();
 }
 
+// A native block's headers are found where the program's own includes are.
+RunArguments with_include_folders(RunArguments arguments, std::vector<std::string> folders) {
+  folders.insert(folders.begin(), std::filesystem::path(arguments.file).parent_path());
+  for (const std::string& folder : folders)
+    arguments.cc_arguments.push_back("-I" + (std::filesystem::current_path() / folder).string());
+  return arguments;
+}
+
 // A program that is too large for an engine is one that it cannot run. Any other failure is an error.
 run::Report run_generated(const core::Program& program, const RunArguments& arguments,
                           Transcript& transcript) {
@@ -185,8 +193,10 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
 
   const core::Program& core = *loaded.program;
   Transcript transcript(core, answer);
-  const run::Report report = target ? run_generated(core, arguments, transcript)
-                                    : interpret(core, arguments, program.format, transcript);
+  const run::Report report =
+      target ? run_generated(core, with_include_folders(arguments, options.preprocessor.include_folders),
+                             transcript)
+             : interpret(core, arguments, program.format, transcript);
   transcript.finish(report);
   add_fields(report, *loaded.source, answer);
   return answer.finish(name(report.verdict));
