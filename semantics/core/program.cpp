@@ -3,45 +3,25 @@
 #include <algorithm>
 
 #include "semantics/support/match.hpp"
+#include "semantics/syntax/parts.hpp"
 
 namespace ceu::core {
 namespace {
 
-// Passes on the ids of one kind that are present, however they are held.
-template <class Wanted>
-struct Parts {
-  const std::function<void(Wanted)>& visit;
-
-  template <class... Each>
-  void operator()(const Each&... each) const {
-    (one(each), ...);
+struct Members {
+  static void of(const Invocation& invocation, const auto& parts) {
+    parts(invocation.outer, invocation.arguments);
   }
-
-  template <class T>
-  void one([[maybe_unused]] Id<T> id) const {
-    if constexpr (std::is_same_v<Id<T>, Wanted>) {
-      if (id) visit(id);
-    }
-  }
-  template <class T>
-  void one(const std::vector<T>& items) const {
-    for (const T& item : items) one(item);
-  }
-  template <class T>
-  void one(const std::variant<T, ExprId>& item) const {
-    if (const ExprId* id = std::get_if<ExprId>(&item)) one(*id);
-  }
-  void one(const Invocation& invocation) const { (*this)(invocation.outer, invocation.arguments); }
-  void one(const Trigger& awaited) const {
-    if (const auto* event = std::get_if<trigger::Event>(&awaited)) one(event->event);
-    if (const auto* timer = std::get_if<trigger::Timer>(&awaited)) one(timer->duration);
-    if (const auto* end = std::get_if<trigger::End>(&awaited)) one(end->instance);
+  static void of(const Trigger& awaited, const auto& parts) {
+    if (const auto* event = std::get_if<trigger::Event>(&awaited)) parts(event->event);
+    if (const auto* timer = std::get_if<trigger::Timer>(&awaited)) parts(timer->duration);
+    if (const auto* end = std::get_if<trigger::End>(&awaited)) parts(end->instance);
   }
 };
 
 template <class Wanted>
 void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& visit) {
-  const Parts<Wanted> parts{visit};
+  const Parts<Wanted, Members> parts{visit};
   using namespace stmt;
   match(
       statement.node, [&](const Block& s) { parts(s.body); }, [](const Escape&) {},
@@ -82,7 +62,7 @@ int sliced_tag(const Program& program, DataId data, int tag) {
 }
 
 void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit) {
-  const Parts<ExprId> parts{visit};
+  const Parts<ExprId, Members> parts{visit};
   using namespace expr;
   match(
       expr.node, [](const Integer&) {}, [](const Real&) {}, [](const Text&) {}, [](const Zero&) {},

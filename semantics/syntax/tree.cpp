@@ -3,41 +3,19 @@
 #include <array>
 
 #include "semantics/support/match.hpp"
+#include "semantics/syntax/parts.hpp"
 
 namespace ceu::syntax {
 namespace {
 
-// Passes on the ids of one kind that are present, however they are held.
-template <class Wanted>
-struct Parts {
-  const std::function<void(Wanted)>& visit;
-
-  template <class... Each>
-  void operator()(const Each&... each) const {
-    (one(each), ...);
-  }
-
-  template <class T>
-  void one([[maybe_unused]] Id<T> id) const {
-    if constexpr (std::is_same_v<Id<T>, Wanted>) {
-      if (id) visit(id);
-    }
-  }
-  template <class T>
-  void one(const std::vector<T>& items) const {
-    for (const T& item : items) one(item);
-  }
-  template <class T>
-  void one(const std::variant<T, ExprId>& item) const {
-    if (const ExprId* id = std::get_if<ExprId>(&item)) one(*id);
-  }
-  void one(const Trigger& trigger) const { one(trigger.expr); }
-  void one(const stmt::If::Arm& arm) const { (*this)(arm.condition, arm.body); }
+struct Members {
+  static void of(const Trigger& trigger, const auto& parts) { parts(trigger.expr); }
+  static void of(const stmt::If::Arm& arm, const auto& parts) { parts(arm.condition, arm.body); }
 };
 
 template <class Wanted>
 void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& visit) {
-  const Parts<Wanted> parts{visit};
+  const Parts<Wanted, Members> parts{visit};
   using namespace stmt;
   match(
       statement.node, [](const Nothing&) {}, [](const DeclareNatives&) {}, [](const EndNatives&) {},
@@ -89,7 +67,7 @@ int precedence(BinaryOp op) {
 }
 
 void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit) {
-  const Parts<ExprId> parts{visit};
+  const Parts<ExprId, Members> parts{visit};
   using namespace expr;
   match(
       expr.node, [](const Integer&) {}, [](const Real&) {}, [](const String&) {}, [](const Boolean&) {},
@@ -106,7 +84,7 @@ void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit
 
 void for_each_operand(const Tree& tree, const Stmt& stmt, const std::function<void(ExprId)>& visit) {
   if (const auto* declare = std::get_if<stmt::Declare>(&stmt.node)) {
-    Parts<ExprId>{visit}(tree[declare->declaration].dimension);
+    Parts<ExprId, Members>{visit}(tree[declare->declaration].dimension);
   }
   for_each_part(stmt, visit);
 }
