@@ -55,11 +55,12 @@ class ExpressionPrinter {
     return loose ? "(" + (*this)(id) + ")" : (*this)(id);
   }
 
- private:
+  // The same, where no `.` can follow, so that a number needs none.
   std::string term(ExprId id) const {
     return tree_.is<expr::Integer>(id) || tree_.is<expr::Real>(id) ? (*this)(id) : operand(id);
   }
 
+ private:
   std::string spliced(const Spliced& pieces, bool is_c) const {
     std::string result;
     for (const auto& piece : pieces) {
@@ -274,17 +275,17 @@ class StatementPrinter {
     return result + (s.otherwise ? "else" + nested(s.otherwise) : "") + "end";
   }
   std::string range(const stmt::Loop::Range& r) const {
-    const std::string start = print_.operand(r.start);
-    const std::string finish = r.finish ? print_.operand(r.finish) : "_";
+    const std::string start = print_(r.start);
+    const std::string finish = r.finish ? print_(r.finish) : "_";
     return fmt::format("{}{} {} {}{}{}", (r.ascending ? r.start_open : r.finish_open) ? "]" : "[",
                        r.ascending ? start : finish, r.ascending ? "->" : "<-", r.ascending ? finish : start,
                        (r.ascending ? r.finish_open : r.start_open) ? "[" : "]",
                        r.step ? ", " + print_(r.step) : "");
   }
   std::string text(const stmt::Loop& s) {
-    return "loop" + (s.limit ? "/" + print_.operand(s.limit) : "") +
-           (s.control ? " " + print_(s.control) : "") + (s.pool ? " in " + location(s.pool) : "") +
-           (s.range.start ? " in " + range(s.range) : "") + body(s.body);
+    return "loop" + (s.limit ? "/" + print_.term(s.limit) : "") + (s.control ? " " + print_(s.control) : "") +
+           (s.pool ? " in " + location(s.pool) : "") + (s.range.start ? " in " + range(s.range) : "") +
+           body(s.body);
   }
   std::string text(const stmt::Every& s) { return trigger(s.trigger) + body(s.body); }
   static std::string text(const stmt::Break& s) {
