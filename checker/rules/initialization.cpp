@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "checker/rules/queries.hpp"
+#include "semantics/core/limit.hpp"
 
 namespace ceu::rules {
 namespace {
@@ -35,13 +36,24 @@ struct Flow {
   }
 };
 
-// The aliases of enclosing codes that each code uses, itself or through the codes that it runs.
-using OuterUses = std::unordered_map<core::CodeId, std::set<EntityId>>;
+// What the walks of all codes share.
+struct Findings {
+  // The aliases of enclosing codes, not yet bound where a code is defined, that it uses, itself or
+  // through the codes that it runs.
+  std::unordered_map<core::CodeId, std::set<EntityId>> outer_uses;
+  std::size_t carried = 0;  // Pending entities, summed over all branches and yields.
+};
 
 class Initialization {
  public:
-  Initialization(const Subject& subject, OuterUses& uses, core::CodeId code)
-      : subject_(subject), tree_(subject.tree), model_(subject.model), uses_(uses), code_(code) {}
+  Initialization(const Subject& subject, Findings& findings, core::CodeId code,
+                 const Initialization* enclosing)
+      : subject_(subject),
+        tree_(subject.tree),
+        model_(subject.model),
+        findings_(findings),
+        code_(code),
+        enclosing_(enclosing) {}
 
   void check_code() {
     const typing::CodeSymbol& code = model_[code_];
@@ -83,18 +95,26 @@ class Initialization {
     }
   }
 
+  bool is_pending_outside(EntityId id) const {
+    return enclosing_ != nullptr &&
+           (enclosing_->flow_.pending.contains(id) || enclosing_->is_pending_outside(id));
+  }
+
   void use(EntityId id, Span where, const std::string& note) {
-    if (model_[id].owner != code_ && model_[id].aliasing == Aliasing::plain) uses_[code_].insert(id);
+    if (model_[id].aliasing == Aliasing::plain && is_pending_outside(id))
+      findings_.outer_uses[code_].insert(id);
     if (flow_.pending.contains(id)) report(id, "before its first use", where, note);
+  }
+
+  void run(core::CodeId code, Span where) {
+    for (const EntityId id : std::set(findings_.outer_uses[code]))
+      use(id, where, fmt::format("`{}` uses it", model_[code].name.text));
   }
 
   void read(ExprId id) {
     const typing::ExprInfo& info = model_[id];
     if (info.entity && tree_.is<expr::Identifier>(id)) use(info.entity, tree_[id].span, "it is used here");
-    if (!info.code || tree_.as<expr::Invocation>(id)->receiver) return;
-    for (const EntityId alias : std::set<EntityId>(uses_[info.code])) {
-      use(alias, tree_[id].span, fmt::format("`{}` uses it", model_[info.code].name.text));
-    }
+    if (info.code && !tree_.as<expr::Invocation>(id)->receiver) run(info.code, tree_[id].span);
   }
 
   void loose(DiagnosticKind kind, Span span, const std::string& message, Span other,
@@ -146,9 +166,21 @@ class Initialization {
     }
   }
 
+  // Each branch and each yield takes time for every pending entity.
+  void carry_past(Span span) {
+    constexpr std::size_t max_carried = 10'000'000;
+    findings_.carried += flow_.pending.size();
+    if (findings_.carried <= max_carried) return;
+    core::refuse(subject_.source, span,
+                 fmt::format("variables without a value pass branches and yields more often than the limit "
+                             "of {} times; give them one where they are declared",
+                             max_carried));
+  }
+
   void yield(StmtId id) {
     const std::string_view keyword = yielding_keyword(subject_, id);
     if (keyword.empty()) return;
+    carry_past(tree_[id].span);
     if (keyword == "await" || keyword == "every")
       require_fields(head_of(subject_, id), "the code awaits here");
     for (auto& entry : flow_.pending) {
@@ -168,6 +200,7 @@ class Initialization {
   }
 
   Flow after(BlockId id, bool last = false) {
+    carry_past(tree_[id].span);
     Flow before = flow_;
     block(id, last);
     return std::exchange(flow_, std::move(before));
@@ -239,9 +272,9 @@ class Initialization {
 
   void statement(StmtId id, bool last) {
     if (const auto defined = model_.defined.find(id); defined != model_.defined.end()) {
-      Initialization(subject_, uses_, defined->second).check_code();
+      Initialization(subject_, findings_, defined->second, this).check_code();
       if (const core::CodeId family = model_[defined->second].family)
-        uses_[family].merge(std::set(uses_[defined->second]));
+        findings_.outer_uses[family].merge(std::set(findings_.outer_uses[defined->second]));
       return;
     }
     const auto* await = tree_.as<stmt::Await>(id);
@@ -249,6 +282,10 @@ class Initialization {
     for_each_operand(tree_, tree_[id], [&](ExprId operand) {
       if (await == nullptr || operand != await->until) read_all(operand);
     });
+    if (const auto* emit = tree_.as<stmt::Emit>(id); emit != nullptr && !emit->trigger.external.empty()) {
+      if (const core::CodeId body = model_.externals.at(emit->trigger.external).body)
+        run(body, emit->trigger.span);
+    }
     if (const auto* declared = tree_.as<stmt::Declare>(id))
       declare(model_.declared.at(declared->declaration));
     if (const auto* finalize = tree_.as<stmt::Finalize>(id); finalize != nullptr && finalize->action)
@@ -275,8 +312,9 @@ class Initialization {
   const Subject& subject_;
   const Tree& tree_;
   const typing::Model& model_;
-  OuterUses& uses_;
+  Findings& findings_;
   core::CodeId code_;
+  const Initialization* enclosing_;  // It stands at the definition of this code.
   Flow flow_;
   std::unordered_map<StmtId, Flow> jumps_;  // What arrives at the end of a `do` or loop.
   std::unordered_map<EntityId, Span> assignments_;
@@ -287,8 +325,8 @@ class Initialization {
 }  // namespace
 
 void check_initialization(const Subject& subject) {
-  OuterUses uses;
-  Initialization(subject, uses, typing::Model::root).check_code();
+  Findings findings;
+  Initialization(subject, findings, typing::Model::root, nullptr).check_code();
 }
 
 }  // namespace ceu::rules

@@ -1,5 +1,7 @@
 #include "checker/rules/load.hpp"
 
+#include <fmt/core.h>
+
 #include "checker/rules/rules.hpp"
 #include "semantics/lowering/lower.hpp"
 #include "semantics/support/files.hpp"
@@ -35,6 +37,17 @@ void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& lo
   }
 }
 
+// Nobody reads more, and each takes time to locate.
+void keep_first(std::vector<Diagnostic>& diagnostics) {
+  constexpr std::ptrdiff_t max_diagnostics = 1000;
+  if (std::ssize(diagnostics) <= max_diagnostics) return;
+  const auto excess = diagnostics.begin() + max_diagnostics;
+  std::prev(excess)->note(excess->span,
+                          fmt::format("past the limit of {} diagnostics, this one and {} more are left out",
+                                      max_diagnostics, diagnostics.end() - excess - 1));
+  diagnostics.erase(excess, diagnostics.end());
+}
+
 }  // namespace
 
 Loaded load_file(const std::filesystem::path& path, const LoadOptions& options) {
@@ -47,6 +60,7 @@ Loaded load_text(const std::string& name, std::string text, const LoadOptions& o
       std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
   run_phases(options, diagnostics, loaded);
   loaded.diagnostics = diagnostics.sorted();
+  keep_first(loaded.diagnostics);
   return loaded;
 }
 

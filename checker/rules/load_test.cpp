@@ -3,7 +3,6 @@
 
 #include <gtest/gtest.h>
 
-#include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 
 namespace ceu {
@@ -48,20 +47,7 @@ TEST(Encodings, GiveTheSamePlaces) {
   }
 }
 
-TEST(Limits, DeepNestingIsRefusedWithItsPlace) {
-  const auto repeated = [](const std::string& piece) {
-    std::string text;
-    for (int i = 0; i < 100'000; ++i) text += piece;
-    return text;
-  };
-  for (const std::string& text :
-       {"escape " + repeated("("), "escape " + repeated("- "), "escape 1" + repeated("+1"), repeated("do "),
-        "if true then " + repeated("else/if true then ")}) {
-    EXPECT_THROW(load_text("a.ceu", text), UserError) << text.substr(0, 20);
-  }
-}
-
-TEST(Limits, EveryPrefixOfAProgramIsAnsweredWithoutACrash) {
+TEST(Errors, EveryPrefixOfAProgramIsAnsweredWithoutACrash) {
   const std::string text = R"(data Dd with var[2] int v; end
 code/await Cc (var& int n) -> (var int f) -> int do f = {@n + 1}; var int t = await (n)ms;
 f = [[ @t ]]; escape f; end

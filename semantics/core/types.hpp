@@ -95,7 +95,7 @@ struct Vector {
   bool ring;
   friend auto operator<=>(const Vector&, const Vector&) = default;
 };
-// A vector of a native type is a bare C array, with no length and no checks.
+// A vector of a native type is a bare C array, with no length.
 struct Array {
   TypeId element;
   Extent extent;  // Fixed or native; any, behind an alias.

@@ -3,10 +3,34 @@
 #include <algorithm>
 
 #include "semantics/core/arithmetic.hpp"
+#include "semantics/core/limit.hpp"
 
 namespace ceu::lowering {
 
 using namespace core;
+
+namespace {
+
+// Defaults, dispatch and checks can make the core far larger than the text, and back ends walk a shared node
+// once for each use.
+constexpr std::size_t max_operations = 5'000'000;
+// In proportion to the memory that they take, a node of an expression being one.
+constexpr std::size_t statement_weight = 4;
+constexpr std::size_t text_bytes_per_operation = 32;
+// An expression of more nodes is not repeated in its check.
+constexpr std::uint32_t max_repeated = 100;
+
+std::size_t text_bytes(const Expr& expression) {
+  if (const auto* literal = std::get_if<expr::Text>(&expression.node)) return literal->bytes.size();
+  const auto* native = std::get_if<expr::NativeText>(&expression.node);
+  if (native == nullptr) return 0;
+  std::size_t bytes = 0;
+  for (const auto& piece : native->text)
+    bytes += piece.index() == 0 ? std::get<std::string>(piece).size() : 0;
+  return bytes;
+}
+
+}  // namespace
 
 bool may_act(std::string_view c_text) {
   const bool is_character =
@@ -37,15 +61,31 @@ TypeId Builder::alias_to(TypeId target, bool optional) {
 ExprId Builder::add(TypeId type, Expr::Node node) {
   const ExprId id = program_.exprs.add({type, std::move(node)});
   bool runs = as<expr::NativeCall>(id) != nullptr;
-  if (const auto* text = as<expr::NativeText>(id)) {
-    runs = std::any_of(text->text.begin(), text->text.end(), [](const auto& piece) {
-      return piece.index() == 0 && may_act(std::get<std::string>(piece));
-    });
-  }
+  if (const auto* text = as<expr::NativeText>(id)) runs = may_act(text->text);
   if (as<expr::SizeOf>(id) == nullptr)
     for_each_operand(program_[id], [&](ExprId operand) { runs = runs || runs_c(operand); });
   runs_c_.push_back(runs);
+
+  std::size_t weight = 1 + text_bytes(program_[id]) / text_bytes_per_operation;
+  for_each_operand(program_[id], [&](ExprId operand) { weight += weights_[operand.index]; });
+  weights_.push_back(std::min(weight, max_operations));
+  charge(0);
   return id;
+}
+
+StmtId Builder::add(Span span, Stmt::Node node) {
+  const StmtId id = program_.stmts.add({span, std::move(node)});
+  charge(statement_weight);
+  for_each_operand(program_[id], [&](ExprId operand) { charge(weights_[operand.index]); });
+  return id;
+}
+
+// Expressions that no statement uses take memory too.
+void Builder::charge(std::size_t operations) {
+  charged_ += operations;
+  if (std::max(charged_, program_.exprs.size()) <= max_operations) return;
+  refuse(*program_.source, span_,
+         fmt::format("the program expands to more than the limit of {} operations", max_operations));
 }
 
 ExprId Builder::integer(TypeId type, std::int64_t value) {
@@ -218,6 +258,10 @@ ExprId Builder::hold(ExprId value) {
   return copy;
 }
 
+ExprId Builder::once(ExprId value) {
+  return runs_c(value) || weights_[value.index] > max_repeated ? hold(value) : value;
+}
+
 VarId Builder::variable(std::string name, TypeId type, Span span, bool temporary) {
   return program_.variables.add({std::move(name), type, code_, span, temporary});
 }
@@ -245,12 +289,12 @@ void Builder::emit(Stmt::Node node) {
                          std::holds_alternative<stmt::Finalize>(node) ||
                          std::holds_alternative<stmt::OpenPool>(node) ||
                          std::holds_alternative<stmt::Interrupt>(node);
-  open.body.push_back(program_.stmts.add({span_, std::move(node)}));
+  open.body.push_back(add(span_, std::move(node)));
 }
 
 void Builder::check(FaultKind kind, ExprId condition, Span span, std::string message) {
   if (constant(condition) == 1) return;
-  open_.back().body.push_back(program_.stmts.add({span, stmt::Check{kind, condition, std::move(message)}}));
+  open_.back().body.push_back(add(span, stmt::Check{kind, condition, std::move(message)}));
 }
 
 void Builder::escape(LabelId label) {
@@ -274,8 +318,7 @@ Builder::OpenBlock Builder::capture(const Body& body) {
 
 StmtId Builder::seal(OpenBlock block, LabelId label) {
   if (!escaped_.contains(label)) label = {};
-  const StmtId id =
-      program_.stmts.add({span_, stmt::Block{label, std::move(block.locals), std::move(block.body)}});
+  const StmtId id = add(span_, stmt::Block{label, std::move(block.locals), std::move(block.body)});
   if (!block.reachable && !label) dead_ends_.insert(id);
   return id;
 }

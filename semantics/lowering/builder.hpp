@@ -1,6 +1,7 @@
 // Makes core nodes, folding constants, and appends statements to the block under construction.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <unordered_set>
@@ -79,7 +80,7 @@ class Builder {
   // The value as it is now, whatever runs next.
   core::ExprId hold(core::ExprId value);
   // The value, in a form that can be evaluated twice: in a check and in its use.
-  core::ExprId once(core::ExprId value) { return runs_c(value) ? hold(value) : value; }
+  core::ExprId once(core::ExprId value);
 
   // Statements. They get the span that `at` set last.
   void at(Span span) { span_ = span; }
@@ -109,13 +110,19 @@ class Builder {
   OpenBlock capture(const Body& body);
   void resume(OpenBlock captured) { open_.back() = std::move(captured); }
 
+  // Counts toward the limit on the size of the core, and throws a UserError past it.
+  void charge(std::size_t operations);
+
  private:
+  core::StmtId add(Span span, core::Stmt::Node node);
   core::StmtId seal(OpenBlock block, core::LabelId label);
   core::ExprId convert_scalar(core::TypeId to, core::ExprId value);
   bool falls_through(const core::Stmt::Node& node) const;
 
   core::Program& program_;
   std::vector<bool> runs_c_;
+  std::vector<std::uint32_t> weights_;  // The nodes of each expression; a shared one counts each time.
+  std::size_t charged_ = 0;
   std::vector<OpenBlock> open_;
   std::unordered_set<core::LabelId> escaped_;
   std::unordered_set<core::StmtId> dead_ends_;  // Blocks that never end by themselves.
@@ -125,5 +132,12 @@ class Builder {
 
 // Whether C text may have effects: it holds a call, an assignment or an increment.
 bool may_act(std::string_view c_text);
+
+template <class Operand>
+bool may_act(const std::vector<std::variant<std::string, Operand>>& spliced) {
+  return std::any_of(spliced.begin(), spliced.end(), [](const auto& piece) {
+    return piece.index() == 0 && may_act(std::get<std::string>(piece));
+  });
+}
 
 }  // namespace ceu::lowering

@@ -89,8 +89,14 @@ int Lowerer::number_tags(DataId data, int next) {
 void Lowerer::declare_datas() {
   for (const typing::DataSymbol& symbol : model_.datas) {
     Data data{symbol.name.text, symbol.parent};
-    for (const EntityId field : symbol.fields)
+    build_.at(symbol.name.span);
+    build_.charge(symbol.fields.size());
+    bool defaulted = false;
+    for (const EntityId field : symbol.fields) {
       data.fields.push_back({model_[field].name.text, storage_type(field), model_[field].name.span});
+      defaulted = defaulted || has_defaults(storage_type(field), field);
+    }
+    defaulted_.push_back(defaulted);
     program_.datas.add(std::move(data));
   }
   for (const DataId data : model_.datas.ids()) {

@@ -136,10 +136,7 @@ void Lowerer::initialize(ExprId place, Syntax id, EntityId slot) {
 bool Lowerer::has_defaults(TypeId type, EntityId slot) const {
   if (slot && (model_[slot].default_value || slot == model_[model_.exception].fields[0])) return true;
   const auto* record = program_.types.as<type::Record>(type);
-  for (std::size_t i = 0; record != nullptr && i < program_[record->data].fields.size(); ++i) {
-    if (has_defaults(program_[record->data].fields[i].type, model_[record->data].fields[i])) return true;
-  }
-  return false;
+  return record != nullptr && defaulted_[record->data.index];
 }
 
 void Lowerer::apply_defaults(ExprId place, EntityId slot) {

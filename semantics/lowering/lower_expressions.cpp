@@ -33,11 +33,7 @@ bool Lowerer::has_effects(Syntax id) {
   bool found = tree_.is<surface_expr::LuaText>(id) || model_[id].code;
   if (const auto* call = tree_.as<surface_expr::NativeCall>(id))
     found = modifier_of(call->callee) != NativeModifier::pure;
-  if (const auto* text = tree_.as<surface_expr::NativeText>(id)) {
-    found = std::any_of(text->text.begin(), text->text.end(), [](const auto& piece) {
-      return piece.index() == 0 && may_act(std::get<std::string>(piece));
-    });
-  }
+  if (const auto* text = tree_.as<surface_expr::NativeText>(id)) found = may_act(text->text);
   syntax::for_each_operand(tree_[id], [&](Syntax operand) { found = found || has_effects(operand); });
   return effects_[id] = found;
 }

@@ -200,6 +200,7 @@ class Lowerer {
   std::unordered_map<Syntax, ExprId> pinned_;  // Operands of a location that were evaluated early.
   std::unordered_map<Syntax, bool> effects_;
   std::vector<core::CodeId> spawned_families_;
+  std::vector<bool> defaulted_;  // By `data`: some field, however deep, has a default.
   Activation activation_;
   StmtId next_statement_;
   EntityId fresh_;                // Declared by the statement before, and still all zero.

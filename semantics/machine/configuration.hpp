@@ -94,7 +94,8 @@ struct Configuration {
   Slab<Trail> trails;
   std::map<CellId, Pool> pools;
   Store store;
-  int level = 0;  // The number of `pop` tasks.
+  int level = 0;           // The number of `pop` tasks.
+  std::size_t frames = 0;  // Of all trails.
 
   // The root's activation and trail are the first.
   static constexpr CellId root{0};

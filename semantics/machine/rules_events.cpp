@@ -87,13 +87,17 @@ void Stepper::stop_waiting(TrailId id) {
 // The trails that the broadcast wakes, in lexical order. On the way it toggles each `pause/if` of its event.
 std::vector<TrailId> Stepper::listeners(const Broadcast& broadcast) {
   std::vector<TrailId> found;
+  // Whatever awaits a cell, or pauses on it, holds it.
+  if (broadcast.signal.cell && store_[broadcast.signal.cell].holds == 0) return found;
   for (std::vector<Visit> pending{{Configuration::main}}; !pending.empty();) {
     Visit visit = pending.back();
     pending.pop_back();
     Trail& visited = trail(visit.trail);
+    ++history_.visits;
     for (; visit.frame < visited.frames.size() && visited.frames[visit.frame].attachments.empty();
          ++visit.frame) {
       Frame& frame = visited.frames[visit.frame];
+      ++history_.visits;
       if (frame.kind != Frame::Kind::pause) continue;
       const bool was_paused = frame.flag;
       if (visit.hears && frame.signal == broadcast.signal) frame.flag = broadcast.payload[0].word != 0;

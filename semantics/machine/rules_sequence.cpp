@@ -2,12 +2,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "semantics/core/limit.hpp"
 #include "semantics/machine/printf.hpp"
 #include "semantics/machine/stepper.hpp"
 
 namespace ceu::machine {
 
 using namespace core;
+
+constexpr std::size_t max_frames = std::size_t{1} << 22;
+// Making or copying a cell takes about as long as looking at so many trails.
+constexpr std::uint64_t visits_per_cell = 4;
 
 void Stepper::apply(Rule rule, StmtId statement) {
   history_.last_rule = rule;
@@ -71,6 +76,7 @@ void Stepper::record_size(CellId container, std::size_t size) {
 
 // Of every vector in a value that was copied whole.
 void Stepper::record_sizes(CellId cell) {
+  history_.visits += visits_per_cell;
   if (program_.types.as<type::Vector>(store_[cell].type) != nullptr)
     record_size(cell, store_[cell].elements().size());
   for (const CellId part : store_[cell].elements()) record_sizes(part);
@@ -78,15 +84,22 @@ void Stepper::record_sizes(CellId cell) {
 
 // A frame keeps the cell that it names from being reused.
 void Stepper::push(TrailId id, Frame frame) {
+  if (++config_.frames > max_frames) {
+    refuse(
+        *program_.source, program_[frame.statement].span,
+        fmt::format("the program needs more than the machine's limit of {} active statements", max_frames));
+  }
   store_.hold(frame.signal.cell);
   trail(id).frames.push_back(std::move(frame));
 }
 
 void Stepper::enter(TrailId id, StmtId block, CellId activation) {
+  const std::size_t before = store_.used();
   for (const VarId local : node<stmt::Block>(block).locals) {
     const CellId cell = store_.allocate(program_[local].type, local);
     slot(activation, local) = cell;
   }
+  history_.visits += (store_.used() - before) * visits_per_cell;
   push(id, {Frame::Kind::block, block, activation});
 }
 
@@ -101,6 +114,7 @@ void Stepper::enter(Frame::Kind kind, StmtId statement, StmtId body) {
 void Stepper::pop_frame(TrailId id) {
   const Frame frame = std::move(trail(id).frames.back());
   trail(id).frames.pop_back();
+  --config_.frames;
   if (frame.kind == Frame::Kind::block) {
     const std::vector<VarId>& locals = node<stmt::Block>(frame.statement).locals;
     for (auto local = locals.rbegin(); local != locals.rend(); ++local)

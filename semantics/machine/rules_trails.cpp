@@ -135,6 +135,7 @@ void Stepper::unwind(FramePosition target) {
 void Stepper::clear() {
   TrailId id = current();
   while (!trail(id).frames.empty() && !trail(id).frames.back().attachments.empty()) {
+    ++history_.visits;
     Frame& frame = trail(id).frames.back();
     const Attachment last = frame.attachments.back();
     if (last.finalizer) {

@@ -29,6 +29,7 @@ class Slab {
   T& operator[](Id<T> id) { return items_[id.index]; }
   const T& operator[](Id<T> id) const { return items_[id.index]; }
   const std::vector<T>& items() const { return items_; }  // Free entries are `T{}`.
+  std::size_t used() const { return items_.size() - free_.size(); }
 
   friend bool operator==(const Slab&, const Slab&) = default;
 

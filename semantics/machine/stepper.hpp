@@ -15,6 +15,7 @@ struct History {
   int input = 0;
   Rule last_rule = Rule::boot;
   core::StmtId last_statement;
+  std::uint64_t visits = 0;  // To trails, frames and cells, by the rules that may visit any number.
 };
 
 class Stepper {

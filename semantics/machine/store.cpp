@@ -5,17 +5,23 @@
 #include <algorithm>
 #include <utility>
 
-#include "semantics/support/error.hpp"
+#include "semantics/core/limit.hpp"
 
 namespace ceu::machine {
 
 using namespace core;
 
+constexpr std::size_t max_cells = std::size_t{1} << 23;
+
 CellId Store::allocate(TypeId type, VarId variable, CellId parent) {
+  if (used() == max_cells) {
+    const auto* instance = type ? program_->types.as<type::Instance>(type) : nullptr;
+    const Span owner = variable ? (*program_)[variable].span
+                                : (*program_)[instance != nullptr ? instance->code : Program::root].span;
+    refuse(*program_->source, owner,
+           fmt::format("the program needs more than the machine's limit of {} values in memory", max_cells));
+  }
   const CellId id = cells_.add();
-  if (id.index >= max_cells)
-    throw UserError(
-        fmt::format("the program needs more than the machine's limit of {} values in memory", max_cells));
   Cell& cell = cells_[id];
   cell.type = type;
   cell.live = true;

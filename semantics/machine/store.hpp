@@ -46,9 +46,6 @@ struct Cell {
   friend bool operator==(const Cell&, const Cell&) = default;
 };
 
-// The most cells that a run may have at once.
-constexpr std::size_t max_cells = std::size_t{1} << 23;
-
 class Store {
  public:
   explicit Store(const core::Program& program) : program_(&program) {}
@@ -56,8 +53,9 @@ class Store {
   Cell& operator[](CellId id) { return cells_[id]; }
   const Cell& operator[](CellId id) const { return cells_[id]; }
   const std::vector<Cell>& cells() const { return cells_.items(); }
+  std::size_t used() const { return cells_.used(); }
 
-  // Zeroed storage. An absent type gives a bare cell.
+  // Zeroed storage. An absent type gives a bare cell. Past the limit on cells, it throws a UserError.
   CellId allocate(core::TypeId type, core::VarId variable = {}, CellId parent = {});
   void end(CellId id);
   void hold(CellId id);

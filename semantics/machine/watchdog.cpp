@@ -12,6 +12,11 @@ constexpr std::size_t max_depth = 1'000'000;
 constexpr std::size_t max_outputs = 1'000'000;
 constexpr std::size_t max_printed = std::size_t{64} << 20;
 
+// A broadcast or a copy counts as one more step for so many visits, so that the step limit bounds time.
+constexpr std::uint64_t visits_per_step = 16;
+// A configuration with more cells and frames is not copied, so only the limits stop its reaction.
+constexpr std::size_t max_snapshot = std::size_t{1} << 20;
+
 // How many frames enclose what is running.
 std::size_t depth_of(const Configuration& configuration) {
   const Trail& running = configuration.trails[configuration.agenda.back().trail];
@@ -37,7 +42,7 @@ std::optional<core::Fault> Watchdog::inspect(const Configuration& configuration,
     return endless(invokes ? history.last_statement : culprit,
                    fmt::format("the reaction nests deeper than the limit of {} calls and emits", max_depth));
   }
-  if (++steps_ > step_limit_)
+  if (++steps_ + static_cast<std::int64_t>((history.visits - visits_) / visits_per_step) > step_limit_)
     return endless(culprit,
                    fmt::format("the reaction has not ended after the limit of {} steps", step_limit_));
   if (history.report.outputs.size() - outputs_ > max_outputs ||
@@ -57,7 +62,7 @@ bool Watchdog::lap(const Configuration& configuration, core::StmtId loop) {
   }
   if (snapshot_ && is_as_before(configuration)) return true;
   if (++laps_ == next_snapshot_) {
-    snapshot_ = configuration;
+    if (configuration.store.cells().size() + configuration.frames <= max_snapshot) snapshot_ = configuration;
     next_snapshot_ *= 2;
     outermost_depth_ = SIZE_MAX;
   }

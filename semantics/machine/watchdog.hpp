@@ -15,7 +15,8 @@ class Watchdog {
       : program_(program),
         step_limit_(options.step_limit),
         outputs_(history.report.outputs.size()),
-        printed_(history.report.printed.size()) {}
+        printed_(history.report.printed.size()),
+        visits_(history.visits) {}
 
   // Called after each step.
   std::optional<core::Fault> inspect(const Configuration& configuration, const History& history);
@@ -30,6 +31,7 @@ class Watchdog {
   std::int64_t step_limit_;
   std::size_t outputs_;
   std::size_t printed_;
+  std::uint64_t visits_;
   std::int64_t steps_ = 0;
   std::int64_t laps_ = 0;
   std::int64_t next_snapshot_ = 64;

@@ -9,10 +9,8 @@
 
 namespace ceu::syntax {
 
-// How deep blocks, expressions and `else/if` chains may nest. Past it, `parse` throws a UserError.
-constexpr int max_nesting = 1000;
-
-// After an error, the tree is incomplete.
+// After an error, the tree is incomplete. Past a limit on nesting, on tokens or on the length of a name, it
+// throws a UserError.
 Tree parse(const Source& source, const Dialect& dialect, Diagnostics& diagnostics);
 
 // The program in a canonical spelling. Parsing it gives the same tree.

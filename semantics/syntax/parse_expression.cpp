@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 #include <utility>
 
@@ -9,7 +10,17 @@ namespace ceu::syntax {
 
 using Keyword = expr::Invocation::Keyword;
 
-ExprId Parser::add(Span start, Expr::Node node) { return tree_.exprs.add({since(start), std::move(node)}); }
+// A chain grows on top of its first operand, so the tree can be far deeper than the parser has ever been.
+ExprId Parser::add(Span start, Expr::Node node) {
+  const ExprId id = tree_.exprs.add({since(start), std::move(node)});
+  int height = 1;
+  for_each_operand(tree_[id],
+                   [&](ExprId operand) { height = std::max(height, heights_[operand.index] + 1); });
+  limit_nesting(height, previous_);
+  heights_.resize(tree_.exprs.size(), 1);
+  heights_.back() = height;
+  return id;
+}
 
 // `as` and `is` take one operand and mix with no binary operator.
 ExprId Parser::expression() {

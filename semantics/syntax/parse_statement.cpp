@@ -117,7 +117,7 @@ Stmt::Node Parser::keyword_statement() {
   if (accept("escape")) return stmt::Escape{optional_label(), at(";") ? ExprId{} : expression()};
   if (accept("lock")) return stmt::Lock{location(), do_block()};
   if (accept("throw")) return stmt::Throw{expression()};
-  if (accept("catch")) return stmt::Catch{locations(), do_block()};
+  if (accept("catch")) return catch_statement();
   if (accept("atomic")) return stmt::Atomic{do_block()};
   if (accept("kill")) {
     stmt::Kill kill{location()};
@@ -358,6 +358,15 @@ stmt::Watching Parser::watching() {
   do {
     node.triggers.push_back(trigger());
   } while (accept(",") && !at("do"));
+  node.body = do_block();
+  return node;
+}
+
+// It stands for one `catch` inside another, for each variable.
+stmt::Catch Parser::catch_statement() {
+  stmt::Catch node{locations()};
+  Nesting nesting(*this);
+  for (std::size_t i = 1; i < node.variables.size(); ++i) nesting.deepen();
   node.body = do_block();
   return node;
 }

@@ -9,6 +9,11 @@
 namespace ceu::syntax {
 namespace {
 
+// Every later pass recurses as deep as the tree is, and takes memory in proportion to the tokens.
+constexpr int max_nesting = 1000;
+constexpr int max_tokens = 4'000'000;
+constexpr std::size_t max_name_length = 1000;
+
 std::string_view describe(TokenKind kind) {
   switch (kind) {
     case TokenKind::identifier: return "a name that starts in lower case";
@@ -51,12 +56,17 @@ Tree Parser::parse_program() {
   return std::move(tree_);
 }
 
-void Parser::Nesting::deepen() {
-  if (++parser_.depth_ <= max_nesting) return;
-  const Place place = parser_.source_.locate(parser_.token_.span);
-  throw UserError(fmt::format("{}:{}:{}: the program nests past the limit of {} levels", place.file,
-                              place.line, place.column, max_nesting));
+void Parser::refuse(Span span, std::string_view excess) const {
+  const Place place = source_.locate(span);
+  throw UserError(fmt::format("{}:{}:{}: {}", place.file, place.line, place.column, excess));
 }
+
+void Parser::limit_nesting(int levels, Span span) const {
+  if (levels > max_nesting)
+    refuse(span, fmt::format("the program nests past the limit of {} levels", max_nesting));
+}
+
+void Parser::Nesting::deepen() { parser_.limit_nesting(++parser_.depth_, parser_.token_.span); }
 
 Token Parser::advance() {
   const Token taken = token_;
@@ -68,6 +78,10 @@ Token Parser::advance() {
 void Parser::resume_at(std::uint32_t offset) {
   token_ = lexer_.token_at(offset);
   previous_ = {offset - std::min(offset, 1U), offset};
+  if (++tokens_ > max_tokens)
+    refuse(token_.span, fmt::format("the program is longer than the limit of {} tokens", max_tokens));
+  if (token_.text.size() > max_name_length && !at(TokenKind::string) && !at(TokenKind::number))
+    refuse(token_.span, fmt::format("this name is longer than the limit of {} characters", max_name_length));
 }
 
 bool Parser::accept(std::string_view text) {
@@ -129,6 +143,8 @@ void Parser::require(bool Dialect::* feature, Span span, std::string_view what, 
 
 // After an error, goes on past the statement's `;`. That is safe only if the statement opens no block.
 bool Parser::skip_statement(std::uint32_t from) {
+  constexpr int max_abandoned = 1000;
+  if (++abandoned_ >= max_abandoned) return false;
   try {
     for (Token token = lexer_.token_at(from); token.kind != TokenKind::end_of_file; token = after(token)) {
       for (const std::string_view word :

@@ -19,7 +19,7 @@ class Parser {
  private:
   using Statements = std::vector<StmtId>;
 
-  // Counts levels of the tree toward `max_nesting` for as long as it lives.
+  // Counts levels of the tree toward the limit on nesting, for as long as it lives.
   class Nesting {
    public:
     explicit Nesting(Parser& parser) : parser_(parser), outer_(parser.depth_) {}
@@ -49,6 +49,8 @@ class Parser {
   Diagnostic expected(std::string_view what) const;
   [[noreturn]] static void fail(Diagnostic diagnostic) { throw SyntaxError{std::move(diagnostic)}; }
   void report(Diagnostic diagnostic);
+  [[noreturn]] void refuse(Span span, std::string_view excess) const;
+  void limit_nesting(int levels, Span span) const;
   void require(bool Dialect::* feature, Span span, std::string_view what, std::string_view instead);
   bool skip_statement(std::uint32_t from);
 
@@ -73,6 +75,7 @@ class Parser {
   StmtId every();
   stmt::Par par();
   stmt::Watching watching();
+  stmt::Catch catch_statement();
   Stmt::Node await();
   Stmt::Node spawn();
   stmt::Emit emit();
@@ -134,6 +137,9 @@ class Parser {
   Tree tree_;
   Statements prelude_;  // Of `pre do`.
   int depth_ = 0;
+  std::vector<int> heights_;  // Of each expression.
+  int tokens_ = 0;
+  int abandoned_ = 0;      // Statements that had an error.
   bool in_range_ = false;  // `<-` is an arrow, not `<` and `-`.
   bool in_splice_ = false;
   bool gave_up_ = false;

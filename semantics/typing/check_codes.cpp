@@ -9,6 +9,9 @@ namespace ceu::typing {
 using namespace syntax;
 namespace type = core::type;
 
+// Each dispatch has a branch for each.
+constexpr std::size_t max_variants = 1000;
+
 // The result comes first, because a parameter may be an alias to the code itself.
 void Checker::check_signature(CodeId id, const stmt::DeclareCode& node) {
   CodeSymbol& code = model_.codes[id];
@@ -142,6 +145,11 @@ void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
   if (!match_prototype(first, code) || !node.body || defined) return;
   if (node.dynamic) {
     code.family = first;
+    if (model_[first].variants.size() == max_variants) {
+      report(Kind::out_of_range, node.name.span, "`{}` has more than the limit of {} variants",
+             node.name.text, max_variants);
+      return;
+    }
     model_.codes[first].variants.push_back(again);
     return check_body(again, node.body, statement);
   }

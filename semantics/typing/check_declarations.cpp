@@ -269,14 +269,19 @@ void Checker::check(const stmt::DeclareNatives& node, StmtId id) {
 
 void Checker::check(const stmt::EndNatives&, StmtId id) { natives_closed_ = tree_[id].span; }
 
+// The `data` whose values are inside the field, if any.
+DataId Checker::held_data(const Entity& field) const {
+  if (field.aliasing != Aliasing::none) return {};
+  const auto* vector = model_.as<type::Vector>(field.type);
+  return model_.data_of(model_.without_option(vector != nullptr ? vector->element : field.type));
+}
+
 // A field that a supertype has may be declared again, to give it another default.
 void Checker::add_field(DataId data, DeclarationId declaration) {
   const EntityId id = make_entity(declaration, Entity::Role::data_field);
   Entity& field = model_.entities[id];
   field.used = true;
-  TypeId held = field.type;
-  if (const auto* vector = model_.as<type::Vector>(held)) held = vector->element;
-  if (field.aliasing == Aliasing::none && model_.data_of(model_.without_option(held)) == data) {
+  if (held_data(field) == data) {
     report(Kind::bad_declaration, field.name.span, "`{}` would contain itself", model_[data].name.text)
         .suggest("hold an option alias instead: `var&?`");
     field.type = {};
@@ -297,6 +302,36 @@ void Checker::add_field(DataId data, DeclarationId declaration) {
     return;
   }
   fields.push_back(id);
+}
+
+// Every pass walks a type to its leaves, and each declaration can double their number.
+void Checker::add_fields(DataId data, const stmt::DeclareData& node) {
+  constexpr std::size_t max_fields = 10'000;
+  const std::vector<EntityId>& fields = model_[data].fields;
+  std::size_t count = field_counts_[model_[data].parent];
+  for (const DeclarationId declaration : node.fields) {
+    const std::size_t before = fields.size();
+    add_field(data, declaration);
+    if (fields.size() > before) count += 1 + field_counts_[held_data(model_[fields.back()])];
+    if (count <= max_fields) continue;
+    report(Kind::out_of_range, tree_[declaration].name.span,
+           "`{}` has more than the limit of {} fields, counting those inside its fields", node.name.text,
+           max_fields);
+    return;
+  }
+  field_counts_[data] = count;
+}
+
+// A test of a tag may have a branch for each subtype.
+void Checker::add_subtype(DataId data) {
+  constexpr std::size_t max_subtypes = 1000;
+  DataId top = model_[data].parent;
+  model_.datas[top].children.push_back(data);
+  while (model_[top].parent) top = model_[top].parent;
+  if (subtype_counts_[top]++ == max_subtypes) {
+    report(Kind::out_of_range, model_[data].name.span, "`{}` has more than the limit of {} subtypes",
+           model_[top].name.text, max_subtypes);
+  }
 }
 
 void Checker::check(const stmt::DeclareData& node, StmtId) {
@@ -327,10 +362,10 @@ void Checker::check(const stmt::DeclareData& node, StmtId) {
         .suggest("add `as` and a constant");
   }
   const DataId id = model_.datas.add(data);
-  if (data.parent) model_.datas[data.parent].children.push_back(id);
+  if (data.parent) add_subtype(id);
   if (node.abstract || node.enumeration) require_hierarchy(id, node.name.span, Kind::bad_declaration, "`as`");
   abstractions_.declare(node.name.text, id, depth_);
-  for (const DeclarationId field : node.fields) add_field(id, field);
+  add_fields(id, node);
 }
 
 }  // namespace ceu::typing

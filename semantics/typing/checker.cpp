@@ -121,8 +121,9 @@ EntityId Checker::find_entity(const syntax::expr::Identifier& identifier, Span s
   }
   const auto* binding = entities_.find(name, identifier.outer ? outer->depth : depth_);
   if (binding == nullptr) {
-    undeclared("", {name, span}, entities_.names(),
-               fmt::format("declare it first, as in `var int {} = 0;`", name));
+    undeclared(
+        "", {name, span}, [&] { return entities_.names(); },
+        fmt::format("declare it first, as in `var int {} = 0;`", name));
     return {};
   }
   model_.entities[binding->meaning].used = true;
@@ -142,8 +143,9 @@ EntityId Checker::find_entity(const syntax::expr::Identifier& identifier, Span s
 NativeSymbol* Checker::find_native(const std::string& name, Span span) {
   const auto found = model_.natives.find(name);
   if (found == model_.natives.end()) {
-    undeclared("the native symbol ", {name, span}, names_in(model_.natives),
-               fmt::format("declare it first: `native {};`", name));
+    undeclared(
+        "the native symbol ", {name, span}, [&] { return names_in(model_.natives); },
+        fmt::format("declare it first: `native {};`", name));
     return nullptr;
   }
   found->second.used = true;
@@ -153,8 +155,9 @@ NativeSymbol* Checker::find_native(const std::string& name, Span span) {
 ExternalSymbol* Checker::find_external(const std::string& name, Span span) {
   const auto found = model_.externals.find(name);
   if (found == model_.externals.end()) {
-    undeclared("the event ", {name, span}, names_in(model_.externals),
-               "declare it first, with `input` or `output`");
+    undeclared(
+        "the event ", {name, span}, [&] { return names_in(model_.externals); },
+        "declare it first, with `input` or `output`");
     return nullptr;
   }
   found->second.used = true;
@@ -164,7 +167,7 @@ ExternalSymbol* Checker::find_external(const std::string& name, Span span) {
 const Checker::Abstraction* Checker::find_abstraction(const Name& name) {
   const auto* binding = abstractions_.find(name.text);
   if (binding == nullptr) {
-    undeclared("", name, abstractions_.names(), "declare it first, with `data` or `code`");
+    undeclared("", name, [&] { return abstractions_.names(); }, "declare it first, with `data` or `code`");
     return nullptr;
   }
   if (const auto* data = std::get_if<DataId>(&binding->meaning)) model_.datas[*data].used = true;
@@ -173,11 +176,11 @@ const Checker::Abstraction* Checker::find_abstraction(const Name& name) {
 }
 
 // Only a name's first use is reported. Suggestions stop after a while, as each looks at every name.
-void Checker::undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known,
-                         std::string help) {
+void Checker::undeclared(std::string_view what, const Name& name,
+                         const std::function<std::vector<std::string_view>()>& known, std::string help) {
   constexpr std::size_t max_suggestions = 50;
   if (!missing_.insert(name.text).second) return;
-  std::string suggestion = missing_.size() <= max_suggestions ? did_you_mean(name.text, known) : "";
+  std::string suggestion = missing_.size() <= max_suggestions ? did_you_mean(name.text, known()) : "";
   report(Kind::undeclared, name.span, "{}`{}` is not declared", what, name.text)
       .suggest(std::move(suggestion.empty() ? help : suggestion));
 }

@@ -73,8 +73,8 @@ class Checker {
   NativeSymbol* find_native(const std::string& name, Span span);
   ExternalSymbol* find_external(const std::string& name, Span span);
   const Abstraction* find_abstraction(const Name& name);
-  void undeclared(std::string_view what, const Name& name, const std::vector<std::string_view>& known,
-                  std::string help);
+  void undeclared(std::string_view what, const Name& name,
+                  const std::function<std::vector<std::string_view>()>& known, std::string help);
   void require_hierarchy(DataId data, Span span, Kind kind, std::string_view why);
 
   // Declarations.
@@ -87,6 +87,9 @@ class Checker {
   std::string c_text(ExprId constant) const;
   void check_default(EntityId entity);
   void add_field(DataId data, syntax::DeclarationId declaration);
+  void add_fields(DataId data, const syntax::stmt::DeclareData& node);
+  void add_subtype(DataId data);
+  DataId held_data(const Entity& field) const;
   std::vector<EntityId> external_values(const syntax::stmt::DeclareExternal& node);
   void define_output(ExternalSymbol& output, const syntax::stmt::DeclareExternal& node, StmtId id);
   void check_signature(CodeId id, const syntax::stmt::DeclareCode& node);
@@ -211,6 +214,8 @@ class Checker {
   std::vector<std::function<void()>> deferred_;         // What later declarations can still put right.
   std::set<std::string> missing_;                       // Names that were reported as undeclared.
   std::optional<Span> natives_closed_;
+  std::unordered_map<DataId, std::size_t> field_counts_;    // With those inside the fields.
+  std::unordered_map<DataId, std::size_t> subtype_counts_;  // Of the top of each hierarchy.
   CodeId code_ = Model::root;
   int depth_ = 0;
   int body_depth_ = 1;  // Of the outermost block of `code_`.
