@@ -6,7 +6,8 @@
 
 #include "codegen/c/application.hpp"
 #include "runtime/files.hpp"
-#include "semantics/core/print.hpp"
+#include "semantics/core/limit.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::codegen {
 namespace {
@@ -78,8 +79,8 @@ class File {
     write_interrupt_macros();
     out_.verbatim(unit_.types.declarations());
     out_.line("static tceu_app CEU_APP;");
-    write_fault_sites();
     include("warnings.h");
+    write_fault_sites();
     out_.verbatim(unit_.prototypes());
     include("base.c");
     for (const Part& part : parts) include(part, part.source);
@@ -137,7 +138,7 @@ class File {
       if (block.before != before) continue;
       const Place place = program_.source->locate(block.span);
       const bool located = unit_.plan.options.line_directives && place.line > 0;
-      if (located) out_.line("#line {} {}", place.line, core::quoted(place.file));
+      if (located) out_.line("#line {} {}", place.line, string_literal(place.file));
       out_.verbatim(block.text);
       if (located) out_.verbatim(std::string(resume_lines));
     }
@@ -195,11 +196,11 @@ class File {
     out_.open("CEU_INLINE tceu_fault ceu_fault_site(int ceu_site)");
     out_.open("static const tceu_fault ceu_sites[] =");
     out_.line(R"({{"out-of-memory", {}, 0, "the heap is exhausted"}},)",
-              core::quoted(program_.source->name()));
+              string_literal(program_.source->name()));
     for (const core::Fault& fault : unit_.faults()) {
       const Place place = program_.source->locate(fault.span);
-      out_.line(R"({{"{}", {}, {}, {}}},)", core::name(fault.kind), core::quoted(place.file), place.line,
-                core::quoted(fault.message));
+      out_.line(R"({{"{}", {}, {}, {}}},)", core::name(fault.kind), string_literal(place.file), place.line,
+                string_literal(fault.message));
     }
     out_.close(";");
     out_.line("return ceu_sites[ceu_site + 1];");
@@ -224,12 +225,35 @@ class File {
   Writer out_;
 };
 
+// Linkers place no more static data than this. The culprit is a variable, or else the first frame to hold too
+// much.
+void limit_storage(Unit& unit) {
+  constexpr std::uint64_t max_bytes = INT32_MAX;
+  if (unit.types.largest() <= max_bytes) return;
+  const Program& program = unit.program;
+  const auto limit = [&](const CType& type, const std::string& name, Span span) {
+    if (type.shape.size.value_or(0) <= max_bytes) return;
+    core::refuse(*program.source, span,
+                 fmt::format("`{}` takes more than the limit of {} bytes in C", name, max_bytes));
+  };
+  for (const VarId id : program.variables.ids()) {
+    if (unit.plan.homes[id].kind != Home::Kind::nowhere && !program[id].temporary)
+      limit(unit.frames.storage(id), program[id].name, program[id].span);
+  }
+  for (const CodeId id : unit.plan.outline.codes()) {
+    if (unit.plan.homes.has_frame(id)) limit(unit.frames.type(id), program[id].name, program[id].span);
+  }
+  core::refuse(*program.source, program[Program::root].span,
+               fmt::format("a type of this program takes more than the limit of {} bytes in C", max_bytes));
+}
+
 }  // namespace
 
 Translation translate(const core::Program& program, const Options& options) {
   const Plan plan(program, options);
   Unit unit(plan);
   const Shape state = write_application(unit);
+  limit_storage(unit);
   return {.text = File(unit).text(),
           .faults = unit.faults(),
           .state_bytes = state.size,

@@ -21,6 +21,7 @@ struct Translation {
 };
 
 // The C is for the target of `program.types`. The same arguments always give the same bytes.
+// Past a limit on the size of the C or of its state, they throw a UserError.
 std::string generate(const core::Program& program, const Options& options = {});
 Translation translate(const core::Program& program, const Options& options = {});
 

@@ -107,6 +107,97 @@ TEST(Generate, RefusesACompilerForAnotherTarget) {
   EXPECT_NE(built.errors.find("--target"), std::string::npos);
 }
 
+// What a program prints and where it faults, which must be the same as strict C99 and as C++.
+std::string behaviour_of(const std::string& file, const std::string& text) {
+  const Loaded loaded = load_text(file, text);
+  if (!loaded.accepted) return loaded.diagnostics.front().message;
+  const std::string c = generate(*loaded.program) + R"(
+    #include <stdio.h>
+    static int serve(int request, tceu_callback_val p1, tceu_callback_val p2) {
+      if (request != CEU_CALLBACK_ABORT) return 0;
+      tceu_fault fault = ceu_fault(p1, p2);
+      printf("[%s:%d: %s]", fault.file, (int)fault.line, fault.message);
+      exit(0);
+    }
+    int main(void) {
+      tceu_callback callback = {serve, NULL};
+      ceu_start(&callback, 0, NULL);
+    }
+  )";
+  const Completion as_c = build(c, {"gcc", "-std=c99", "-pedantic"}, {});
+  const Completion as_cxx = build(c, {"g++", "-std=c++11"}, {});
+  EXPECT_EQ(as_c.errors + as_cxx.errors, "");
+  EXPECT_EQ(as_c.output, as_cxx.output);
+  return as_c.output;
+}
+
+TEST(Text, FileNamesStayAsTheyAre) {
+  const std::string file = "-a \"b\\ é\xE9\n*/ ?\?/ %s.ceu";
+  EXPECT_EQ(behaviour_of(file, R"(native/pre do static const char* here = __FILE__; end
+                                  { printf("%s|%s|", here, __FILE__); }
+                                  var int? x; escape x!;)"),
+            file + "|" + file + "|[" + file + ":3: `x` is unset]");
+}
+
+TEST(Text, StringsStayAsTheyAre) {
+  const std::string bytes =
+      "é\xE9\xFF\x01"
+      "7 ?\?/ ?\?\?! %s%n */ /* // ' end " +
+      std::string(70'000, 'x');
+  EXPECT_EQ(behaviour_of("a.ceu", "native/nohold _printf; var[] byte v = [] .. \"" + bytes + "\";\n" +
+                                      "_printf(\"%s\", &&v[0]); _ceu_assert($v == 0, \"" + bytes +
+                                      "\"); escape 0;"),
+            bytes + "[a.ceu:2: " + bytes + "]");
+}
+
+TEST(Text, CommentsAndStringsInNativeCodeMeanNothing) {
+  EXPECT_EQ(behaviour_of("a.ceu", R"(
+    native/pre do
+      /* We don't define MAX, nor
+         #define count, and never end; é. */
+      static const char* words = "/* a // #define MIN"; // Nor define U8_MAX.
+    end
+    var int count = 2;
+    { printf("%s %d", words, MAX(CEU_APP.root.count, MIN(/* ) " } @x */ 1, U8_MAX))); // A last word.
+    }
+    await /* ??/ * / */ 1s;
+    escape 0;)"),
+            "/* a // #define MIN 2");
+}
+
+TEST(Text, NamesMayBeThoseOfMacrosAndTypes) {
+  EXPECT_EQ(behaviour_of("a.ceu", R"(
+    #define T 1
+    native/pre do
+      ##include <errno.h>
+      ##include <math.h>
+      ##define min(a, b) ((a) < (b) ? (a) : (b))
+      ##define width 80
+      typedef int (*rule)(int, int);
+      typedef int value;
+      static int add(int a, int b) { return a + b; }
+    end
+    native/plain _rule, _value;
+    native/nohold _printf, _add, _abs;
+    data Box with var _rule rule; var _value? width; var int math_errhandling; end
+    var Box errno = val Box(_add, T, 2);
+    var _rule min = errno.rule;
+    event none abs;
+    event& none same = &abs;
+    _printf("%d", _abs(min(errno.width!, errno.math_errhandling)));
+    escape 0;)"),
+            "3");
+}
+
+TEST(Text, LocalsDoNotHideTheGeneratorsNames) {
+  // Whatever number a name of the generator's ends in, one of these would get it.
+  std::string blocks;
+  for (int i = 0; i < 40; ++i) blocks += "var int tceu_option = n; n = tceu_option + 1;\n";
+  EXPECT_EQ(behaviour_of("a.ceu", "native _printf; var int n = 0; do " + blocks +
+                                      "do var int? o = n; n = o!; end end _printf(\"%d\", n); escape 0;"),
+            "40");
+}
+
 TEST(Layout, BlocksInSequenceShareMemory) {
   const std::string block = "do var[100] byte v = [1]; await A; v[0] = 2; end ";
   const auto bytes = [](const std::string& body) {

@@ -10,8 +10,8 @@ typedef struct ceu_quest {
 
 /* The type of an expression, as a variable would hold it. */
 #ifdef __cplusplus
-template <class T>
-T ceu_decay(T);
+template <class ceu_type>
+ceu_type ceu_decay(ceu_type);
 #define CEU_TYPE_OF(...) decltype(ceu_decay(__VA_ARGS__))
 #else
 #define CEU_TYPE_OF(...) __typeof__(((void)0, (__VA_ARGS__)))

@@ -8,6 +8,7 @@
 #include "semantics/core/print.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::codegen {
 namespace {
@@ -93,8 +94,8 @@ std::string Expressions::write(TypeId type, const expr::Real& node) const {
 }
 
 std::string Expressions::write(TypeId type, const expr::Text& node) const {
-  if (unit_.types.is_unnamed(type)) return core::quoted(node.bytes);
-  return fmt::format("(({}){})", unit_.types.passed(type).name, core::quoted(node.bytes));
+  if (unit_.types.is_unnamed(type)) return string_literal(node.bytes);
+  return fmt::format("(({}){})", unit_.types.passed(type).name, string_literal(node.bytes));
 }
 
 std::string Expressions::write(TypeId type, const expr::Zero& /*node*/) const {
@@ -292,7 +293,10 @@ std::string Expressions::write(TypeId /*type*/, const expr::NativeCall& node) co
   std::vector<std::string> arguments;
   arguments.reserve(node.arguments.size());
   for (const ExprId argument : node.arguments) arguments.push_back(for_native(argument));
-  return fmt::format("{}({})", value(node.callee), comma_separated(arguments));
+  // A variable or field of the program may have the name of a macro with arguments, such as `min`.
+  const bool is_ours = variable_of(program_, node.callee) || as<expr::Field>(program_, node.callee);
+  const std::string callee = value(node.callee);
+  return fmt::format("{}({})", is_ours ? "(" + callee + ")" : callee, comma_separated(arguments));
 }
 
 std::string Expressions::spliced(const core::Spliced& text) const {
@@ -306,7 +310,7 @@ std::string Expressions::spliced(const core::Spliced& text) const {
 
 // As C code expects it: a literal that macros can paste and compilers can check, a vector as its header.
 std::string Expressions::for_native(ExprId id) const {
-  if (const auto* text = as<expr::Text>(program_, id)) return core::quoted(text->bytes);
+  if (const auto* text = as<expr::Text>(program_, id)) return string_literal(text->bytes);
   const TypeId type = program_[id].type;
   return as<type::Vector>(program_, type) ? values_.header(place(id), type) : value(id);
 }

@@ -3,7 +3,7 @@
 #include "codegen/c/arithmetic.hpp"
 #include "codegen/c/routine.hpp"
 #include "codegen/c/scopes.hpp"
-#include "semantics/core/print.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::codegen {
 
@@ -42,8 +42,8 @@ void Routine::write(StmtId id, const stmt::Lua& node) {
   out_.open();
   out_.line("lua_State* ceu_lua;");
   out_.line("ceu_lua = ceu_lua_load({}, {}, {}, {});",
-            has_states ? "ceu_scope_lua(" + bare(scope) + ")" : "NULL", core::quoted(chunk),
-            core::quoted(fmt::format("={}:{}", place.file, place.line)), values.size());
+            has_states ? "ceu_scope_lua(" + bare(scope) + ")" : "NULL", string_literal(chunk),
+            string_literal(fmt::format("={}:{}", place.file, place.line)), values.size());
   for (const ExprId value : values) push_to_lua(id, value);
   out_.line("{} = ceu_lua_call(ceu_lua, {});", error, values.size());
   if (node.result) take_from_lua(id, node.result, error);

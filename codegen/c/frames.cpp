@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "semantics/core/limit.hpp"
 #include "semantics/support/error.hpp"
 
 namespace ceu::codegen {
@@ -100,6 +101,11 @@ void Frames::add_variables(Members& members, const std::vector<VarId>& variables
 
 // All that the statement keeps while it is active, with what is inside it.
 Frames::Members Frames::members_of(StmtId id) {
+  constexpr int max_depth = 100'000;
+  if (++depth_ > max_depth) {
+    core::refuse(*program_.source, program_[id].span,
+                 fmt::format("codes hold each other past the limit of {} nested statements", max_depth));
+  }
   Members members = plan_.outline.is_reactive(id) ? own_members(id) : Members{};
   std::vector<Members> alternatives;
   if (const auto* block = as<stmt::Block>(program_, id)) add_variables(members, block->locals);
@@ -113,6 +119,7 @@ Frames::Members Frames::members_of(StmtId id) {
     }
   });
   append(members, overlay(id, std::move(alternatives)));
+  --depth_;
   return members;
 }
 

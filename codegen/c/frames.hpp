@@ -59,6 +59,7 @@ class Frames {
   std::map<CodeId, CType> frames_;
   std::map<CodeId, CType> nodes_;
   std::set<CodeId> unfinished_;
+  int depth_ = 0;  // Of `members_of`, which goes on into a code whose frame is still to come.
   std::map<std::string, std::string> paths_;
   std::set<StmtId> heap_calls_;
   std::map<VarId, PoolStorage> pools_;

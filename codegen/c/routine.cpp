@@ -1,7 +1,7 @@
 #include "codegen/c/routine.hpp"
 
 #include "codegen/c/scopes.hpp"
-#include "semantics/core/print.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::codegen {
 
@@ -165,14 +165,16 @@ void Routine::statement(StmtId id) {
   if (is_thread() && is_simple && plan_.outline.has(id, lingers)) thread_checkpoint();
   if (!as<stmt::Block>(program_, id) && !as<stmt::Check>(program_, id)) mark_line(node.span);
   std::visit([&](const auto& alternative) { write(id, alternative); }, node.node);
+  unit_.limit_size(out_, node.span);
 }
 
 void Routine::mark_line(Span span, bool always) {
   if (!plan_.options.line_directives) return;
   Place place = program_.source->locate(span);
   if (place.line < 1 || (!always && place.line == line_.line && place.file == line_.file)) return;
-  out_.verbatim(place.file == line_.file ? fmt::format("#line {}", place.line)
-                                         : fmt::format("#line {} {}", place.line, core::quoted(place.file)));
+  out_.verbatim(place.file == line_.file
+                    ? fmt::format("#line {}", place.line)
+                    : fmt::format("#line {} {}", place.line, string_literal(place.file)));
   line_ = std::move(place);
 }
 

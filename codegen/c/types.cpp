@@ -1,5 +1,7 @@
 #include "codegen/c/types.hpp"
 
+#include <algorithm>
+
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
 
@@ -10,6 +12,13 @@ using core::Primitive;
 using Extent = core::Extent::Kind;
 
 constexpr Shape one_byte = {.size = 1};
+
+void collect_names(const std::vector<CMember>& members, std::set<std::string>& names) {
+  for (const CMember& member : members) {
+    names.insert(member.name);
+    collect_names(member.parts, names);
+  }
+}
 
 }  // namespace
 
@@ -196,9 +205,26 @@ void CTypes::declare(const std::string& name) {
   if (declared_.insert(name).second) typedefs_.line("typedef struct {0} {0};", name);
 }
 
+// In C++, a struct cannot use a type by a name that one of its members has.
+void CTypes::avoid_hidden_types(std::vector<CMember>& members, const std::set<std::string>& hiding) {
+  for (CMember& member : members) {
+    avoid_hidden_types(member.parts, hiding);
+    const std::string type = member.type.name.substr(0, member.type.name.find('*'));
+    if (!hiding.contains(type)) continue;
+    const std::string synonym = "tceu_type_" + type;
+    if (declared_.insert(synonym).second) definitions_.line("typedef {} {};", type, synonym);
+    member.type.name.replace(0, type.size(), synonym);
+  }
+}
+
 CType CTypes::define(const std::string& name, std::vector<CMember> members) {
   declare(name);
-  return structs_[name] = {name, write_struct(definitions_, name, std::move(members))};
+  std::set<std::string> member_names;
+  collect_names(members, member_names);
+  avoid_hidden_types(members, member_names);
+  const Shape shape = write_struct(definitions_, name, std::move(members));
+  largest_ = std::max(largest_, shape.size.value_or(0));
+  return structs_[name] = {name, shape};
 }
 
 void CTypes::complete() {

@@ -49,6 +49,8 @@ class CTypes {
   CType define(const std::string& name, std::vector<CMember> members);
   // Defines the types that have only been pointed to.
   void complete();
+  // The size of the largest struct so far, of those whose size is known.
+  std::uint64_t largest() const { return largest_; }
   // All that was asked for, in an order that C accepts.
   std::string declarations() const { return typedefs_.text() + "\n" + definitions_.text(); }
 
@@ -57,6 +59,7 @@ class CTypes {
   CType vector(TypeId id, const type::Vector& vector);
   std::string referent_name(TypeId target);
   void declare(const std::string& name);
+  void avoid_hidden_types(std::vector<CMember>& members, const std::set<std::string>& hiding);
   std::string payload(const std::string& name, const std::vector<TypeId>& types);
 
   const Plan& plan_;
@@ -70,6 +73,7 @@ class CTypes {
   std::deque<TypeId> pointed_to_;  // Declared, but perhaps not yet defined.
   Writer typedefs_;
   Writer definitions_;
+  std::uint64_t largest_ = 0;
 };
 
 }  // namespace ceu::codegen

@@ -1,5 +1,7 @@
 #include "codegen/c/unit.hpp"
 
+#include "semantics/core/limit.hpp"
+
 namespace ceu::codegen {
 
 Unit::Unit(const Plan& decided)
@@ -23,11 +25,19 @@ std::string Unit::function(const std::string& name, std::function<void(Function&
   return name;
 }
 
+void Unit::limit_size(const Writer& unfinished, Span span) const {
+  constexpr std::size_t max_mebibytes = 128;
+  if (definitions_.size() + unfinished.size() <= max_mebibytes << 20) return;
+  core::refuse(*program.source, span,
+               fmt::format("the generated C is longer than the limit of {} MiB", max_mebibytes));
+}
+
 void Unit::write_functions() {
   for (; !pending_.empty(); pending_.pop_front()) {
     const auto& [name, write] = pending_.front();
     Function function;
     write(function);
+    limit_size(function.body, program[Program::root].span);
     const std::string parameters = comma_separated(function.parameters);
     const std::string head = fmt::format("static inline {} {}({})", function.result, name,
                                          parameters.empty() ? "void" : parameters);

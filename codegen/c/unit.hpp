@@ -39,6 +39,8 @@ class Unit {
   void write_functions();
   const std::string& prototypes() const { return prototypes_; }
   const std::string& definitions() const { return definitions_; }
+  // Throws a UserError if the definitions, with one that is under way, are past their limit.
+  void limit_size(const Writer& unfinished, Span span) const;
 
   // The number by which the generated C reports a failed `Check`.
   std::size_t fault_site(StmtId check);

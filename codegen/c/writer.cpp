@@ -37,6 +37,11 @@ std::string operand_of(char op, const std::string& text) {
 
 }  // namespace
 
+void Writer::add(Line line) {
+  size_ += line.text.size();
+  lines_.push_back(std::move(line));
+}
+
 void Writer::open_with(const std::string& head) {
   add(head.empty() ? "{" : head + " {");
   ++depth_;
@@ -52,20 +57,18 @@ void Writer::otherwise(const std::string& condition) {
   ++depth_;
 }
 
-void Writer::verbatim(std::string text) { lines_.push_back({-1, std::move(text), {}}); }
+void Writer::verbatim(std::string text) { add(Line{-1, std::move(text), {}}); }
 
-void Writer::label(const std::string& name) {
-  lines_.push_back({std::max(depth_ - 1, 0), name + ":;", name});
-}
+void Writer::label(const std::string& name) { add(Line{std::max(depth_ - 1, 0), name + ":;", name}); }
 
 void Writer::line_if_used(const std::string& name, std::string text) {
-  lines_.push_back({depth_, std::move(text), name});
+  add(Line{depth_, std::move(text), name});
 }
 
 void Writer::append(const Writer& other) {
   for (Line line : other.lines_) {
     if (line.depth >= 0) line.depth += depth_;
-    lines_.push_back(std::move(line));
+    add(std::move(line));
   }
   used_.insert(other.used_.begin(), other.used_.end());
 }

@@ -36,6 +36,8 @@ class Writer {
   // Adds the lines of another writer, at the present indentation.
   void append(const Writer& other);
   std::string text() const;
+  // The bytes so far, without indentation.
+  std::size_t size() const { return size_; }
 
  private:
   struct Line {
@@ -44,12 +46,14 @@ class Writer {
     std::string only_for;
   };
 
-  void add(std::string text) { lines_.push_back({depth_, std::move(text), {}}); }
+  void add(Line line);
+  void add(std::string text) { add(Line{depth_, std::move(text), {}}); }
   void open_with(const std::string& head);
 
   std::vector<Line> lines_;
   std::set<std::string> used_;
   int depth_ = 0;
+  std::size_t size_ = 0;
 };
 
 // The expression without the parentheses that enclose all of it.

@@ -1,5 +1,6 @@
 #include "codegen/plan/effects.hpp"
 
+#include <algorithm>
 #include <array>
 
 namespace ceu::codegen {
@@ -23,18 +24,26 @@ class EffectAnalysis::Search {
                  Visited(analysis.flow_.size())} {}
 
   Effects from_broadcast(ChannelId channel) {
+    if (is_exhausted()) return unknown();
     begin(channel);
     wake(channel, own);
     return finish();
   }
 
   Effects from_start(CodeId code) {
+    if (is_exhausted()) return unknown();
     begin({});
     spawn(code);
     return finish();
   }
 
  private:
+  bool is_exhausted() const { return std::ranges::any_of(visited_, &Visited::is_exhausted); }
+  static Effects unknown() {
+    return {
+        .anything = true, .ends_frames = true, .ends_frames_afar = true, .arms_afar = true, .nests = true};
+  }
+
   void begin(ChannelId studied) {
     studied_ = studied;
     effects_ = {};

@@ -40,9 +40,18 @@ class Visited {
 
   void reset() { ++now_; }
   // Whether the point is new.
-  bool insert(Point point) { return std::exchange(stamps_[point.index], now_) != now_; }
+  bool insert(Point point) {
+    ++insertions_;
+    return std::exchange(stamps_[point.index], now_) != now_;
+  }
+  // A search for each channel, code or variable can take quadratic time. Once this holds, whoever searches
+  // takes the safe answer instead.
+  bool is_exhausted() const { return insertions_ > max_insertions; }
 
  private:
+  static constexpr std::uint64_t max_insertions = 50'000'000;
+
+  std::uint64_t insertions_ = 0;
   std::vector<std::uint32_t> stamps_;
   std::uint32_t now_ = 1;
 };

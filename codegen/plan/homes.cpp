@@ -147,8 +147,9 @@ void Homes::settle(VarId variable) {
   if (!home.user && !promised) return;
 
   const bool pinned = references_.is_pinned(variable) && !has_unknown_type(program_, variable);
-  const bool elusive =
-      pinned || references_.needs(type).drop || uses.many_trails || as<type::Pool>(program_, type);
+  const bool unsearched = visited_.is_exhausted() && !has_unknown_type(program_, variable);
+  const bool elusive = pinned || unsearched || references_.needs(type).drop || uses.many_trails ||
+                       as<type::Pool>(program_, type);
   bool outlasts = promised || uses.other_routine || (elusive && outline_.suspends(home.block));
   home.zeroed_at = home.block;
   if (!elusive && !uses.other_routine && !promised) outlasts = follow_values(variable);

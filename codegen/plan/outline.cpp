@@ -1,6 +1,7 @@
 #include "codegen/plan/outline.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "semantics/support/match.hpp"
 
@@ -19,17 +20,19 @@ Outline::Outline(const Program& program)
     const StmtId body = program[code].body;
     place(body, {.code = code, .routine = body, .trail = body});
   }
-  // Callees are mostly declared before their callers, so in this order few rounds are needed.
-  std::ranges::sort(codes_);
-  std::ranges::rotate(codes_, codes_.begin() + 1);
-  for (bool changed = true; changed;) {
-    changed = false;
-    for (const CodeId code : codes_) {
-      const StmtId body = program[code].body;
-      const unsigned before = positions_[body.index].traits;
-      summarize(body);
-      changed |= positions_[body.index].traits != before;
-    }
+  // Callees are mostly declared before their callers, so in this order few are summarized twice.
+  const auto root_last = [](CodeId a, CodeId b) {
+    return a != Program::root && (b == Program::root || a < b);
+  };
+  std::ranges::sort(codes_, root_last);
+  std::set<CodeId, decltype(root_last)> stale(codes_.begin(), codes_.end());
+  while (!stale.empty()) {
+    const CodeId code = stale.extract(stale.begin()).value();
+    const StmtId body = program[code].body;
+    const unsigned before = (*this)[body].traits;
+    summarize(body);
+    if ((*this)[body].traits == before) continue;
+    for (const StmtId user : users(code)) stale.insert((*this)[user].code);
   }
   for (const CodeId code : codes_) {
     statements_.insert(statements_.end(), statements(code).begin(), statements(code).end());

@@ -228,8 +228,6 @@ std::string_view spelling(BinaryOp op) {
   return names[static_cast<std::size_t>(op)];
 }
 
-std::string quoted(std::string_view bytes) { return string_literal(bytes); }
-
 std::string to_string(const Types& types, TypeId type, const TypeNames& names) {
   const auto show = [&](TypeId part) { return to_string(types, part, names); };
   return match(

@@ -7,8 +7,7 @@
 
 namespace ceu::core {
 
-std::string_view spelling(BinaryOp op);      // As in C, for the operators that C has.
-std::string quoted(std::string_view bytes);  // As a C string literal.
+std::string_view spelling(BinaryOp op);  // As in C, for the operators that C has.
 
 // What the data and codes inside a type are called.
 struct TypeNames {

@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "semantics/syntax/c_text.hpp"
 #include "semantics/syntax/parser.hpp"
 
 namespace ceu::syntax {
@@ -20,12 +21,6 @@ std::string unquote_directives(std::string_view text) {
     result += text[at];
   }
   return result;
-}
-
-// The offset past the C comment at `at`, or `at` itself.
-std::size_t skip_c_comment(std::string_view text, std::size_t at) {
-  if (text.substr(at, 2) == "//") return std::min(text.find('\n', at), text.size());
-  return text.substr(at, 2) == "/*" ? std::min(text.find("*/", at + 2), text.size() - 2) + 2 : at;
 }
 
 // A block may start and end with the same comment of three stars or more, and then hold the word `end`.
@@ -51,17 +46,22 @@ std::string Parser::native_block_text(Span opener) {
   if (!at("do")) fail(expected("`do`"));
   const std::string_view text = source_.text();
   const std::size_t begin = token_.span.end;
+  // As in 0.30, the word ends the block even in a literal. But no comment starts there.
+  std::size_t literal_end = 0;
   for (std::size_t offset = skip_fenced(text, begin); offset < text.size();) {
-    std::size_t next = skip_c_comment(text, offset);
-    if (next == offset) {
-      while (next < text.size() && is_word_character(text[next])) ++next;
-      if (text.substr(offset, next - offset) == "end") {
-        resume_at(next);
-        previous_.begin = offset;
-        return unquote_directives(text.substr(begin, offset - begin));
-      }
+    const bool in_literal = offset < literal_end;
+    std::string_view token =
+        in_literal && !is_word_character(text[offset]) ? text.substr(offset, 1) : c_token(text, offset);
+    if (!in_literal && (token[0] == '"' || token[0] == '\'')) {
+      literal_end = offset + token.size();
+      token = token.substr(0, 1);
     }
-    offset = std::max(next, offset + 1);
+    if (token == "end") {
+      resume_at(offset + token.size());
+      previous_.begin = offset;
+      return unquote_directives(text.substr(begin, offset - begin));
+    }
+    offset += token.size();
   }
   fail({DiagnosticKind::syntax, opener, "this native block has no `end`"});
 }
