@@ -5,9 +5,7 @@ namespace ceu::encode {
 namespace stmt = core::stmt;
 namespace trigger = core::trigger;
 
-// Each level of nesting copies the code that it wakes.
-constexpr std::size_t max_broadcast_depth = 24;
-
+constexpr std::string_view too_nested = "emits may nest deeper than was modelled, and the C stack with them";
 constexpr std::string_view overdue = "simulated time runs backwards, or leaves a timer overdue";
 
 // Every stimulus starts from the same state, so that none seems to depend on what another changes.
@@ -150,8 +148,8 @@ void Reactor::wake(const std::map<PointId, Term>& woken, std::vector<Value> payl
     broadcast.marks.emplace(point, scratch(smt::boolean, mark));
     any = wakes;
   }
-  if (any != Guards::never && broadcasts_.size() >= max_broadcast_depth) {
-    for (const auto& [point, mark] : broadcast.marks) cut_off("broadcasts nest too deeply", held(mark));
+  if (any != Guards::never && std::ssize(broadcasts_) >= max_broadcast_depth) {
+    for (const auto& [point, mark] : broadcast.marks) cut_off(too_nested, held(mark));
     any = Guards::never;
   }
   for (Value& part : broadcast.payload) {

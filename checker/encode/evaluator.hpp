@@ -89,6 +89,8 @@ class Evaluator {
   // expressions.cpp
   Value value(core::ExprId id);
   Term term(core::ExprId id) { return value(id).term; }
+  // Of the present statement, for what the native code in them does.
+  void evaluate_operands();
   Term flip() { return terms_.variable(smt::boolean); }
 
   // places.cpp
@@ -195,6 +197,7 @@ class Evaluator {
   void renew_vectors(const Place& place, std::size_t parts);
   void append(const Place& vector, const Value& source);
   void shrink(const Place& vector, Term length);
+  Term befalls(const Place& vector, Int code);
   bool moves_with(LocationId vector, Int code) const;
   Term removes(const Place& vector, Term length, std::size_t part);
   Term unjammed(const Place& vector, Term length);

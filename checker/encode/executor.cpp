@@ -33,7 +33,7 @@ Executor::Executor(const Model& model, Encoding& encoding, const smt::Deadline& 
 void Executor::run(PointId point) {
   if (!now_) return;
   if (++steps_ > max_steps) throw smt::TooLarge();
-  if (steps_ % 256 == 0) deadline_.check();
+  deadline_.check();
   here_ = point;
   const std::vector<PointId>& children = outline_[point].children;
   const auto inside = [&] {

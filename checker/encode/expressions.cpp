@@ -114,6 +114,10 @@ Value Evaluator::value(core::ExprId id) {
       [&](const expr::NativeCall&) { return in_c(); });
 }
 
+void Evaluator::evaluate_operands() {
+  core::for_each_operand(program_[outline_[here_].statement], [&](core::ExprId operand) { value(operand); });
+}
+
 Term Evaluator::over(const Places& places, TypeId type, const std::function<Term(const Place&)>& part) {
   Term result;
   for (const Place& place : places) {

@@ -225,6 +225,7 @@ void Reactor::kill(const stmt::Kill& node) {
 
 // Whether the rest of the program runs the same, however many instances the pool has.
 bool Reactor::is_confined(PointId opener) const {
+  deadline_.check();
   const auto [begin, end] = storage_.within(opener);
   const auto is_outside = [&](LocationId holder) {
     return !outline_.encloses(opener, storage_[holder].scope);

@@ -1,16 +1,81 @@
-// The first tier: each trail alone, in time linear in the program.
+// Each trail alone, in time about linear in the program.
 //
 // Wherever a trail lets others run, it vouches that what it shares lies in a conjectured range, and then
 // forgets all that they may write but that range. This covers any number of instances, recursion and threads.
+// modular.cpp has the memory and the trails; activations.cpp, the codes and pools.
 #pragma once
 
 #include "checker/encode/executor.hpp"
 #include "checker/graph/causality.hpp"
+#include "checker/graph/lifetimes.hpp"
 
 namespace ceu::encode {
 
-// The model must be folded.
-void encode_trails(const Model& model, const graph::Causality& causality, Encoding& encoding,
-                   const smt::Deadline& deadline, bool exclusive);
+// A location that the store lacks holds what some trail last vouched for.
+class Modular : Executor {
+ public:
+  // The model must be folded.
+  Modular(const Model& model, const graph::Causality& causality, Encoding& encoding,
+          const smt::Deadline& deadline, bool exclusive);
+  void encode();
+
+ private:
+  struct Ending {
+    State state;
+    bool is_late;  // The branch may have waited, and so outlasted those after it.
+  };
+
+  // modular.cpp
+  void publish(const std::function<bool(LocationId)>& is_seen = {});
+  void forget(const graph::Consequences* only = nullptr);
+  void yield();
+  graph::Consequences signal();
+  void wait(Term progress);
+  void aside(PointId strand, const Round& body);
+  bool is_unborn(LocationId location, PointId target) const;
+  void forget_detached(PointId point);
+  void join(std::vector<Ending>& ends);
+  void emit_outside();
+
+  void disturb() override;
+  Term arbitrary(LocationId location) override;
+  Term load(const Place& place) override;
+  Term peek(LocationId holder) override;
+  Term has_room(const Place& pool) override;
+  void check(const core::stmt::Check& node, Term holds) override;
+  void jump(PointId target) override;
+  void raise(const core::stmt::Throw& node) override;
+  void clear(PointId point, bool abruptly) override;
+  void repeat(PointId point, const Round& round) override;
+  void par() override;
+  void fork() override;
+  void finalize() override;
+  void interrupt() override;
+  void thread(const core::stmt::Thread& node) override;
+  void atomic() override;
+  void await(const core::stmt::Await& node) override;
+  void emit(const core::stmt::Emit& node) override;
+  void emit_input(const core::stmt::EmitInput& node) override;
+  void emit_time(const core::stmt::EmitTime& node) override;
+  void pause(const core::stmt::PauseIf& node) override;
+
+  // activations.cpp
+  void activate(FrameId frame);
+  void throw_from_deeper();
+  void descend(FrameId frame, const Place& pool, const Arguments& given);
+
+  void call(const core::stmt::Call& node) override;
+  void open_pool() override;
+  void spawn(const core::stmt::Spawn& node) override;
+  void kill(const core::stmt::Kill& node) override;
+  void for_each(const core::stmt::ForEach& node) override;
+
+  const graph::Causality& causality_;
+  graph::Lifetimes lifetimes_;
+  std::set<LocationId> spawned_;      // The pools that may get an instance.
+  std::pair<PointId, int> starting_;  // The innermost instance, and the epoch that it starts in.
+  std::vector<std::pair<PointId, State>> jumps_;
+  std::map<FrameId, std::vector<Descent>> descents_;
+};
 
 }  // namespace ceu::encode

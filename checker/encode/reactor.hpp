@@ -1,9 +1,9 @@
-// The second tier: the whole program as a transition system, in which a step is one reaction.
+// The whole program as a transition system, in which a step is one reaction.
 //
 // There is a boolean for each await. A broadcast marks the awaits that it wakes and then walks the outline in
 // lexical order, resuming each marked trail; an emit does the same at once, nested in the walk.
-// reactor.cpp has the trails, broadcasts.cpp the inputs, events and time, and instances.cpp the codes and
-// pools.
+// reactor.cpp has the state, memory and hazards; strands.cpp, how trails halt, resume and end;
+// broadcasts.cpp, the inputs, events and time; instances.cpp, the codes and pools.
 #pragma once
 
 #include <set>
@@ -11,6 +11,9 @@
 #include "checker/encode/executor.hpp"
 
 namespace ceu::encode {
+
+// Each level of nesting copies the code that it wakes.
+constexpr int max_broadcast_depth = 24;
 
 constexpr std::string_view too_many = "a pool holds more instances than were modelled";
 
@@ -27,11 +30,8 @@ struct StateVariable {
 
 // One kind of step.
 struct Stimulus {
-  enum class Kind {
-    input,
-    time,
-    other
-  };  // The others are no part of an events file: turns, and threads ending.
+  // The others are no part of an events file: turns, and threads ending.
+  enum class Kind { input, time, other };
   static constexpr Int unset = Int{1} << 64;  // The value of an option that has none.
 
   Kind kind;
@@ -81,6 +81,24 @@ class Reactor : Executor {
   };
 
   // reactor.cpp
+  Term relevance(LocationId location, const Store& state);
+  std::set<Topic> topics_where(const std::function<bool(PointId)>& picks) const;
+  bool is_in_confined_pool(PointId point) const;
+  std::set<LocationId> holders_between(LocationId begin, LocationId end) const;
+  void note(Hazard::Type type, Term condition);
+  void cut_off(std::string_view reason, Term condition = Terms::yes);
+  bool is_written_unseen(LocationId location) const;
+  void touch(const Place& place, bool writes);
+
+  void check(const core::stmt::Check& node, Term holds) override;
+  Term arbitrary(LocationId location) override;
+  Term load(const Place& place) override;
+  void store(const Place& place, Term value) override;
+  void upset(LocationId vector, const Fate& fate) override;
+  Term peek(LocationId holder) override;
+  void disturb() override;
+
+  // strands.cpp
   State& rest();
   void halt() { merge(rest(), std::exchange(now_, {})); }
   // Runs the action, in which every path halts, and takes all those paths up again.
@@ -95,30 +113,15 @@ class Reactor : Executor {
   void abort(PointId point);
   void unwind(PointId point);
   void reset(PointId point, bool whole);
-  std::set<LocationId> holders_between(LocationId begin, LocationId end) const;
-  bool can_move(LocationId location) const;
-  bool is_in_confined_pool(PointId point) const;
-  void touch(const Place& place, bool writes);
-  void cut_off(std::string_view reason, Term condition = Terms::yes);
-  void note(Hazard::Type type, Term condition);
-  std::set<Topic> topics_where(const std::function<bool(PointId)>& picks) const;
-  Term relevance(LocationId location, const Store& state);
 
   void par() override;
   void fork() override;
   void finalize() override;
   void thread(const core::stmt::Thread& node) override;
-  void interrupt() override {}
-  void check(const core::stmt::Check& node, Term holds) override;
+  void interrupt() override { evaluate_operands(); }
   void jump(PointId target) override;
   void clear(PointId point, bool abruptly) override;
   void repeat(PointId point, const Round& round) override;
-  Term arbitrary(LocationId location) override;
-  Term load(const Place& place) override;
-  void store(const Place& place, Term value) override;
-  void upset(LocationId vector, const Fate& fate) override;
-  Term peek(LocationId holder) override;
-  void disturb() override;
 
   // broadcasts.cpp
   void step(Reactions& reactions, const Store& before);
@@ -150,6 +153,7 @@ class Reactor : Executor {
   void move_cursors(LocationId pool, const std::function<Term(Term)>& moved);
   LocationId pool_at(PointId opener) const;
   void count_instances(Store& state);
+  bool can_move(LocationId location) const;
   void close_gaps(const Store& before);
   void move_down(PointId opener, std::size_t slot);
   bool is_confined(PointId opener) const;
@@ -171,8 +175,8 @@ class Reactor : Executor {
   std::vector<LocationId> targets_;  // Of references.
 
   std::vector<Broadcast*> broadcasts_;
-  std::vector<std::pair<PointId, LocationId>>
-      suspensions_;                     // Trails that wait for others, and whether they live.
+  // Trails that wait for others, and whether they live.
+  std::vector<std::pair<PointId, LocationId>> suspensions_;
   std::vector<LocationId> transients_;  // Scratch locations that hold references.
   std::vector<Visit> path_;
   std::vector<Touch> touches_;

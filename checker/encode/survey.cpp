@@ -14,8 +14,9 @@ class Survey : Evaluator {
       : Evaluator(outline, storage, effects, terms), found_(effects) {}
 
   // Whether it found a reference to go anywhere new.
-  bool pass() {
+  bool pass(const smt::Deadline& deadline) {
     for (PointId point : outline_.points()) {
+      deadline.check();
       here_ = point;
       initializing_ = true;
       initialize(point);
@@ -28,16 +29,13 @@ class Survey : Evaluator {
  private:
   void visit(const core::Stmt& statement) {
     const auto nothing = [] {};
-    const auto operands = [&] {
-      core::for_each_operand(statement, [&](core::ExprId operand) { value(operand); });
-    };
     const auto arbitrary = [&](core::VarId result) {
       if (result) write(variable(result), unknown(program_[result].type));
     };
     match(
         statement.node, [&](const stmt::Block&) { nothing(); }, [&](const stmt::Escape&) { nothing(); },
-        [&](const stmt::If&) { operands(); }, [&](const stmt::Loop&) { nothing(); },
-        [&](const stmt::Check&) { operands(); }, [&](const stmt::Assign& node) { assign(node); },
+        [&](const stmt::If&) { evaluate_operands(); }, [&](const stmt::Loop&) { nothing(); },
+        [&](const stmt::Check&) { evaluate_operands(); }, [&](const stmt::Assign& node) { assign(node); },
         [&](const stmt::SetCapacity& node) { set_capacity(node); },
         [&](const stmt::Append& node) { append(node); }, [&](const stmt::Shrink& node) { shrink(node); },
         [&](const stmt::Par&) { nothing(); }, [&](const stmt::Fork&) { nothing(); },
@@ -47,14 +45,15 @@ class Survey : Evaluator {
           receive_any(node, watch(subjects(node.trigger)));
         },
         [&](const stmt::Emit& node) { send(node, note(places(node.event))); },
-        [&](const stmt::EmitInput& node) { emit_input(node); }, [&](const stmt::EmitTime&) { operands(); },
+        [&](const stmt::EmitInput& node) { emit_input(node); },
+        [&](const stmt::EmitTime&) { evaluate_operands(); },
         [&](const stmt::EmitOutput& node) { emit_output(node); },
         [&](const stmt::PauseIf& node) { watch(subjects(node.trigger)); },
         [&](const stmt::Call& node) { call(node); }, [&](const stmt::OpenPool&) { nothing(); },
         [&](const stmt::Spawn& node) { spawn(node); }, [&](const stmt::Kill& node) { kill(node); },
         [&](const stmt::ForEach& node) { name_instances(node.instance, watch(places(node.pool))); },
         [&](const stmt::Catch&) { nothing(); }, [&](const stmt::Throw& node) { raise(node); },
-        [&](const stmt::Evaluate&) { operands(); }, [&](const stmt::Lua& node) { run_lua(node); },
+        [&](const stmt::Evaluate&) { evaluate_operands(); }, [&](const stmt::Lua& node) { run_lua(node); },
         [&](const stmt::LuaState&) { nothing(); },
         [&](const stmt::Thread& node) {
           trust(whole_statements);
@@ -63,7 +62,7 @@ class Survey : Evaluator {
         [&](const stmt::Interrupt&) {
           trust(whole_statements);
           trust("an interrupt routine is not itself interrupted");
-          operands();
+          evaluate_operands();
         },
         [&](const stmt::Atomic&) { nothing(); });
   }
@@ -110,7 +109,9 @@ class Survey : Evaluator {
     const Places pools = note(places(node.pool));
     for (const Place& pool : pools) {
       offer(pool, given);
-      if (pool.location && has_room(pool)) store(pool, Terms::no);
+      if (!pool.location) continue;
+      has_room(pool);
+      store(pool, Terms::no);
     }
     if (node.instance) name_instances(node.instance, pools);
   }
@@ -225,9 +226,8 @@ graph::Effects survey(const graph::Outline& outline, const graph::Storage& stora
   effects.is_preemptive = std::ranges::any_of(
       outline.points(), [&](PointId point) { return outline.is<stmt::Thread, stmt::Interrupt>(point); });
   for (bool changed = true; changed;) {
-    deadline.check();
     Terms terms(deadline);
-    changed = Survey(outline, storage, effects, terms).pass();
+    changed = Survey(outline, storage, effects, terms).pass(deadline);
   }
   return effects;
 }

@@ -28,6 +28,13 @@ bool Evaluator::moves_with(LocationId vector, Int code) const {
   return false;
 }
 
+// Whether what happens to the vector happens to the very one that the reference points into.
+Term Evaluator::befalls(const Place& vector, Int code) {
+  const bool certain =
+      vector.reach == Reach::exact && !storage_[vector.location].summary && !reference::is_blurred(code);
+  return certain ? Terms::yes : flip();
+}
+
 std::set<LocationId> Evaluator::holders_into(LocationId vector) const {
   std::set<LocationId> found;
   for (LocationId inner : graph::ids_between(storage_[vector].parts.front(), storage_[vector].last)) {
@@ -91,9 +98,8 @@ void Evaluator::renew_vectors(const Place& place, std::size_t parts) {
   const graph::Location& location = storage_[place.location];
   if (location.kind == Kind::vector) {
     upset(place.location, [&](Int code, bool) {
-      const bool certain = place.reach == Reach::exact && !location.summary && !reference::is_blurred(code);
-      return terms_.choice(certain ? place.when : terms_.both(place.when, flip()),
-                           terms_.constant(reference::dead), terms_.constant(code));
+      return terms_.choice(terms_.both(place.when, befalls(place, code)), terms_.constant(reference::dead),
+                           terms_.constant(code));
     });
     return;
   }
@@ -180,8 +186,7 @@ void Evaluator::append(const Place& vector, const Value& source) {
   const Term moves = terms_.both(vector.when, terms_.less(Terms::no, source.term));
   upset(vector.location, [&](Int code, bool is_pointer) {
     if (!is_pointer || !moves_with(vector.location, code)) return terms_.constant(code);
-    const bool certain = vector.reach == Reach::exact && !location.summary && !reference::is_blurred(code);
-    return terms_.choice(certain ? moves : terms_.both(moves, flip()), terms_.constant(reference::dead),
+    return terms_.choice(terms_.both(moves, befalls(vector, code)), terms_.constant(reference::dead),
                          terms_.constant(code));
   });
 }
@@ -245,10 +250,8 @@ void Evaluator::shrink(const Place& vector, Term length) {
       fate = terms_.choice(lands, terms_.constant(reference::to(moved)), fate);
     }
     Term ends = removes(vector, length, part);
-    if (is_pointer && moves_with(vector.location, code)) {
-      const bool certain = vector.reach == Reach::exact && !location.summary && !reference::is_blurred(code);
-      ends = terms_.both(terms_.less(length, before), certain ? Terms::yes : flip());
-    }
+    if (is_pointer && moves_with(vector.location, code))
+      ends = terms_.both(terms_.less(length, before), befalls(vector, code));
     return terms_.choice(vector.when, terms_.choice(ends, dead, fate), terms_.constant(code));
   });
   std::vector<Value> kept;

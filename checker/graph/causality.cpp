@@ -1,9 +1,6 @@
 #include "checker/graph/causality.hpp"
 
-#include <boost/graph/compressed_sparse_row_graph.hpp>
-#include <boost/graph/strong_components.hpp>
-
-#include "semantics/support/match.hpp"
+#include "checker/graph/components.hpp"
 
 namespace ceu::graph {
 namespace {
@@ -11,24 +8,34 @@ namespace {
 namespace stmt = core::stmt;
 namespace trigger = core::trigger;
 
-using Vertex = std::size_t;
-using Edges = std::vector<std::pair<Vertex, Vertex>>;
 using Marks = std::vector<bool>;
 
 // Each point has three vertices. After them comes one for each location, through which its awaits are woken.
 Vertex enter(PointId point) { return Vertex{point.index} * 3; }
 Vertex leave(PointId point) { return enter(point) + 1; }
 Vertex broadcast(PointId point) { return enter(point) + 2; }
+PointId point_of(Vertex vertex) { return {static_cast<std::uint32_t>(vertex / 3)}; }
 
-// Every edge leads to a component with a number no greater than its own.
-std::vector<std::size_t> components(const Edges& edges, std::size_t size) {
-  const boost::compressed_sparse_row_graph<> graph(boost::edges_are_unsorted_multi_pass, edges.begin(),
-                                                   edges.end(), size);
-  std::vector<std::size_t> numbers(size);
-  boost::strong_components(
-      graph, boost::make_iterator_property_map(numbers.begin(), get(boost::vertex_index, graph)));
-  return numbers;
-}
+// Tells which edges of a graph lie on its cycles.
+class Cycles {
+ public:
+  Cycles(const Edges& edges, std::size_t size) : component_(components(edges, size)) {}
+
+  bool join(Vertex a, Vertex b) const { return component_[a] == component_[b]; }
+  // The vertices that share a cycle with one of the edges.
+  Marks through(const Edges& edges) const {
+    Marks driven(component_.size());
+    for (const auto& [from, to] : edges) {
+      if (join(from, to)) driven[component_[from]] = true;
+    }
+    Marks found(component_.size());
+    for (Vertex vertex = 0; vertex < found.size(); ++vertex) found[vertex] = driven[component_[vertex]];
+    return found;
+  }
+
+ private:
+  std::vector<std::size_t> component_;
+};
 
 }  // namespace
 
@@ -36,15 +43,19 @@ struct Causality::Graph {
   const Outline& outline;
   const Storage& storage;
   const Effects& effects;
+  smt::Deadline deadline;
   std::vector<std::vector<Vertex>> successors{outline.size() * 3 + storage.size()};
   std::vector<PointId> emitters;                  // The emits, and the instances, whose end is a broadcast.
   std::map<PointId, std::vector<PointId>> exits;  // The escapes, throws and kills that end each point.
   std::map<std::pair<std::size_t, core::ExternalId>, std::vector<Vertex>> stimuli;  // What each input wakes.
   std::set<PointId> reentrant;  // The emitters that can run again before their broadcast is over.
+  std::map<PointId, std::vector<PointId>> starters;  // The spawns and recursive calls that enter each head.
   mutable std::vector<Marks> reactions;
+  mutable Marks before_signal;
 
   Vertex hub(LocationId location) const { return outline.size() * 3 + location.index; }
   void link(Vertex from, Vertex to) { successors[from].push_back(to); }
+  PointId body_of(PointId loop) const { return outline[loop].children.front(); }
 
   void link_body(PointId point, PointId body) {
     link(enter(point), enter(body));
@@ -107,8 +118,11 @@ struct Causality::Graph {
   }
 
   void link_jumps(PointId point) {
-    const bool recurs = outline.is<stmt::Call>(point) && outline.leads_back(point);
-    if (recurs) link_body(point, outline[outline[point].callees.front()].head);
+    if (outline.is<stmt::Call>(point) && outline.leads_back(point)) {
+      const PointId head = outline[outline[point].callees.front()].head;
+      link_body(point, head);
+      starters[head].push_back(point);
+    }
     if (outline.is<stmt::Escape>(point)) link_exit(point, outline[point].target);
     if (outline.is<stmt::Throw>(point) || outline.leads_back(point)) {
       for (PointId handler : outline.catches(point)) link_exit(point, handler);
@@ -122,12 +136,17 @@ struct Causality::Graph {
     for (LocationId subject : effects[point]) {
       if (outline.is<stmt::Kill>(point)) link_exit(point, storage[subject].scope);
       if (!outline.is<stmt::Spawn>(point) || !storage[subject].opener) continue;
-      for (FrameId frame : outline[storage[subject].opener].callees)
+      for (FrameId frame : outline[storage[subject].opener].callees) {
         link(enter(point), enter(outline[frame].head));
+        starters[outline[frame].head].push_back(point);
+      }
     }
   }
 
-  Marks reach(std::vector<Vertex> pending, Vertex barrier = SIZE_MAX) const {
+  // The `hasty` timers do not stop it.
+  Marks reach(std::vector<Vertex> pending, Vertex barrier = SIZE_MAX,
+              const std::set<PointId>& hasty = {}) const {
+    deadline.check();
     Marks seen(successors.size());
     while (!pending.empty()) {
       const Vertex vertex = pending.back();
@@ -135,31 +154,37 @@ struct Causality::Graph {
       if (vertex == barrier || seen[vertex]) continue;
       seen[vertex] = true;
       pending.insert(pending.end(), successors[vertex].begin(), successors[vertex].end());
+      const PointId point = point_of(vertex);
+      if (vertex == enter(point) && hasty.contains(point)) pending.push_back(leave(point));
     }
     return seen;
   }
 
-  // An emitter waits for its broadcast, so it runs again meanwhile only if a woken trail aborts it.
+  // An emitter waits for its broadcast, so it runs again meanwhile only if a woken trail aborts it: by an
+  // exit, or by coming to the end of the block that it is attached to.
   void find_reentrant() {
     std::vector<Vertex> broadcasts;
     std::ranges::transform(emitters, std::back_inserter(broadcasts), broadcast);
     const Marks woken = reach(broadcasts);
+    const auto aborts = [&](PointId up, PointId emitter) {
+      if (outline.attaches(up) && woken[leave(outline[outline[up].parent].children.back())]) return true;
+      const auto found = exits.find(up);
+      return found != exits.end() && std::ranges::any_of(found->second, [&](PointId exit) {
+               return woken[enter(exit)] && outline.parallel(exit, emitter);
+             });
+    };
     for (PointId emitter : emitters) {
+      deadline.check();
       bool again = outline.is_head(emitter) || outline[emitter].crowd || outline[emitter].finalizer;
-      for (PointId up = emitter; up && !again; up = outline[up].parent) {
-        const auto found = exits.find(up);
-        again = found != exits.end() && std::ranges::any_of(found->second, [&](PointId exit) {
-                  return woken[enter(exit)] && outline.parallel(exit, emitter);
-                });
-      }
+      for (PointId up = emitter; up && !again; up = outline[up].parent) again = aborts(up, emitter);
       if (again) reentrant.insert(emitter);
     }
   }
 
-  Edges edges(bool only_reentrant) const {
+  // Without the broadcasts of the emitters that are not `heard`.
+  Edges edges(const std::function<bool(PointId)>& heard = {}) const {
     Marks dropped(successors.size());
-    for (PointId emitter : emitters)
-      dropped[broadcast(emitter)] = only_reentrant && !reentrant.contains(emitter);
+    for (PointId emitter : emitters) dropped[broadcast(emitter)] = heard && !heard(emitter);
     Edges all;
     for (Vertex from = 0; from < successors.size(); ++from) {
       if (dropped[from]) continue;
@@ -168,32 +193,118 @@ struct Causality::Graph {
     return all;
   }
 
-  // Adds the loops whose way back is on a cycle through one of the `causes`.
-  void add_loops(const Edges& all, const Edges& causes, std::set<PointId>& loops) const {
-    const std::vector<std::size_t> component = components(all, successors.size());
-    std::set<std::size_t> driven;
-    for (const auto& [from, to] : causes) {
-      if (component[from] == component[to]) driven.insert(component[from]);
-    }
-    for (PointId point : outline.points()) {
-      if (!outline.is<stmt::Loop, stmt::ForEach>(point)) continue;
-      const PointId body = outline[point].children.front();
-      if (component[leave(body)] == component[enter(body)] && driven.contains(component[enter(body)]))
-        loops.insert(point);
-    }
+  // Whether the point is a spawn by which an instance may start another beside itself.
+  bool breeds(PointId point) const {
+    const auto* spawn = outline.as<stmt::Spawn>(point);
+    return spawn != nullptr && outline[point].crowd &&
+           !has_own_pool(outline.program(), outline[outline[point].frame].code, *spawn);
   }
 
-  Edges wakings() const {
+  // The edges by which one trail sets going another that it does not enclose.
+  Edges signals() const {
     Edges all;
     for (PointId emitter : emitters) {
       for (Vertex to : successors[broadcast(emitter)]) all.emplace_back(broadcast(emitter), to);
     }
+    for (const auto& [head, sites] : starters) {
+      for (PointId site : sites) {
+        if (breeds(site)) all.emplace_back(enter(site), enter(head));
+      }
+    }
     return all;
+  }
+
+  // The cycles can go on only while their trails come back to their awaits, or new instances take their
+  // places. Gives the loops and spawns that may see to that, which need not be on the cycles themselves.
+  std::set<PointId> sustainers(const Marks& cycles, const std::set<PointId>& hasty) const {
+    std::vector<Vertex> vertices;
+    for (Vertex vertex = 0; vertex < hub({0}); ++vertex) {
+      if (cycles[vertex]) vertices.push_back(vertex);
+    }
+    const Marks reached = reach(vertices, SIZE_MAX, hasty);
+    std::vector<PointId> pending;
+    std::ranges::transform(vertices, std::back_inserter(pending), point_of);
+    std::set<PointId> found;
+    for (Marks seen(outline.size()); !pending.empty();) {
+      const PointId point = pending.back();
+      pending.pop_back();
+      if (!point || seen[point.index]) continue;
+      seen[point.index] = true;
+      pending.push_back(outline[point].parent);
+      const bool loops = outline.is<stmt::Loop, stmt::ForEach>(point) && reached[leave(body_of(point))];
+      if (loops || (breeds(point) && reached[enter(point)])) found.insert(point);
+      if (const auto sites = starters.find(point); sites != starters.end()) {
+        std::ranges::copy_if(sites->second, std::back_inserter(pending),
+                             [&](PointId site) { return reached[enter(site)]; });
+      }
+    }
+    return found;
+  }
+
+  // A round in which one branch of a `Par` awaits is no progress if another branch wakes it.
+  void add_self_waking(const Marks& signalled, std::set<PointId>& loops) const {
+    const Cycles control(edges([](PointId) { return false; }), successors.size());
+    for (PointId par : outline.points()) {
+      const bool joins = outline.is<stmt::Par>(par) && outline[par].completes;
+      if (!joins || !outline[par].signals || !signalled[leave(par)]) continue;
+      for (PointId up = par; up; up = outline[up].parent) {
+        if (outline.is<stmt::Loop, stmt::ForEach>(up) && control.join(leave(body_of(up)), leave(par)))
+          loops.insert(up);
+      }
+    }
+  }
+
+  bool feeds_its_pool(PointId iterator, const std::set<PointId>& hasty) const {
+    if (!outline[iterator].signals) return false;
+    const Marks reached = reach({enter(body_of(iterator))}, leave(iterator), hasty);
+    return std::ranges::any_of(outline.points(), [&](PointId point) {
+      return reached[enter(point)] && outline.is<stmt::Spawn>(point) &&
+             std::ranges::any_of(effects[point],
+                                 [&](LocationId pool) { return effects[iterator].contains(pool); });
+    });
+  }
+
+  // Timers that are due as they start go on for ever if the reaction keeps starting them.
+  void add_hasty(const Edges& causes, const std::set<PointId>& hasty, std::set<PointId>& found) const {
+    Edges timers;
+    for (PointId timer : hasty) timers.emplace_back(enter(timer), leave(timer));
+    Edges all = edges();
+    all.insert(all.end(), timers.begin(), timers.end());
+    const Cycles cycles(all, successors.size());
+    const Marks timed = cycles.through(timers);
+    Marks driven = cycles.through(causes);
+    std::transform(driven.begin(), driven.end(), timed.begin(), driven.begin(), std::logical_and{});
+    found.merge(sustainers(driven, hasty));
+    for (PointId point : outline.points()) {
+      if (outline.is<stmt::ForEach>(point) && timed[leave(body_of(point))] && feeds_its_pool(point, hasty))
+        found.insert(point);
+    }
+  }
+
+  // The vertices that lead to a broadcast that may be heard, or to a spawn.
+  Marks find_before_signal() const {
+    Edges all = edges();
+    const std::vector<std::size_t> component = components(all, successors.size());
+    Marks leads(successors.size());
+    for (PointId point : outline.points()) {
+      if (outline.is<stmt::Spawn>(point)) leads[component[enter(point)]] = true;
+      for (Vertex subject : successors[broadcast(point)]) {
+        if (!successors[subject].empty()) leads[component[broadcast(point)]] = true;
+      }
+    }
+    std::ranges::sort(all, {}, [&](const auto& edge) { return component[edge.first]; });
+    for (const auto& [from, to] : all) {
+      if (leads[component[to]]) leads[component[from]] = true;
+    }
+    Marks found(successors.size());
+    for (Vertex vertex = 0; vertex < found.size(); ++vertex) found[vertex] = leads[component[vertex]];
+    return found;
   }
 };
 
-Causality::Causality(const Outline& outline, const Storage& storage, const Effects& effects)
-    : graph_(new Graph{outline, storage, effects}) {
+Causality::Causality(const Outline& outline, const Storage& storage, const Effects& effects,
+                     const smt::Deadline& deadline)
+    : graph_(new Graph{outline, storage, effects, deadline}) {
   for (PointId point : outline.points()) {
     graph_->link_structure(point);
     graph_->link_jumps(point);
@@ -203,26 +314,23 @@ Causality::Causality(const Outline& outline, const Storage& storage, const Effec
 
 Causality::~Causality() = default;
 
-// A reaction without end has a trail that runs on and on, which is its loop's own fault; or broadcasts nested
-// without end, and so an emitter that runs again during its own; or timers that are due as they start.
-std::set<PointId> Causality::feedback_loops(const std::set<PointId>& hasty) const {
-  std::set<PointId> loops;
-  graph_->add_loops(graph_->edges(true), graph_->wakings(), loops);
-  if (hasty.empty()) return loops;
-  Edges timers;
-  for (PointId timer : hasty) timers.emplace_back(enter(timer), leave(timer));
-  Edges all = graph_->edges(false);
-  all.insert(all.end(), timers.begin(), timers.end());
-  std::set<PointId> timed;
-  std::set<PointId> woken;
-  graph_->add_loops(all, timers, timed);
-  graph_->add_loops(all, graph_->wakings(), woken);
-  std::ranges::set_intersection(timed, woken, std::inserter(loops, loops.end()));
-  return loops;
+// A reaction without end has a trail that runs on and on, which is its loop's own fault unless a branch
+// beside it awaits; or signals nested without end, and so an emitter or a spawn that runs again during its
+// own; or timers that are due as they start.
+Feedback Causality::feedback(const std::set<PointId>& hasty) const {
+  const Graph& graph = *graph_;
+  const std::size_t size = graph.successors.size();
+  const Edges signals = graph.signals();
+  const Cycles nested(graph.edges([&](PointId emitter) { return graph.reentrant.contains(emitter); }), size);
+  Feedback found{.nesting = graph.sustainers(nested.through(signals), {})};
+  found.endless = found.nesting;
+  graph.add_self_waking(Cycles(graph.edges(), size).through(signals), found.endless);
+  if (!hasty.empty()) graph.add_hasty(signals, hasty, found.endless);
+  return found;
 }
 
 std::optional<int> Causality::emit_depth() const {
-  Edges all = graph_->edges(false);
+  Edges all = graph_->edges();
   const std::vector<std::size_t> component = components(all, graph_->successors.size());
   std::vector<int> emits(component.size());
   for (PointId emitter : graph_->emitters) {
@@ -251,32 +359,18 @@ Consequences Causality::consequences(PointId signal) const {
     if (!seen.insert(vertex).second) continue;
     pending.insert(pending.end(), graph_->successors[vertex].begin(), graph_->successors[vertex].end());
     if (vertex >= graph_->hub({0})) continue;
-    const PointId point{static_cast<std::uint32_t>(vertex / 3)};
+    const PointId point = point_of(vertex);
     found.run.insert(point);
     if (vertex == leave(point)) found.ended.insert(point);
   }
   return found;
 }
 
-bool Causality::feeds_its_pool(PointId iterator) const {
-  const Graph& graph = *graph_;
-  if (!graph.outline[iterator].signals) return false;
-  const Marks reached = graph.reach({enter(graph.outline[iterator].children.front())}, leave(iterator));
-  return std::ranges::any_of(graph.outline.points(), [&](PointId point) {
-    return reached[enter(point)] && graph.outline.is<stmt::Spawn>(point) &&
-           std::ranges::any_of(graph.effects[point],
-                               [&](LocationId pool) { return graph.effects[iterator].contains(pool); });
-  });
-}
+bool Causality::feeds_its_pool(PointId iterator) const { return graph_->feeds_its_pool(iterator, {}); }
 
 bool Causality::leads_to_signal(PointId await) const {
-  const Marks reached = graph_->reach({leave(await)});
-  return std::ranges::any_of(graph_->outline.points(), [&](PointId point) {
-    const bool heard = std::ranges::any_of(graph_->successors[broadcast(point)],
-                                           [&](Vertex hub) { return !graph_->successors[hub].empty(); });
-    return (reached[broadcast(point)] && heard) ||
-           (reached[enter(point)] && graph_->outline.is<stmt::Spawn>(point));
-  });
+  if (graph_->before_signal.empty()) graph_->before_signal = graph_->find_before_signal();
+  return graph_->before_signal[leave(await)];
 }
 
 bool Causality::coincide(PointId a, PointId b) const {

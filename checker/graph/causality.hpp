@@ -15,17 +15,23 @@ struct Consequences {
   std::set<PointId> ended;
 };
 
+// Loops and spawns that may run again and again in one reaction, although each trail awaits in between.
+struct Feedback {
+  std::set<PointId> endless;
+  std::set<PointId> nesting;  // Those of them that may run deeper in the reaction's stack each time.
+};
+
 // A graph of control flow that stops at awaits, with an edge from each broadcast to the awaits that it wakes.
 class Causality {
  public:
-  Causality(const Outline& outline, const Storage& storage, const Effects& effects);
+  Causality(const Outline& outline, const Storage& storage, const Effects& effects,
+            const smt::Deadline& deadline);
   ~Causality();
   Causality(const Causality&) = delete;
   Causality& operator=(const Causality&) = delete;
 
-  // The loops that may go round for ever although they await in each round, because the reaction keeps waking
-  // them. `hasty` are the timers whose duration may not be positive.
-  std::set<PointId> feedback_loops(const std::set<PointId>& hasty) const;
+  // `hasty` are the timers whose duration may not be positive.
+  Feedback feedback(const std::set<PointId>& hasty) const;
   // The most emits that can be nested in each other. Absent if the graph cannot tell.
   std::optional<int> emit_depth() const;
 

@@ -38,8 +38,8 @@ struct Effects {
   std::vector<Usage> usages;
   // The events, pools or frames that each point awaits, emits, spawns into, iterates over or kills.
   std::vector<std::set<LocationId>> subjects;
-  std::set<core::ExternalId>
-      fed_pointers;            // The inputs that the program emits with pointers to its own memory.
+  // The inputs that the program emits with pointers to its own memory.
+  std::set<core::ExternalId> fed_pointers;
   bool is_preemptive = false;  // There are threads or interrupts, so C may run at any time.
   std::set<std::string> assumptions;
 };

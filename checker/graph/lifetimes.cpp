@@ -5,7 +5,7 @@ namespace ceu::graph {
 namespace stmt = core::stmt;
 
 Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effects& effects,
-                     const Sharing& sharing, const Causality& causality)
+                     const Sharing& sharing, const Causality& causality, const smt::Deadline& deadline)
     : outline_(outline), storage_(storage), effects_(effects), sharing_(sharing), fragile_(outline.size()) {
   for (PointId point : outline.points()) {
     if (outline.is<stmt::Finalize>(point) && outline[point].signals) signalling_finalizers_.push_back(point);
@@ -16,7 +16,7 @@ Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effec
   }
   for (LocationId location : storage.locations()) {
     const Usage& usage = effects[location];
-
+    if (!usage.targets.empty()) deadline.check();
     if (!usage.holders.empty()) targets_.push_back(location);
     const auto ends = [&](Int code) { return may_have_ended({}, location, code); };
     if (storage[location].kind != Kind::reference || std::ranges::none_of(usage.targets, ends)) continue;
@@ -25,7 +25,9 @@ Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effec
     fragile_[home.index].push_back(location);
   }
   for (PointId point : outline.points()) {
-    if (outline[point].parent && outline.is<stmt::Par>(outline[point].parent)) find_watch(point, causality);
+    if (!outline[point].parent || !outline.is<stmt::Par>(outline[point].parent)) continue;
+    deadline.check();
+    find_watch(point, causality);
   }
 }
 
@@ -60,8 +62,7 @@ bool Lifetimes::is_read_in_between(LocationId holder, PointId scope, PointId end
   });
 }
 
-// The point whose end ends the target, as far as the holder can tell. Absent if that is in another
-// activation.
+// The point whose end ends the target, as far as the holder can tell; absent if in another activation.
 PointId Lifetimes::end_for(LocationId holder, Int code) const {
   const PointId scope = storage_[reference::target(code)].scope;
   PointId end = latest_end(scope);
@@ -157,10 +158,7 @@ bool Lifetimes::hears_first(PointId await, LocationId instance, const Causality&
 
 std::vector<Lifetimes::Watch> Lifetimes::watches_at(PointId point) const {
   std::vector<Watch> found;
-  if (!point || watches_.empty() || outline_[point].finalizer || outline_[point].in_thread ||
-      outline_[point].in_interrupt) {
-    return found;
-  }
+  if (!point || watches_.empty() || outline_[point].finalizer || outline_[point].is_detached()) return found;
   for (PointId strand = outline_[point].strand; outline_[strand].parent;
        strand = outline_[outline_[strand].parent].strand) {
     for (auto [entry, end] = watches_.equal_range(outline_[strand].parent); entry != end; ++entry) {

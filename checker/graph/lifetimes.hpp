@@ -12,7 +12,7 @@ namespace ceu::graph {
 class Lifetimes {
  public:
   Lifetimes(const Outline& outline, const Storage& storage, const Effects& effects, const Sharing& sharing,
-            const Causality& causality);
+            const Causality& causality, const smt::Deadline& deadline);
 
   // Whether `holder`, seen from `point`, may have held the reference `code` as its target ended.
   bool may_have_ended(PointId point, LocationId holder, Int code) const;

@@ -8,10 +8,13 @@ namespace {
 namespace stmt = core::stmt;
 
 constexpr std::size_t max_points = 600'000;
-// Every walk of the tree recurses.
-constexpr int max_nesting = 1'500;
 
 }  // namespace
+
+bool has_own_pool(const core::Program& program, core::CodeId code, const stmt::Spawn& spawn) {
+  const auto* pool = std::get_if<core::expr::Local>(&program[spawn.pool].node);
+  return pool != nullptr && program[pool->variable].owner == code;
+}
 
 Outline::Outline(const core::Program& program, Shape shape) : program_(program), shape_(std::move(shape)) {
   unfold_code(core::Program::root, {}, {});

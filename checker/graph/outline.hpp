@@ -1,5 +1,4 @@
-// A program unfolded into one tree: each call holds a copy of its code, and each pool copies for its
-// instances.
+// A program unfolded into one tree, with a copy of a code at each call of it and in each pool of it.
 #pragma once
 
 #include <algorithm>
@@ -15,6 +14,9 @@ struct Point;
 struct Frame;
 using PointId = Id<Point>;  // In preorder, which is lexical order.
 using FrameId = Id<Frame>;
+
+// Of points in points and of locations in locations, as every walk of those trees recurses.
+constexpr int max_nesting = 1'500;
 
 // How far to unfold.
 struct Shape {
@@ -52,6 +54,9 @@ struct Point {
   bool finalizes = false;   // It holds a finalizer.
   bool signals = false;     // It may run other trails before it goes on: it emits, spawns or kills.
   bool yields = false;      // It signals, awaits or holds a strand.
+
+  // It runs outside every reaction, at any time.
+  bool is_detached() const { return in_thread || in_interrupt; }
 };
 
 struct Frame {
@@ -126,6 +131,9 @@ class Outline {
   int nesting_ = 0;
   bool signalling_finalizer_ = false;
 };
+
+// Whether a spawn in the code names a pool that the code itself declares.
+bool has_own_pool(const core::Program& program, core::CodeId code, const core::stmt::Spawn& spawn);
 
 // From `first` to `last`, both included.
 template <class T>

@@ -32,7 +32,7 @@ void Sharing::classify(LocationId location) {
     const Point& point = outline_[access.point];
     shared |=
         access.blurred || point.strand != outline_[scope].strand || point.crowd != outline_[scope].crowd;
-    preemptive |= point.in_thread || point.in_interrupt;
+    preemptive |= point.is_detached();
     home = outline_.common_ancestor(home, access.point);
     // Another activation's copy is published wherever that activation waits.
     if (access.blurred && outline_[scope].crowd) home = outline_.common_ancestor(home, outline_[scope].crowd);

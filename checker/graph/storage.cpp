@@ -120,6 +120,7 @@ LocationId Storage::add(Location location) {
 }
 
 LocationId Storage::add_typed(core::TypeId type, const Location& like) {
+  if (++nesting_ > max_nesting) throw smt::TooLarge();
   const LocationId id = add(like);
   Location& location = locations_[id];
   location.type = type;
@@ -168,6 +169,7 @@ LocationId Storage::add_typed(core::TypeId type, const Location& like) {
         return Kind::pool;
       });
   location.last = {static_cast<std::uint32_t>(size() - 1)};
+  --nesting_;
   return id;
 }
 

@@ -116,6 +116,7 @@ class Storage {
   std::map<std::pair<FrameId, core::VarId>, LocationId> variables_;
   std::vector<Control> controls_;
   std::vector<LocationId> first_;  // Of each point, and one past the end.
+  int nesting_ = 0;
 };
 
 }  // namespace ceu::graph

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
@@ -19,6 +20,10 @@ struct Holder {
 };
 
 std::vector<Holder> find_holders(const core::Program& program);
+
+// Visits every statement of every code, with that code.
+void for_each_statement(const core::Program& program,
+                        const std::function<void(core::CodeId, core::StmtId)>& visit);
 
 // Of a `Call` or `Spawn`; else null.
 const core::Invocation* invocation_of(const core::Stmt& statement);

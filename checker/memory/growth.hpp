@@ -1,5 +1,4 @@
-// Finds inputs that make a vector, a pool or a recursion grow without limit: a prefix, then a cycle to
-// repeat.
+// Finds inputs that make a vector, a pool or a recursion grow without limit: a prefix, then a cycle.
 //
 // The machine repeats the cycle, and the container must grow in each round, until the rounds have outnumbered
 // every constant, and outlasted every timer, that could put a stop to it.

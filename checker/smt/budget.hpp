@@ -1,9 +1,12 @@
-// The two ways in which a stage of the verifier gives up. Neither is an error: what it leaves is unknown.
+// The ways in which a stage of the verifier gives up. None is an error: what it leaves is unknown.
 #pragma once
 
 #include <atomic>
 #include <chrono>
+#include <new>
+#include <optional>
 #include <stdexcept>
+#include <string>
 
 namespace ceu::smt {
 
@@ -15,6 +18,20 @@ struct TooLarge : std::runtime_error {
 struct OutOfTime : std::runtime_error {
   OutOfTime() : std::runtime_error("the time ran out") {}
 };
+
+// Does the work, and tells why if it gave up.
+std::optional<std::string> within_limits(const auto& work) {
+  try {
+    work();
+  } catch (const TooLarge& limit) {
+    return limit.what();
+  } catch (const OutOfTime& limit) {
+    return limit.what();
+  } catch (const std::bad_alloc&) {
+    return "the memory ran out";
+  }
+  return std::nullopt;
+}
 
 class Deadline {
  public:

@@ -43,6 +43,11 @@ struct Solver::Theory {
     parameters.set("ctrl_c", false);
     if (!bits) parameters.set("arith.solver", 2U);
     solver.set(parameters);
+    if (bits) return;
+    // The first push configures Z3 by a walk of its assertions, which in 4.8.12 can take minutes on deep
+    // terms and heeds no limit. So it comes before there are any.
+    solver.push();
+    solver.pop();
   }
 
   // Gives the terms that the solver did not hold yet.

@@ -45,6 +45,8 @@ std::string to_string(Int value) {
   return (value > 9 ? to_string(value / 10) : "") + static_cast<char>('0' + value % 10);
 }
 
+Int gcd(Int a, Int b) { return b == 0 ? std::max(a, -a) : gcd(b, a % b); }
+
 Interval hull(Interval left, Interval right) {
   return {std::min(left.low, right.low), std::max(left.high, right.high)};
 }

@@ -22,6 +22,7 @@ namespace ceu::smt {
 __extension__ using Int = __int128;
 
 std::string to_string(Int value);
+Int gcd(Int a, Int b);
 
 struct Interval {
   Int low = 0;

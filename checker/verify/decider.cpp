@@ -288,13 +288,7 @@ class Decider {
 
 Decisions decide(System& system, const Brief& brief, const Stand& stand, smt::Session& session) {
   Decider decider(system, brief, stand, session);
-  try {
-    decider.run();
-  } catch (const smt::OutOfTime&) {
-    return decider.result();
-  } catch (const smt::TooLarge&) {
-    return decider.result();
-  }
+  smt::within_limits([&] { decider.run(); });
   return decider.result();
 }
 

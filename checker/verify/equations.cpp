@@ -10,8 +10,6 @@ constexpr Int prime = (Int{1} << 61) - 1;
 constexpr Int max_coefficient = Int{1} << 31;
 constexpr Int max_denominator = 1000;
 
-Int common_divisor(Int a, Int b) { return b == 0 ? a : common_divisor(b, a % b); }
-
 Int inverse(Int value) {
   Int result = 1;
   for (Int power = prime - 2; power > 0; power /= 2, value = value * value % prime) {
@@ -57,7 +55,7 @@ bool Equations::add(std::span<const Int> point) {
   }
   if (broken == nullptr) return false;
   for (Int& coefficient : *broken)
-    coefficient = reduced(coefficient * (modulus_ / common_divisor(modulus_, error)));
+    coefficient = reduced(coefficient * (modulus_ / smt::gcd(modulus_, error)));
   std::erase(rows_, Row(point.size()));
   return true;
 }

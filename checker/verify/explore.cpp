@@ -59,22 +59,29 @@ class Explorer {
   // Tells whether inputs can make a difference.
   bool boot() {
     bool determined = true;
-    std::map<core::CodeId, std::uint64_t> entries;
+    std::map<Span, std::uint64_t> entries;  // Of each code.
+    std::map<core::StmtId, int> depths;
     std::int64_t steps = boot_steps;
     const auto observe = [&](const machine::Step& step) {
-      if (step.rule == machine::Rule::turn && source_.kinds() > 0) determined = false;
+      using machine::Rule;
+      if (step.rule == Rule::turn && source_.kinds() > 0) determined = false;
       if (!step.statement) return;
       determined &= !is_open_to_outside(program_[step.statement]);
-      if (step.rule == machine::Rule::call || step.rule == machine::Rule::spawn)
-        ++entries[memory::invocation_of(program_[step.statement])->code];
+      if (step.rule == Rule::call || step.rule == Rule::spawn)
+        ++entries[program_[memory::invocation_of(program_[step.statement])->code].span];
+      if (step.rule == Rule::spawn) ++depths[step.statement];
+      if (step.rule == Rule::loop_again || step.rule == Rule::each_next)
+        depths[step.statement] = std::max(depths[step.statement], step.level - 1);
     };
     const Run first(stand_, steps, observe, boot_steps);
-    record(first, {});
+    record(first, {}, boot_steps);
     if (!first.is_idle()) found_.obstacle = first.obstacle();
     const bool ended = !first.is_idle() && !first.suspect() && found_.obstacle.empty();
     if (determined &&
-        (ended || (first.is_idle() && source_.kinds() == 0 && !first.machine().async_pending())))
+        (ended || (first.is_idle() && source_.kinds() == 0 && !first.machine().async_pending()))) {
       conclude(first, entries);
+      found_.depths = std::move(depths);
+    }
     return first.is_idle();
   }
 
@@ -88,17 +95,18 @@ class Explorer {
   }
 
   // The program has no run but this one.
-  void conclude(const Run& only, const std::map<core::CodeId, std::uint64_t>& entries) {
+  void conclude(const Run& only, const std::map<Span, std::uint64_t>& entries) {
     const bool spins = only.fault() && only.fault()->kind == FaultKind::endless_reaction;
     for (const Container& container : ledger_.containers()) {
       const Topic topic{FaultKind::unbounded_memory, container.span};
-      const auto entered = entries.find(container.code);
-      if (!spins) ledger_.bound(topic, entered != entries.end() ? entered->second : ledger_.peak(topic));
+      const auto entered = entries.find(container.span);
+      if (!spins)
+        ledger_.bound(topic, std::max(entered != entries.end() ? entered->second : 0, ledger_.peak(topic)));
     }
     for (Topic topic : ledger_.open()) {
       const bool is_trap = topic.kind != FaultKind::race && topic.kind != FaultKind::shared_alias &&
                            topic.kind != FaultKind::unbounded_memory;
-      if (is_trap) ledger_.prove(topic);
+      if (is_trap && topic != only.fault()) ledger_.prove(topic);
     }
   }
 
@@ -106,15 +114,16 @@ class Explorer {
     Run run(stand_, steps);
     std::vector<run::Input> inputs;
     while (inputs.size() < length && run.is_idle()) run.feed(inputs.emplace_back(next()));
-    record(run, inputs);
+    record(run, inputs, Run::usual_reaction);
   }
 
-  void record(const Run& run, const std::vector<run::Input>& inputs) {
+  void record(const Run& run, const std::vector<run::Input>& inputs, std::int64_t longest_reaction) {
     for (const auto& [variable, size] : run.machine().peak_sizes())
       ledger_.observe(ledger_.topic_of(variable), size);
     if (const std::optional<Topic> suspect = run.suspect()) found_.suspects.push_back({*suspect, inputs});
     if (!run.fault() || !seen_.insert(*run.fault()).second) return;
-    if (std::optional<Witness> witness = replay(stand_, inputs).witness) ledger_.refute(std::move(*witness));
+    if (std::optional<Witness> witness = replay(stand_, inputs, longest_reaction).witness)
+      ledger_.refute(std::move(*witness));
   }
 
   Ledger& ledger_;

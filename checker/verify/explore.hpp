@@ -9,6 +9,9 @@ namespace ceu::verify {
 struct Exploration {
   std::vector<Witness> suspects;  // Reactions that seem to be endless.
   std::string obstacle;           // What stops every run before its first input, if anything does.
+  // If the program has only one run: how many emits, kills or spawns may be under way at each statement of
+  // it.
+  std::map<core::StmtId, int> depths;
 };
 
 Exploration explore(Ledger& ledger, const Stand& stand);

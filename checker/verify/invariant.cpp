@@ -12,8 +12,6 @@ constexpr std::size_t max_related = 160;  // Variables in equations.
 constexpr std::size_t max_moduli = 3;
 constexpr int max_widenings = 10;
 
-Int gcd(Int a, Int b) { return b == 0 ? std::max(a, -a) : gcd(b, a % b); }
-
 }  // namespace
 
 Invariant::Invariant(System& system, Cases cases, const std::vector<Sample>& samples)
@@ -138,7 +136,7 @@ bool Invariant::admit(Region& region, const Values& values, bool widen, bool rel
   for (std::size_t i = 0; i < region.bounds.size(); ++i) {
     Bounds& bounds = region.bounds[i];
     if (bounds.stride != 1 && values[i] != bounds.origin) {
-      const Int stride = gcd(bounds.stride, values[i] - bounds.origin);
+      const Int stride = smt::gcd(bounds.stride, values[i] - bounds.origin);
       grew |= std::exchange(bounds.stride, stride) != stride;
     }
     if (bounds.range.contains(values[i])) continue;

@@ -14,10 +14,10 @@ class Invariant {
  public:
   // By default: what holds always, and what holds while each flag is set or clear.
   struct Cases {
-    bool by_mode =
-        false;  // Instead, each combination of the flags. That is more exact, but they may be many.
-    bool by_test =
-        false;  // The flags include the program's tests on its state, and the values of small numbers.
+    // Instead, each combination of the flags. That is more exact, but they may be many.
+    bool by_mode = false;
+    // The flags include the program's tests on its state, and the values of small numbers.
+    bool by_test = false;
   };
 
   // Starts from the samples.

@@ -15,7 +15,7 @@ std::uint64_t size_ceiling(const core::Program& program) {
 }
 
 Ledger::Ledger(const core::Program& program, const Options& options) : program_(program), options_(options) {
-  for (const core::Code& code : program.codes) add_statement(code.body);
+  memory::for_each_statement(program, [&](core::CodeId, core::StmtId id) { add_statement(id); });
   for (const memory::Holder& holder : memory::find_holders(program)) {
     const core::Variable& variable = program[holder.variable];
     containers_.push_back({holder.variable, {}, variable.name, variable.span, holder.fixed});
@@ -33,7 +33,6 @@ Ledger::Ledger(const core::Program& program, const Options& options) : program_(
 }
 
 void Ledger::add_statement(core::StmtId id) {
-  if (!id) return;
   const core::Stmt& statement = program_[id];
   if (const auto* check = std::get_if<stmt::Check>(&statement.node))
     require({check->kind, statement.span}, id, check->message);
@@ -53,7 +52,6 @@ void Ledger::add_statement(core::StmtId id) {
                           program_[invocation->code].name));
     }
   }
-  core::for_each_body(statement, [&](core::StmtId body) { add_statement(body); });
 }
 
 void Ledger::require(Topic topic, core::StmtId statement, std::string message) {
@@ -62,6 +60,11 @@ void Ledger::require(Topic topic, core::StmtId statement, std::string message) {
   if (added) obligation = {.kind = topic.kind, .span = topic.span, .message = std::move(message)};
   if (statement && std::ranges::count(obligation.statements, statement) == 0)
     obligation.statements.push_back(statement);
+}
+
+void Ledger::require_end_of_chain(core::StmtId spawn) {
+  require({FaultKind::endless_reaction, program_[spawn].span}, spawn,
+          "instances spawn each other for ever within one reaction");
 }
 
 bool Ledger::is_undecided(Topic topic) const {
@@ -90,7 +93,13 @@ void Ledger::refute(Witness witness) {
   const auto entry = entries_.find(witness.topic);
   if (entry == entries_.end()) return;
   Obligation& obligation = entry->second.obligation;
-  if (obligation.status == Status::proved) {
+  // The machine blames the outermost loop of an endless reaction, which may be one that another keeps waking.
+  const auto may_be_endless = [](const auto& other) {
+    return other.first.kind == FaultKind::endless_reaction &&
+           other.second.obligation.status != Status::proved;
+  };
+  if (obligation.status == Status::proved &&
+      (obligation.kind != FaultKind::endless_reaction || std::ranges::none_of(entries_, may_be_endless))) {
     const Place place = program_.source->locate(obligation.span);
     throw InternalError(fmt::format("the {} at {}:{} was proved impossible, and then happened",
                                     name(obligation.kind), place.file, place.line));

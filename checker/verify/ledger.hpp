@@ -30,6 +30,8 @@ class Ledger {
   const core::Program& program() const { return program_; }
   // Adds an obligation, or a statement to one.
   void require(Topic topic, core::StmtId statement, std::string message);
+  // That instances do not go on starting each other, by this spawn, within one reaction.
+  void require_end_of_chain(core::StmtId spawn);
   // Those that are undecided, and those of containers whose bound may not be the least.
   std::vector<Topic> open() const;
   bool is_open(Topic topic) const;

@@ -10,7 +10,7 @@ using smt::Answer;
 using smt::Op;
 
 constexpr int max_guard_widenings = 24;
-constexpr int max_nesting = 100;
+constexpr int max_open_ranges = 100;
 constexpr std::size_t small_slice = 24;
 constexpr std::size_t large_slice = 120;
 constexpr std::size_t large_query = 100;  // In terms. One counts for several.
@@ -129,7 +129,7 @@ Answer Prover::ask(const Slice& slice, Term condition) {
 void Prover::start(encode::ConjectureId id) {
   Range& range = ranges_[id.index];
   if (std::exchange(range.started, true)) return;
-  if (nesting_ >= max_nesting) return pending_.insert(range.duties.begin(), range.duties.end());
+  if (nesting_ >= max_open_ranges) return pending_.insert(range.duties.begin(), range.duties.end());
   ++nesting_;
   for (std::size_t duty : range.duties) discharge(duty);
   --nesting_;

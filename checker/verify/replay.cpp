@@ -69,7 +69,7 @@ Run::Run(const Stand& stand, std::int64_t& steps, std::function<void(const machi
            .on_step =
                [&stand, &steps, longest_reaction, observer = std::move(observer)](const machine::Step& step) {
                  if (--steps < -2 * longest_reaction) throw Stop(too_long);
-                 if (steps % 4096 == 0) stand.deadline.check();
+                 if (steps % 32 == 0) stand.deadline.check();
                  if (step.rule == machine::Rule::native && stand.scribblers.contains(step.statement)) {
                    const Place place = stand.program.source->locate(stand.program[step.statement].span);
                    throw Stop(fmt::format("the native code at {}:{} may write the program's memory",

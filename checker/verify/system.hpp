@@ -9,8 +9,7 @@
 
 namespace ceu::verify {
 
-// That a quantity never passes a limit. For a fault, the quantity is whether it happens and the limit is
-// zero.
+// That a quantity never passes a limit. For a fault, they are whether it happens, and zero.
 struct Goal {
   encode::Topic topic;
   bool is_size = false;
@@ -26,8 +25,7 @@ struct Goal {
   std::vector<Rival> rivals;
 };
 
-// What a reaction must satisfy to be one after which the run goes on; and to be one that the machine can
-// follow.
+// What a reaction must satisfy for the run to go on after it; and for the machine to follow it.
 struct Conditions {
   Term passes = Terms::yes;
   Term exact = Terms::yes;

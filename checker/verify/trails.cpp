@@ -62,27 +62,27 @@ class Stage {
         program_(ledger.program()),
         model_(program_, {}, session.deadline()),
         outline_(model_.outline),
-        causality_(outline_, model_.storage, model_.effects),
+        causality_(outline_, model_.storage, model_.effects, session.deadline()),
         encoding_(session.deadline(), max_terms) {
     ledger.assumptions.assign(model_.effects.assumptions.begin(), model_.effects.assumptions.end());
     ledger.emit_depth = causality_.emit_depth();
-    encode::encode_trails(model_, causality_, encoding_, session.deadline(), options.exclusive);
+    encode::Modular(model_, causality_, encoding_, session.deadline(), options.exclusive).encode();
     prover_.emplace(encoding_, session);
     for (const Hazard& hazard : encoding_.hazards) {
       if (hazard.type != Hazard::Type::haste) hazards_[hazard.topic].push_back(&hazard);
-      if (hazard.type == Hazard::Type::spin)
-        ledger.require(hazard.topic, hazard.statement,
-                       "instances spawn each other for ever within one reaction");
     }
-    if (options.exclusive) find_races();
+    if (options.exclusive) find_races(session.deadline());
   }
 
   void run(Findings& findings) {
-    findings = {.surveyed = true, .scribblers = scribblers()};
     const std::set<PointId> hasty = hasty_timers();
-    findings.hasty_timers = !hasty.empty();
-    for (PointId loop : causality_.feedback_loops(hasty))
-      doubts_.insert({FaultKind::endless_reaction, span(loop)});
+    const graph::Feedback feedback = causality_.feedback(hasty);
+    for (PointId point : feedback.endless) {
+      if (outline_.is<stmt::Spawn>(point)) ledger_.require_end_of_chain(outline_[point].statement);
+      doubts_.insert({FaultKind::endless_reaction, span(point)});
+    }
+    findings = {.surveyed = true, .scribblers = scribblers(), .hasty_timers = !hasty.empty()};
+    for (PointId point : feedback.nesting) findings.nesting.insert(outline_[point].statement);
     // The easy ones first, in case the time runs out.
     for (Topic topic : ledger_.open()) {
       if (!hazards_.contains(topic)) decide(topic);
@@ -124,7 +124,7 @@ class Stage {
     return points;
   }
 
-  void find_races() {
+  void find_races(const smt::Deadline& deadline) {
     for (graph::LocationId location : model_.storage.locations()) {
       if (!model_.sharing.is_shared(location)) continue;
       std::vector<graph::Access> accesses;
@@ -134,6 +134,7 @@ class Stage {
                                     graph::can_race(model_.storage, model_.effects, location, access.point);
                            });
       for (const graph::Access& later : accesses) {
+        deadline.check();
         for (const graph::Access& earlier : accesses) {
           if ((earlier.writes || later.writes) && model_.sharing.is_rival(later.point, earlier, location))
             add_race(location, earlier.point, later.point);
@@ -152,12 +153,10 @@ class Stage {
         preempts
             ? fmt::format("`{}` is shared with a thread or an interrupt, and touched outside `atomic`", name)
             : fmt::format("parallel trails touch `{}` in one reaction, and one writes it", name));
-    const auto is_detached = [&](PointId point) {
-      return outline_[point].in_thread || outline_[point].in_interrupt;
-    };
     if (preempts) {
       ledger_.refute({topic, {}, {}, {{span(earlier), "the other access"}}});
-    } else if (!is_detached(earlier) && !is_detached(later) && causality_.coincide(earlier, later)) {
+    } else if (!outline_[earlier].is_detached() && !outline_[later].is_detached() &&
+               causality_.coincide(earlier, later)) {
       doubts_.insert(topic);
     }
   }
@@ -207,7 +206,7 @@ class Stage {
       const graph::Frame& frame = outline_[id];
       if (program_[frame.code].span != topic.span || id == graph::Outline::root) continue;
       most = std::max<Int>(most, 1);
-      for (PointId up = outline_[frame.head].parent; up && !frame.recursive; up = outline_[up].parent) {
+      for (PointId up = outline_[frame.head].parent; up; up = outline_[up].parent) {
         if (!outline_.is_head(up) || !outline_[outline_[up].frame].recursive) continue;
         for (const Hazard* hazard :
              hazards_[{topic.kind, program_[outline_[outline_[up].frame].code].span}]) {

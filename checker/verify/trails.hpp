@@ -13,7 +13,8 @@ struct Findings {
   bool surveyed = false;  // Whether the stage got far enough to know these, and all obligations.
   // Native statements that may write the program's own memory. Passing over one proves nothing.
   std::set<core::StmtId> scribblers;
-  bool hasty_timers = true;  // Whether some timer may be due as it starts.
+  bool hasty_timers = true;        // Whether some timer may be due as it starts.
+  std::set<core::StmtId> nesting;  // The loops and spawns that may run deeper in the stack each time.
 };
 
 void prove_trails(Ledger& ledger, const Options& options, smt::Session& session, Findings& findings);

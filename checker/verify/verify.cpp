@@ -1,7 +1,11 @@
 #include "checker/verify/verify.hpp"
 
+#include <fmt/format.h>
+
 #include <mutex>
 
+#include "checker/encode/reactor.hpp"
+#include "checker/memory/containers.hpp"
 #include "checker/verify/reactions.hpp"
 
 namespace ceu::verify {
@@ -11,14 +15,34 @@ namespace {
 std::optional<std::string> attempt(Ledger& ledger, std::string_view stage,
                                    const std::function<void()>& work) {
   ledger.report_progress(stage);
-  try {
-    work();
-  } catch (const smt::TooLarge& limit) {
-    return limit.what();
-  } catch (const smt::OutOfTime& limit) {
-    return limit.what();
+  return smt::within_limits(work);
+}
+
+// Without the program's effects, nothing rules out races, chains of spawns, or writes by native statements.
+void assume_the_worst(Ledger& ledger, const Options& options, Findings& findings) {
+  const core::Program& program = ledger.program();
+  memory::for_each_statement(program, [&](core::CodeId code, core::StmtId id) {
+    if (std::holds_alternative<core::stmt::Evaluate>(program[id].node)) findings.scribblers.insert(id);
+    const auto* spawn = std::get_if<core::stmt::Spawn>(&program[id].node);
+    if (spawn != nullptr && code != core::Program::root && !graph::has_own_pool(program, code, *spawn))
+      ledger.require_end_of_chain(id);
+  });
+  if (options.exclusive)
+    ledger.require({core::FaultKind::race, {}}, {}, "parallel trails touch one location in one reaction");
+}
+
+// The last stage proves that a loop which nests deeper in each round ends only if it stays shallow. That the
+// machine saw it end says no such thing.
+void account_for_stack(Ledger& ledger, const Findings& findings, const Exploration& exploration) {
+  if (!ledger.emit_depth || !findings.nesting.empty())
+    ledger.assumptions.emplace_back(
+        "the C stack has room for emits, kills and spawns that nest in each other");
+  for (const auto& [statement, depth] : exploration.depths) {
+    if (depth <= encode::max_broadcast_depth || !findings.nesting.contains(statement)) continue;
+    const Topic topic{core::FaultKind::unbounded_memory, ledger.program()[statement].span};
+    ledger.require(topic, statement, "the C stack grows each time that this runs again, until it overflows");
+    ledger.explain(topic, fmt::format("emits, kills or spawns may nest {} deep here", depth));
   }
-  return std::nullopt;
 }
 
 // A reaction that never repeats a configuration counts as endless once it has taken the machine's step limit.
@@ -68,14 +92,7 @@ Result verify(const core::Program& program, const Options& options) {
 
   std::optional<std::string> reason =
       attempt(ledger, "proving trail by trail", [&] { prove_trails(ledger, options, session, findings); });
-  if (!findings.surveyed) {
-    // Without its effects, neither the program's races nor what its native statements write are known.
-    for (core::StmtId id : program.stmts.ids()) {
-      if (std::holds_alternative<core::stmt::Evaluate>(program[id].node)) findings.scribblers.insert(id);
-    }
-    if (options.exclusive)
-      ledger.require({core::FaultKind::race, {}}, {}, "parallel trails touch one location in one reaction");
-  }
+  if (!findings.surveyed) assume_the_worst(ledger, options, findings);
   stand.scribblers = findings.scribblers;
   if (options.simulate && !ledger.open().empty())
     attempt(ledger, "running on random inputs", [&] { exploration = explore(ledger, stand); });
@@ -91,6 +108,7 @@ Result verify(const core::Program& program, const Options& options) {
     attempt(ledger, "running on long inputs", [&] { explore_deeply(ledger, stand); });
   }
   attempt(ledger, "running long reactions", [&] { try_suspects(ledger, stand, exploration.suspects); });
+  account_for_stack(ledger, findings, exploration);
   if (stand.deadline.passed()) reason = smt::OutOfTime().what();
   return ledger.close(reason.value_or("neither a proof nor a counterexample was found"));
 }

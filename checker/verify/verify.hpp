@@ -29,7 +29,7 @@ struct Obligation {
   core::FaultKind kind;
   Span span;
   // The `Check`s, `Loop`s or `ForEach`s that it covers. For recursion and for `shared_alias`, the `Call`s and
-  // `Spawn`s; for a `race`, the accesses; for a vector or pool, none.
+  // `Spawn`s, as for instances that start each other; for a `race`, the accesses; for a vector or pool, none.
   std::vector<core::StmtId> statements;
   Status status = Status::unknown;
   std::string message;             // What goes wrong, if it does.
@@ -77,7 +77,7 @@ struct Options {
 struct Result {
   std::vector<Obligation> obligations;  // In the order of the text.
   Memory memory;
-  std::vector<std::string> assumptions;  // What was taken on trust about native code.
+  std::vector<std::string> assumptions;  // What was taken on trust about native code and the C stack.
 
   // Violated if any obligation is, else unknown if any is.
   Status status() const;

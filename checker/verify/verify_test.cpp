@@ -5,6 +5,7 @@
 //     // OPTIONS: ...       --exclusive, --overflow or --target NAME
 #include "checker/verify/verify.hpp"
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -256,6 +257,144 @@ TEST(Verify, EmitsNestAsDeepAsTheirChain) {
   const std::string restarts =
       "var int i; loop i in [1 -> 99] do par/or do await a; with emit a; await FOREVER; end end escape 0;";
   EXPECT_EQ(Verified(start + restarts).result.memory.emit_depth, std::nullopt);
+}
+
+TEST(Verify, ALoopThatNestsDeeperInEachRoundIsSafeOnlyIfShallow) {
+  const std::string start =
+      "input none A; event none a; code/await Idle (none) -> none do await FOREVER; end ";
+  for (const std::string round :
+       {"par/or do await a; with emit a; await FOREVER; end",
+        "var&? Idle idle = spawn Idle(); par/or do await idle; with kill idle; await FOREVER; end"}) {
+    const auto loop = [&](const std::string& count) {
+      return fmt::format("var int i; loop i in [1 -> {}] do {} end escape 0;", count, round);
+    };
+    const Result shallow = Verified(start + loop("5")).result;
+    EXPECT_EQ(shallow.status(), Status::proved) << round;
+    EXPECT_EQ(shallow.assumptions.size(), 1U) << round;
+    EXPECT_EQ(Verified(start + loop("1000"))[FaultKind::unbounded_memory].reason,
+              "emits, kills or spawns may nest 1000 deep here");
+    EXPECT_EQ(Verified(start + "await A;" + loop("1000")).result.status(), Status::unknown) << round;
+  }
+  const Result plain = Verified(start + "loop do par/or do await a; with await A; emit a; end end").result;
+  EXPECT_EQ(plain.status(), Status::proved);
+  EXPECT_TRUE(plain.assumptions.empty());
+}
+
+const std::string events = "input none A; event none e; event none f; var int zero = 0;";
+
+TEST(Verify, AReactionMayBeEndlessAlthoughEveryRoundAwaits) {
+  const std::string brief =
+      "code/await Brief (none) -> none do await (outer.zero)us; await (outer.zero)us; end pool[4] Brief p;";
+  const std::vector<std::string> programs{
+      // One branch wakes the other.
+      events + "await A; loop do par/and do await e; with emit e; end end",
+      // The emitter is aborted as its block ends.
+      events + R"(await A;
+        loop do spawn do await e; emit f; end par/or do await f; with emit e; await FOREVER; end end)",
+      // Each loop has gone round by the time that the other wakes it.
+      events + R"(event none g; event none h;
+        par do loop do watching g do await e; emit h; emit f; end end
+        with loop do watching h do await f; emit g; emit e; end end with await A; emit e; end)",
+      events + R"(par do loop do await e; await (zero)us; emit f; end
+        with loop do await f; await (zero)us; emit e; end with await A; emit e; end)",
+      events + R"(code/await Echo (none) -> none do await (outer.zero)us; emit outer.e; end pool[4] Echo p;
+        par do loop do await e; spawn Echo() in p; end with await A; emit e; end)",
+      // An iterator never catches up with its pool.
+      events + brief + R"(await A; spawn Brief() in p;
+        var&? Brief one; loop one in p do await (zero)us; spawn Brief() in p; end await FOREVER;)",
+      events + brief + R"(par do loop do await e; await (zero)us; spawn Brief() in p; end
+        with await A; spawn Brief() in p; var&? Brief one; loop one in p do emit e; await (zero)us; end end)"};
+  Options options = patient;
+  options.simulate = false;
+  const auto may_be_endless = [](const Obligation& obligation) {
+    return obligation.kind == FaultKind::endless_reaction && obligation.status != Status::proved;
+  };
+  for (const std::string& text : programs)
+    EXPECT_TRUE(std::ranges::any_of(Verified(text, options).result.obligations, may_be_endless)) << text;
+}
+
+TEST(Verify, InstancesMaySpawnEachOtherForEverWithoutALoop) {
+  const std::string by_timer = events + R"(
+    code/await Link (pool&[] Link p) -> none do await (outer.zero)us; spawn Link(&p) in p; end
+    pool[3] Link p; await A; spawn Link(&p) in p; await FOREVER;)";
+  const std::string by_emit = events + R"(
+    code/await Link (pool&[] Link p) -> none do
+      par/or do await outer.e; await outer.e; with await outer.e; spawn Link(&p) in p; emit outer.e; end
+    end
+    pool[3] Link p; await A; spawn Link(&p) in p; emit e; await FOREVER;)";
+  for (const std::string& text : {by_timer, by_emit}) {
+    // The later stages take long to give up.
+    std::atomic<bool> stop = false;
+    Options options = patient;
+    options.interrupted = &stop;
+    options.on_progress = [&](const Progress& now) { stop = now.stage != "proving trail by trail"; };
+    EXPECT_EQ(Verified(text, options)[FaultKind::endless_reaction].status, Status::unknown);
+    EXPECT_EQ(Verified(text, {.timeout = {}})[FaultKind::endless_reaction].status, Status::unknown);
+  }
+}
+
+TEST(Verify, TheMachineMayBlameALoopThatAnotherKeepsWaking) {
+  const Verified verified(
+      events + "par do loop do await e; end with await A; par do loop do emit e; end with end end");
+  EXPECT_EQ(verified.result.status(), Status::violated);
+}
+
+TEST(Verify, AFaultAtTheEndOfALongOnlyRunIsFound) {
+  const Verified verified(
+      "var int i; var int k = 1; loop i in [1 -> 100000] do k = (k * 7 + 3) % 1000; end escape 1 / (k - 1);");
+  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::violated);
+}
+
+TEST(Verify, AnInterruptMayComeBeforeItsBlockEnds) {
+  const Verified verified("var int n = 1; do spawn async/isr [1] do outer.n = 0; end end escape 1 / n;");
+  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown);
+}
+
+TEST(Verify, NativeCodeMayWriteFromAnyOperand) {
+  for (const std::string middle :
+       {"await async (n) do emit A(_fill(&&n)); end", "await async (n) do emit (_fill(&&n))ms; end",
+        "spawn async/isr [_fill(&&n)] do end await A;"}) {
+    const Verified verified("native/nohold _fill; input int A; var int n = 1;" + middle + " escape 1 / n;");
+    EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown) << middle;
+  }
+}
+
+std::optional<std::uint64_t> bound_of(const std::string& name, const std::string& text) {
+  const std::vector<Container> containers = Verified(text).result.memory.containers;
+  const auto found = std::ranges::find(containers, name, &Container::name);
+  return found == containers.end() ? std::nullopt : found->max;
+}
+
+TEST(Verify, ARecursionDeepensWhoeverSpawnsIntoIt) {
+  EXPECT_EQ(bound_of("Node", R"(
+    input none A; code/await Node (none) -> (pool[1] Node kids) -> NEVER do await FOREVER; end
+    pool[1] Node top; var&? Node a = spawn Node() in top; await A;
+    var&? Node b = spawn Node() in a!.kids; spawn Node() in b!.kids; await FOREVER;)")
+                .value_or(3),
+            3U);
+}
+
+TEST(Verify, ACodeRecursAsDeepAsTheRecursionAroundIt) {
+  EXPECT_GE(bound_of("Inner", R"(
+    input none A; code/tight/recursive Outer (var int n) -> int;
+    code/tight/recursive Inner (var int n) -> int do
+      if n > 100 then escape call/recursive Inner(n); end escape call/recursive Outer(n);
+    end
+    code/tight/recursive Outer (var int n) -> int do
+      if n <= 0 or n > 5 then escape 0; end escape call/recursive Inner(n - 1);
+    end
+    await A; escape call/recursive Outer(5);)"),
+            5U);
+}
+
+TEST(Verify, DataThatDoublesAtEachLevelIsTooLargeToModel) {
+  std::string text = "input int A; data Level0 with var[] int v; end ";
+  for (int level = 1; level <= 40; ++level)
+    text += fmt::format("data Level{0} with var Level{1} a; var Level{1} b; end ", level, level - 1);
+  Options options = patient;
+  options.simulate = false;
+  const Verified verified(text + "var Level40? all; var int n = await A; escape 1 / n;", options);
+  EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "the program is too large to model");
 }
 
 }  // namespace
