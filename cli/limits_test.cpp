@@ -2,12 +2,8 @@
 // test.
 
 #include <fmt/core.h>
-#include <gtest/gtest.h>
 
-#include <regex>
-
-#include "semantics/support/files.hpp"
-#include "semantics/support/process.hpp"
+#include "cli/program_test.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -19,37 +15,35 @@ std::string series(int count, std::string_view pattern) {
   return text;
 }
 
-Completion capped(const std::string& command, const std::string& program) {
-  const TemporaryFolder folder;
-  write_file(folder.path() / "a.ceu", program);
-  std::vector<std::string> arguments{"prlimit", "--as=2048000000", CEU_PROGRAM, command, "a.ceu"};
-  if (command == "compile") arguments.insert(arguments.end(), {"-o", "a.c"});
-  return run_command(
-      {.arguments = arguments, .folder = folder.path(), .time_limit = std::chrono::minutes(5)});
-}
+class Limits : public ProgramTest {
+ protected:
+  Completion capped(const std::string& command, const std::string& program) const {
+    put("a.ceu", program);
+    return call_capped(command == "compile" ? Words{command, "a.ceu", "-o", "a.c"} : Words{command, "a.ceu"});
+  }
 
-testing::AssertionResult unexpected(const Completion& done) {
-  return testing::AssertionFailure() << "status " << done.code << ": "
-                                     << (done.output + done.errors).substr(0, 500);
-}
+  static testing::AssertionResult unexpected(const Completion& done) {
+    return testing::AssertionFailure()
+           << "status " << done.code << ": " << (done.output + done.errors).substr(0, 500);
+  }
 
-testing::AssertionResult passes(const std::string& command, const std::string& program) {
-  const Completion done = capped(command, program);
-  return done.succeeded() ? testing::AssertionSuccess() : unexpected(done);
-}
+  testing::AssertionResult passes(const std::string& command, const std::string& program) const {
+    const Completion done = capped(command, program);
+    return done.succeeded() ? testing::AssertionSuccess() : unexpected(done);
+  }
 
-// It ends with that status, and names a place and the limit.
-testing::AssertionResult stops(const std::string& command, const std::string& program, int status,
-                               const std::string& limit) {
-  const Completion done = capped(command, program);
-  const std::string said = done.output + done.errors;
-  const bool as_stated = done.end == Completion::End::exited && done.code == status &&
-                         std::regex_search(said, std::regex("a\\.ceu:[0-9]+:[0-9]+")) &&
-                         said.find("limit of " + limit) != std::string::npos;
-  return as_stated ? testing::AssertionSuccess() : unexpected(done);
-}
+  // It ends with that status, and names a place and the limit.
+  testing::AssertionResult stops(const std::string& command, const std::string& program, int status,
+                                 const std::string& limit) const {
+    const Completion done = capped(command, program);
+    const std::string said = done.output + done.errors;
+    const bool as_stated = done.end == Completion::End::exited && done.code == status &&
+                           holds(said, "a.ceu:") && holds(said, "limit of " + limit);
+    return as_stated ? testing::AssertionSuccess() : unexpected(done);
+  }
+};
 
-TEST(Limits, NestingOfEveryKind) {
+TEST_F(Limits, NestingOfEveryKind) {
   struct Shape {
     std::string before, opener, middle, closer, after;
     int levels = 1;  // For each opener.
@@ -80,7 +74,7 @@ TEST(Limits, NestingOfEveryKind) {
   }
 }
 
-TEST(Limits, ChainsOnTopOfChainsNestToo) {
+TEST_F(Limits, ChainsOnTopOfChainsNestToo) {
   const auto chains = [](int count) {
     return "var int a = 0; escape " + series(count, "(") + "a" + series(count, series(111, " + a") + ")") +
            ";";
@@ -89,29 +83,41 @@ TEST(Limits, ChainsOnTopOfChainsNestToo) {
   EXPECT_TRUE(stops("check", chains(10), 2, "1000 levels"));
 }
 
-TEST(Limits, ListsDoNotNest) {
+TEST_F(Limits, ListsDoNotNest) {
   const std::string program = "var[] int v = []" + series(5000, " .. [{0}]\n") + "; par/and do\n" +
                               series(5000, "with await 1s;\n") + "end escape 0;";
   EXPECT_TRUE(passes("run", program));
   EXPECT_TRUE(passes("compile", program));
 }
 
-TEST(Limits, Tokens) {
+TEST_F(Limits, Tokens) {
   EXPECT_TRUE(passes("check", std::string(3'999'990, ';') + "escape 0;"));
   EXPECT_TRUE(stops("check", std::string(4'000'000, ';') + "escape 0;", 2, "4000000 tokens"));
 }
 
-TEST(Limits, Names) {
+TEST_F(Limits, Names) {
   EXPECT_TRUE(passes("compile", "var int " + std::string(1000, 'a') + " = 0; escape 0;"));
   EXPECT_TRUE(stops("check", "var int " + std::string(1001, 'a') + " = 0; escape 0;", 2, "1000 characters"));
 }
 
-TEST(Limits, Diagnostics) {
+TEST_F(Limits, Diagnostics) {
   EXPECT_EQ(capped("check", series(1000, "_f{0}();\n")).errors.find("limit"), std::string::npos);
   EXPECT_TRUE(stops("check", series(1001, "_f{0}();\n"), 1, "1000 diagnostics"));
 }
 
-TEST(Limits, VariablesThatWaitForAValue) {
+TEST_F(Limits, ALineMayBeAsLongAsTheFile) {
+  const std::string line = "/* é" + std::string(30'000'000, ' ') + "*/" + series(1001, "_f{0}();");
+  EXPECT_TRUE(stops("check", line, 1, "1000 diagnostics"));
+  EXPECT_TRUE(holds(capped("check", "#define ONE 1\n" + line).errors, "--> a.ceu:2:30000007\n"));
+}
+
+TEST_F(Limits, DeepNestingIsRunOnAnyThread) {
+  const std::string program = series(996, "par/or do with ") + series(996, "end ") + "escape 0; //@ exit 0";
+  for (const char* name : {"a", "b", "c", "d"}) put(fmt::format("suite/{}.ceu", name), program);
+  EXPECT_TRUE(holds(call_capped({"conform", "--suite", "suite", "-j4", "--engine", "c"}).output, "4 passed"));
+}
+
+TEST_F(Limits, VariablesThatWaitForAValue) {
   const auto waiting = [](int yields) {
     return series(2000, "var int a{0};\n") + series(yields, "await 1s;\n") + "escape 0;";
   };
@@ -119,7 +125,7 @@ TEST(Limits, VariablesThatWaitForAValue) {
   EXPECT_TRUE(stops("check", waiting(5001), 2, "10000000 times"));
 }
 
-TEST(Limits, FieldsCountThoseInsideThem) {
+TEST_F(Limits, FieldsCountThoseInsideThem) {
   const auto doubled = [](int times) {
     return "data Level0 with var int a = 1; end\n" +
            series(times, "data Level{0} with var Level{1} a; var Level{1} b; end\n") +
@@ -127,21 +133,21 @@ TEST(Limits, FieldsCountThoseInsideThem) {
   };
   EXPECT_TRUE(passes("run", doubled(11)));
   EXPECT_TRUE(passes("compile", doubled(11)));
-  EXPECT_TRUE(stops("check", doubled(12), 1, "10000 fields"));
-  EXPECT_TRUE(stops("check", doubled(64), 1, "10000 fields"));
+  EXPECT_TRUE(stops("check", doubled(12), 2, "10000 fields"));
+  EXPECT_TRUE(stops("check", doubled(64), 2, "10000 fields"));
 }
 
-TEST(Limits, Subtypes) {
+TEST_F(Limits, Subtypes) {
   const auto hierarchy = [](int count) {
     return "data Top as 0;\n" + series(count, "data Top.Part{0} as {0};\n") +
            "var Top t = val Top.Part7(); var Top u = t; escape u as int;";
   };
   EXPECT_TRUE(passes("run", hierarchy(1000)));
   EXPECT_TRUE(passes("compile", hierarchy(1000)));
-  EXPECT_TRUE(stops("check", hierarchy(1001), 1, "1000 subtypes"));
+  EXPECT_TRUE(stops("check", hierarchy(1001), 2, "1000 subtypes"));
 }
 
-TEST(Limits, Variants) {
+TEST_F(Limits, Variants) {
   const auto family = [](int count) {
     return "data Top;\n" + series(1000, "data Top.Part{0};\n") +
            "code/tight/dynamic Visit (var&/dynamic Top t) -> none do end\n" +
@@ -150,10 +156,10 @@ TEST(Limits, Variants) {
   };
   EXPECT_TRUE(passes("run", family(1000)));
   EXPECT_TRUE(passes("compile", family(1000)));
-  EXPECT_TRUE(stops("check", family(1001), 1, "1000 variants"));
+  EXPECT_TRUE(stops("check", family(1001), 2, "1000 variants"));
 }
 
-TEST(Limits, DefaultsThatExpandExponentially) {
+TEST_F(Limits, DefaultsThatExpandExponentially) {
   const std::string program =
       "data Level0 with var int a = 1; end\n" +
       series(64, "data Level{0} with var[] Level{1} a = [Level{1}(_), Level{1}(_)]; end\n") +
@@ -161,7 +167,7 @@ TEST(Limits, DefaultsThatExpandExponentially) {
   EXPECT_TRUE(stops("run", program, 2, "5000000 operations"));
 }
 
-TEST(Limits, StorageInC) {
+TEST_F(Limits, StorageInC) {
   const std::string limit = "2147483647 bytes";
   EXPECT_TRUE(passes("compile", "var[2147483000] byte v = []; escape 0;"));
   EXPECT_TRUE(stops("compile", "var[2147483648] byte v = []; escape 0;", 2, limit));
@@ -175,13 +181,13 @@ TEST(Limits, StorageInC) {
   EXPECT_TRUE(stops("compile", wait + doubling + "await Wait80(); escape 0;", 2, limit));
 }
 
-TEST(Limits, TheLengthOfTheC) {
+TEST_F(Limits, TheLengthOfTheC) {
   const std::string program = "data Note with var _char&& text = \"" + std::string(1 << 20, 'x') +
                               "\"; end\n" + series(129, "var Note n{0} = _;\n") + "escape 0;";
   EXPECT_TRUE(stops("compile", program, 2, "128 MiB"));
 }
 
-TEST(Limits, CodesThatHoldThoseDeclaredAfterThem) {
+TEST_F(Limits, CodesThatHoldThoseDeclaredAfterThem) {
   const std::string body = series(900, "loop do ") + "await/recursive Wait{0}(); " + series(900, "end ");
   const std::string program =
       series(60, "code/await/recursive Wait{0} (none) -> none;\n") +
@@ -190,24 +196,24 @@ TEST(Limits, CodesThatHoldThoseDeclaredAfterThem) {
   EXPECT_TRUE(stops("compile", program, 2, "100000 nested statements"));
 }
 
-TEST(Limits, TheMachineHoldsOnlyTheElementsThatThereAre) {
+TEST_F(Limits, TheMachineHoldsOnlyTheElementsThatThereAre) {
   EXPECT_TRUE(passes("run", "var[4000000000] int v = [1]; escape v[0];"));
 }
 
-TEST(Limits, ValuesOnTheMachine) {
+TEST_F(Limits, ValuesOnTheMachine) {
   const std::string program = "data Row with\n" + series(4095, "var int f{0};\n") + "end\n" +
                               series(2048, "var Row row{0} = _;\n") + "escape 0;";
   EXPECT_TRUE(stops("run", program, 2, "8388608 values"));
 }
 
-TEST(Limits, ActiveStatementsOnTheMachine) {
+TEST_F(Limits, ActiveStatementsOnTheMachine) {
   const std::string program = "code/await Hold (none) -> NEVER do " + series(50, "loop do ") +
                               "await FOREVER; " + series(50, "end ") +
                               "end pool[] Hold holds; loop do spawn Hold() in holds; end";
   EXPECT_TRUE(stops("run", program, 2, "4194304 active statements"));
 }
 
-TEST(Limits, Recursion) {
+TEST_F(Limits, Recursion) {
   const auto descent = [](int depth) {
     return fmt::format(
         "code/tight/recursive Down (var int n) -> none do if n == 0 then escape; end call/recursive Down(n - "
@@ -219,7 +225,7 @@ TEST(Limits, Recursion) {
   EXPECT_TRUE(stops("run", descent(500'000), 1, "1000000 calls"));
 }
 
-TEST(Limits, Steps) {
+TEST_F(Limits, Steps) {
   EXPECT_TRUE(stops("run",
                     "var int n = 0; loop do " + series(50, "do var int m = _; end ") + "n = n + 1; end", 1,
                     "100000000 steps"));

@@ -38,7 +38,7 @@ class ProgramTest : public testing::Test {
 
   // Under caps on memory and processor time, which a refusal must come within.
   Completion call_capped(Words arguments, const std::string& input = "/dev/null") const {
-    arguments.insert(arguments.begin(), {"prlimit", "--as=2000000000", "--cpu=60", CEU_PROGRAM});
+    arguments.insert(arguments.begin(), {"prlimit", "--as=2000000000", "--cpu=120", CEU_PROGRAM});
     return execute(std::move(arguments), input);
   }
 

@@ -52,7 +52,7 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
   if (footprint.total && footprint.total != footprint.state)
     text += fmt::format(", or {} and no heap under `compile --verified`", *footprint.total);
   if (!memory.bounded) text += "; not proved bounded";
-  if (!memory.emit_depth) text += "; emits may nest to any depth";
+  if (!memory.emit_depth) text += "; no bound on the nesting of emits is known";
   if (memory.emit_depth > 0) text += fmt::format("; emits nest at most {} deep", *memory.emit_depth);
   text += "\n";
   std::size_t shown = 0;

@@ -6,7 +6,7 @@
 
 #include "codegen/c/application.hpp"
 #include "runtime/files.hpp"
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::codegen {
@@ -233,8 +233,8 @@ void limit_storage(Unit& unit) {
   const Program& program = unit.program;
   const auto limit = [&](const CType& type, const std::string& name, Span span) {
     if (type.shape.size.value_or(0) <= max_bytes) return;
-    core::refuse(*program.source, span,
-                 fmt::format("`{}` takes more than the limit of {} bytes in C", name, max_bytes));
+    refuse(*program.source, span,
+           fmt::format("`{}` takes more than the limit of {} bytes in C", name, max_bytes));
   };
   for (const VarId id : program.variables.ids()) {
     if (unit.plan.homes[id].kind != Home::Kind::nowhere && !program[id].temporary)
@@ -243,8 +243,8 @@ void limit_storage(Unit& unit) {
   for (const CodeId id : unit.plan.outline.codes()) {
     if (unit.plan.homes.has_frame(id)) limit(unit.frames.type(id), program[id].name, program[id].span);
   }
-  core::refuse(*program.source, program[Program::root].span,
-               fmt::format("a type of this program takes more than the limit of {} bytes in C", max_bytes));
+  refuse(*program.source, program[Program::root].span,
+         fmt::format("a type of this program takes more than the limit of {} bytes in C", max_bytes));
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "checker/rules/queries.hpp"
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::rules {
 namespace {
@@ -171,10 +171,10 @@ class Initialization {
     constexpr std::size_t max_carried = 10'000'000;
     findings_.carried += flow_.pending.size();
     if (findings_.carried <= max_carried) return;
-    core::refuse(subject_.source, span,
-                 fmt::format("variables without a value pass branches and yields more often than the limit "
-                             "of {} times; give them one where they are declared",
-                             max_carried));
+    refuse(subject_.source, span,
+           fmt::format("variables without a value pass branches and yields more often than the limit "
+                       "of {} times; give them one where they are declared",
+                       max_carried));
   }
 
   void yield(StmtId id) {

@@ -15,7 +15,8 @@ void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& lo
   if (diagnostics.has_errors()) return;
   const syntax::Tree tree = syntax::parse(*loaded.source, options.dialect, diagnostics);
   if (diagnostics.has_errors()) return;
-  const typing::Model model = typing::check_types(tree, options.dialect, options.target, diagnostics);
+  const typing::Model model =
+      typing::check_types(*loaded.source, tree, options.dialect, options.target, diagnostics);
   if (diagnostics.has_errors()) return;
 
   const rules::Subject subject{*loaded.source, tree, model, options.dialect, diagnostics};

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "semantics/syntax/lexer.hpp"
+#include "semantics/support/c_text.hpp"
 
 namespace ceu::rules {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 #include "semantics/support/error.hpp"
 
 namespace ceu::codegen {
@@ -103,8 +103,8 @@ void Frames::add_variables(Members& members, const std::vector<VarId>& variables
 Frames::Members Frames::members_of(StmtId id) {
   constexpr int max_depth = 100'000;
   if (++depth_ > max_depth) {
-    core::refuse(*program_.source, program_[id].span,
-                 fmt::format("codes hold each other past the limit of {} nested statements", max_depth));
+    refuse(*program_.source, program_[id].span,
+           fmt::format("codes hold each other past the limit of {} nested statements", max_depth));
   }
   Members members = plan_.outline.is_reactive(id) ? own_members(id) : Members{};
   std::vector<Members> alternatives;

@@ -5,8 +5,7 @@
 #include <algorithm>
 #include <cctype>
 
-#include "semantics/syntax/c_text.hpp"
-#include "semantics/syntax/lexer.hpp"
+#include "semantics/support/c_text.hpp"
 
 namespace ceu::codegen {
 namespace {
@@ -28,8 +27,6 @@ constexpr std::string_view library_macros =
     " si_overrun si_pid si_pkey si_ptr si_status si_stime si_syscall si_timerid si_uid si_upper si_utime"
     " si_value sigev_notify_attributes sigev_notify_function signgam st_atime st_ctime st_mtime stderr stdin"
     " stdout unix ";
-
-using syntax::is_word_character;
 
 std::string identifier(std::string_view name) {
   std::string result;
@@ -106,9 +103,9 @@ void Names::scan(std::string_view text) {
   std::string_view previous;
   bool after_define = false;
   for (std::size_t at = 0; at < text.size();) {
-    const std::string_view token = syntax::c_token(text, at);
+    const std::string_view token = c_token(text, at);
     const bool is_blank = std::isspace(static_cast<unsigned char>(token[0])) != 0 || token == "\\\n" ||
-                          syntax::skip_c_comment(text, at) > at;
+                          skip_c_comment(text, at) > at;
     at += token.size();
     if (is_blank) continue;
     if (is_word_character(token[0])) native_.emplace(token);

@@ -1,6 +1,6 @@
 #include "codegen/c/unit.hpp"
 
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::codegen {
 
@@ -28,8 +28,8 @@ std::string Unit::function(const std::string& name, std::function<void(Function&
 void Unit::limit_size(const Writer& unfinished, Span span) const {
   constexpr std::size_t max_mebibytes = 128;
   if (definitions_.size() + unfinished.size() <= max_mebibytes << 20) return;
-  core::refuse(*program.source, span,
-               fmt::format("the generated C is longer than the limit of {} MiB", max_mebibytes));
+  refuse(*program.source, span,
+         fmt::format("the generated C is longer than the limit of {} MiB", max_mebibytes));
 }
 
 void Unit::write_functions() {

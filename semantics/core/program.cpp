@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "semantics/support/match.hpp"
-#include "semantics/syntax/parts.hpp"
+#include "semantics/support/parts.hpp"
 
 namespace ceu::core {
 namespace {

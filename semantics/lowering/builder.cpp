@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "semantics/core/arithmetic.hpp"
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::lowering {
 

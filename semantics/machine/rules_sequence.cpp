@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "semantics/core/limit.hpp"
 #include "semantics/machine/printf.hpp"
 #include "semantics/machine/stepper.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::machine {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "semantics/core/limit.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::machine {
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <array>
-#include <tuple>
+#include <climits>
 
 namespace ceu {
 namespace {
@@ -70,26 +70,28 @@ std::vector<Diagnostic> Diagnostics::sorted() const {
   return result;
 }
 
-std::string render_excerpt(const Source& source, Span span, std::string_view label) {
+std::string render_excerpt(const Source& source, Span span) {
   constexpr std::size_t margin = 100;  // How much of a very long line is shown on each side of the caret.
   const Place place = source.locate(span);
-  const std::vector<std::string> line = characters_of(source.line_at(place));
-  const std::size_t caret = std::min<std::size_t>(place.column - 1, line.size());
-  const std::size_t last = std::min(line.size(), caret + margin);
+  constexpr std::size_t bytes = 4 * margin;  // A character has at most four.
+  const auto [before, after] = source.line_around(span);
+  std::vector<std::string> left =
+      characters_of(before.substr(before.size() - std::min(before.size(), bytes)));
+  std::vector<std::string> right = characters_of(after.substr(0, bytes));
+  if (left.size() > margin) left.erase(left.begin(), left.end() - margin);
+  if (right.size() > margin) right.resize(margin);
   const Place end = source.locate({std::max(span.end, span.begin + 1) - 1, span.end});
   const bool one_line = end.file == place.file && end.line == place.line;
-  const std::size_t stop = std::min(last, one_line ? static_cast<std::size_t>(end.column) : last);
+  const int width =
+      std::min(static_cast<int>(right.size()), one_line ? end.column - place.column + 1 : INT_MAX);
 
-  std::string shown;
+  const std::string shown = fmt::format("{}{}", fmt::join(left, ""), fmt::join(right, ""));
   std::string marks;
-  for (std::size_t i = caret - std::min(caret, margin); i < last; ++i) {
-    shown += line[i];
-    if (i < caret) marks += line[i] == "\t" ? '\t' : ' ';
-  }
-  marks.append(std::max(stop, caret + 1) - caret, '^');
+  for (const std::string& character : left) marks += character == "\t" ? '\t' : ' ';
+  marks.append(std::max(width, 1), '^');
   const std::string gutter(std::to_string(place.line).size(), ' ');
-  return fmt::format("{0}--> {1}:{2}:{3}\n{0} |\n{2} | {4}\n{0} | {5}{6}{7}\n", gutter, place.file,
-                     place.line, place.column, shown, marks, label.empty() ? "" : " ", label);
+  return fmt::format("{0}--> {1}:{2}:{3}\n{0} |\n{2} | {4}\n{0} | {5}\n", gutter, place.file, place.line,
+                     place.column, shown, marks);
 }
 
 std::string render(const Source& source, const Diagnostic& diagnostic) {

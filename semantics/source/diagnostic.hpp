@@ -101,8 +101,8 @@ class Diagnostics {
   int errors_ = 0;
 };
 
-// The place, the source line and a caret under the span, with `label` beside the caret.
-std::string render_excerpt(const Source& source, Span span, std::string_view label = "");
+// The place, the source line and a caret under the span.
+std::string render_excerpt(const Source& source, Span span);
 std::string render(const Source& source, const Diagnostic& diagnostic);
 
 }  // namespace ceu

@@ -1,24 +1,24 @@
 #include "semantics/source/source.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <optional>
 
 #include "semantics/source/line_marker.hpp"
+#include "semantics/support/c_text.hpp"
 #include "semantics/support/encoding.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu {
 namespace {
 
-bool is_word(char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || c == '_'; }
+constexpr std::size_t stride = 256;
 
 // Words and single marks.
 std::vector<std::string_view> pieces_of(std::string_view line) {
   std::vector<std::string_view> pieces;
   for (std::size_t at = 0, end = 0; at < line.size(); at = end) {
     end = at + 1;
-    while (is_word(line[at]) && end < line.size() && is_word(line[end])) ++end;
+    while (is_word_character(line[at]) && end < line.size() && is_word_character(line[end])) ++end;
     if (line[at] != ' ' && line[at] != '\t') pieces.push_back(line.substr(at, end - at));
   }
   return pieces;
@@ -28,7 +28,9 @@ std::vector<std::string_view> pieces_of(std::string_view line) {
 // that came out of a macro maps to the macro's name.
 std::size_t original_offset(std::string_view expanded, std::size_t offset, std::string_view original) {
   constexpr std::size_t max_cells = 250'000;
-  if (expanded == original) return offset;
+  constexpr std::size_t longest = 10'000;
+  if (std::max(expanded.size(), original.size()) > longest || expanded == original)
+    return std::min(offset, original.size());
   const auto from = pieces_of(expanded);
   const auto to = pieces_of(original);
   if (to.empty() || from.size() * to.size() > max_cells) return std::min(offset, original.size());
@@ -67,6 +69,15 @@ void Source::add_file(const std::string& name, std::string text) {
   for (std::uint32_t at = 0; at < file.text.size(); ++at) {
     if (file.text[at] == '\n') file.line_starts.push_back(at + 1);
   }
+  file.characters = {0};
+  for (std::size_t at = 0; at < file.text.size(); at += stride)
+    file.characters.push_back(file.characters.back() +
+                              count_characters(std::string_view(file.text).substr(at, stride)));
+}
+
+int Source::File::characters_before(std::size_t offset) const {
+  return characters[offset / stride] +
+         count_characters(std::string_view(text).substr(offset - offset % stride, offset % stride));
 }
 
 Source Source::plain(std::string name, std::string text) {
@@ -110,23 +121,35 @@ const Source::Line& Source::line_of(Span span) const {
   return *std::prev(after);
 }
 
+std::string_view Source::original_of(const Line& line) const {
+  const auto entry = files_.find(file_names_[line.file]);
+  const auto number = static_cast<std::size_t>(line.number);
+  if (entry == files_.end() || number > entry->second.line_starts.size()) return {};
+  const File& file = entry->second;
+  const std::size_t end = number < file.line_starts.size() ? file.line_starts[number] - 1 : file.text.size();
+  return std::string_view(file.text).substr(0, end).substr(file.line_starts[number - 1]);
+}
+
+std::pair<std::string_view, std::string_view> Source::line_around(Span span) const {
+  const Line& line = line_of(span);
+  std::string_view expanded = text(
+      {line.begin, &line == &lines_.back() ? static_cast<std::uint32_t>(text_.size()) : (&line + 1)->begin});
+  if (expanded.ends_with('\n')) expanded.remove_suffix(1);
+  const std::string_view original = original_of(line);
+  const std::size_t offset =
+      std::min(original_offset(expanded, span.begin - line.begin, original), original.size());
+  return {original.substr(0, offset), original.substr(offset)};
+}
+
 Place Source::locate(Span span) const {
   const Line& line = line_of(span);
   Place place{file_names_[line.file], line.number, 1};
-  const std::string_view rest = std::string_view(text_).substr(line.begin);
-  const std::string_view original = line_at(place);
-  const std::size_t offset =
-      original_offset(rest.substr(0, rest.find('\n')), span.begin - line.begin, original);
-  place.column += count_characters(original.substr(0, offset));
+  if (const std::string_view before = line_around(span).first; !before.empty()) {
+    const File& file = files_.at(place.file);
+    const std::size_t start = file.line_starts[line.number - 1];
+    place.column += file.characters_before(start + before.size()) - file.characters_before(start);
+  }
   return place;
-}
-
-std::string_view Source::line_at(const Place& place) const {
-  const auto file = files_.find(place.file);
-  if (file == files_.end() || static_cast<std::size_t>(place.line - 1) >= file->second.line_starts.size())
-    return {};
-  const auto rest = std::string_view(file->second.text).substr(file->second.line_starts[place.line - 1]);
-  return rest.substr(0, rest.find('\n'));
 }
 
 }  // namespace ceu

@@ -5,6 +5,7 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace ceu {
@@ -42,13 +43,17 @@ class Source {
 
   Place locate(Span span) const;
   const std::string& file_of(Span span) const { return file_names_[line_of(span).file]; }
-  // The line that holds `place`, as the user wrote it.
-  std::string_view line_at(const Place& place) const;
+  // The line where the span starts, as the user wrote it: what comes before the span, and the rest.
+  std::pair<std::string_view, std::string_view> line_around(Span span) const;
 
  private:
   struct File {
     std::string text;
     std::vector<std::uint32_t> line_starts;
+    std::vector<int>
+        characters;  // Before each `stride` bytes, so that a column in a long line is quick to find.
+
+    int characters_before(std::size_t offset) const;
   };
   struct Line {
     std::uint32_t begin;  // In `text_`.
@@ -57,6 +62,7 @@ class Source {
   };
 
   const Line& line_of(Span span) const;
+  std::string_view original_of(const Line& line) const;
   void add_file(const std::string& name, std::string text);
 
   std::string name_;

@@ -7,6 +7,8 @@
 #include <charconv>
 #include <unordered_set>
 
+#include "semantics/support/c_text.hpp"
+
 namespace ceu::syntax {
 namespace {
 
@@ -52,8 +54,6 @@ std::string_view without_blanks(std::string_view text) {
 }
 
 }  // namespace
-
-bool is_word_character(char c) { return is_digit(c) || is_lower(c) || is_upper(c) || c == '_'; }
 
 Token Lexer::token_at(std::uint32_t offset) {
   const std::uint32_t at = skip_blanks(offset);

@@ -62,8 +62,6 @@ class Lexer {
   std::map<Span, Span> macros_;
 };
 
-bool is_word_character(char c);
-
 // The bytes of a string token, with C's escapes.
 std::string decode_string(const Token& token);
 

@@ -3,7 +3,7 @@
 
 #include <utility>
 
-#include "semantics/syntax/c_text.hpp"
+#include "semantics/support/c_text.hpp"
 #include "semantics/syntax/parser.hpp"
 
 namespace ceu::syntax {

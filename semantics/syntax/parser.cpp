@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "semantics/support/error.hpp"
+#include "semantics/source/limit.hpp"
 
 namespace ceu::syntax {
 namespace {
@@ -56,14 +56,9 @@ Tree Parser::parse_program() {
   return std::move(tree_);
 }
 
-void Parser::refuse(Span span, std::string_view excess) const {
-  const Place place = source_.locate(span);
-  throw UserError(fmt::format("{}:{}:{}: {}", place.file, place.line, place.column, excess));
-}
-
 void Parser::limit_nesting(int levels, Span span) const {
   if (levels > max_nesting)
-    refuse(span, fmt::format("the program nests past the limit of {} levels", max_nesting));
+    refuse(source_, span, fmt::format("the program nests past the limit of {} levels", max_nesting));
 }
 
 void Parser::Nesting::deepen() { parser_.limit_nesting(++parser_.depth_, parser_.token_.span); }
@@ -79,9 +74,11 @@ void Parser::resume_at(std::uint32_t offset) {
   token_ = lexer_.token_at(offset);
   previous_ = {offset - std::min(offset, 1U), offset};
   if (++tokens_ > max_tokens)
-    refuse(token_.span, fmt::format("the program is longer than the limit of {} tokens", max_tokens));
+    refuse(source_, token_.span,
+           fmt::format("the program is longer than the limit of {} tokens", max_tokens));
   if (token_.text.size() > max_name_length && !at(TokenKind::string) && !at(TokenKind::number))
-    refuse(token_.span, fmt::format("this name is longer than the limit of {} characters", max_name_length));
+    refuse(source_, token_.span,
+           fmt::format("this name is longer than the limit of {} characters", max_name_length));
 }
 
 bool Parser::accept(std::string_view text) {

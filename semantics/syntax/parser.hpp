@@ -49,7 +49,6 @@ class Parser {
   Diagnostic expected(std::string_view what) const;
   [[noreturn]] static void fail(Diagnostic diagnostic) { throw SyntaxError{std::move(diagnostic)}; }
   void report(Diagnostic diagnostic);
-  [[noreturn]] void refuse(Span span, std::string_view excess) const;
   void limit_nesting(int levels, Span span) const;
   void require(bool Dialect::* feature, Span span, std::string_view what, std::string_view instead);
   bool skip_statement(std::uint32_t from);

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "semantics/support/match.hpp"
-#include "semantics/syntax/parts.hpp"
+#include "semantics/support/parts.hpp"
 
 namespace ceu::syntax {
 namespace {

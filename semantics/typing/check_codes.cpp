@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "semantics/source/limit.hpp"
 #include "semantics/typing/checker.hpp"
 
 namespace ceu::typing {
@@ -146,9 +147,8 @@ void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
   if (node.dynamic) {
     code.family = first;
     if (model_[first].variants.size() == max_variants) {
-      report(Kind::out_of_range, node.name.span, "`{}` has more than the limit of {} variants",
-             node.name.text, max_variants);
-      return;
+      refuse(source_, node.name.span,
+             fmt::format("`{}` has more than the limit of {} variants", node.name.text, max_variants));
     }
     model_.codes[first].variants.push_back(again);
     return check_body(again, node.body, statement);

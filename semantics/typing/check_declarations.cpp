@@ -1,5 +1,6 @@
 // Declarations of entities, external events, native symbols and data.
 #include "semantics/core/arithmetic.hpp"
+#include "semantics/source/limit.hpp"
 #include "semantics/support/match.hpp"
 #include "semantics/typing/checker.hpp"
 
@@ -314,10 +315,9 @@ void Checker::add_fields(DataId data, const stmt::DeclareData& node) {
     add_field(data, declaration);
     if (fields.size() > before) count += 1 + field_counts_[held_data(model_[fields.back()])];
     if (count <= max_fields) continue;
-    report(Kind::out_of_range, tree_[declaration].name.span,
-           "`{}` has more than the limit of {} fields, counting those inside its fields", node.name.text,
-           max_fields);
-    return;
+    refuse(source_, tree_[declaration].name.span,
+           fmt::format("`{}` has more than the limit of {} fields, counting those inside its fields",
+                       node.name.text, max_fields));
   }
   field_counts_[data] = count;
 }
@@ -329,8 +329,8 @@ void Checker::add_subtype(DataId data) {
   model_.datas[top].children.push_back(data);
   while (model_[top].parent) top = model_[top].parent;
   if (subtype_counts_[top]++ == max_subtypes) {
-    report(Kind::out_of_range, model_[data].name.span, "`{}` has more than the limit of {} subtypes",
-           model_[top].name.text, max_subtypes);
+    refuse(source_, model_[data].name.span,
+           fmt::format("`{}` has more than the limit of {} subtypes", model_[top].name.text, max_subtypes));
   }
 }
 

@@ -18,14 +18,18 @@ std::vector<std::string_view> names_in(const std::map<std::string, Symbol>& symb
 
 }  // namespace
 
-Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
-                  Diagnostics& diagnostics) {
-  return Checker(tree, dialect, target, diagnostics).check_program();
+Model check_types(const Source& source, const syntax::Tree& tree, const Dialect& dialect,
+                  const core::Target& target, Diagnostics& diagnostics) {
+  return Checker(source, tree, dialect, target, diagnostics).check_program();
 }
 
-Checker::Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
-                 Diagnostics& diagnostics)
-    : tree_(tree), dialect_(dialect), diagnostics_(diagnostics), model_{.types = core::Types(target)} {
+Checker::Checker(const Source& source, const syntax::Tree& tree, const Dialect& dialect,
+                 const core::Target& target, Diagnostics& diagnostics)
+    : source_(source),
+      tree_(tree),
+      dialect_(dialect),
+      diagnostics_(diagnostics),
+      model_{.types = core::Types(target)} {
   model_.exprs.resize(tree.exprs.size());
 }
 

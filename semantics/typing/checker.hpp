@@ -14,7 +14,7 @@ namespace ceu::typing {
 
 class Checker {
  public:
-  Checker(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
+  Checker(const Source& source, const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
           Diagnostics& diagnostics);
   Model check_program();
 
@@ -197,6 +197,7 @@ class Checker {
   ExprInfo option(const syntax::expr::Unary& node, ExprId id);
   void comparable(const syntax::expr::Binary& node);
 
+  const Source& source_;
   const syntax::Tree& tree_;
   const Dialect& dialect_;
   Diagnostics& diagnostics_;

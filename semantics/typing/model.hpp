@@ -140,7 +140,7 @@ struct Model {
   std::string show(TypeId type) const;
 };
 
-Model check_types(const syntax::Tree& tree, const Dialect& dialect, const core::Target& target,
-                  Diagnostics& diagnostics);
+Model check_types(const Source& source, const syntax::Tree& tree, const Dialect& dialect,
+                  const core::Target& target, Diagnostics& diagnostics);
 
 }  // namespace ceu::typing

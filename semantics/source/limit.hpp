@@ -6,7 +6,7 @@
 #include "semantics/source/source.hpp"
 #include "semantics/support/error.hpp"
 
-namespace ceu::core {
+namespace ceu {
 
 // `excess` says what is past which limit.
 [[noreturn]] inline void refuse(const Source& source, Span span, std::string_view excess) {
@@ -14,4 +14,4 @@ namespace ceu::core {
   throw UserError(fmt::format("{}:{}:{}: {}", place.file, place.line, place.column, excess));
 }
 
-}  // namespace ceu::core
+}  // namespace ceu

@@ -1,10 +1,8 @@
-#include "semantics/syntax/c_text.hpp"
+#include "semantics/support/c_text.hpp"
 
 #include <algorithm>
 
-#include "semantics/syntax/lexer.hpp"
-
-namespace ceu::syntax {
+namespace ceu {
 
 std::size_t skip_c_comment(std::string_view text, std::size_t at) {
   if (text.substr(at, 2) == "//") return std::min(text.find('\n', at), text.size());
@@ -24,4 +22,4 @@ std::string_view c_token(std::string_view text, std::size_t at) {
   return text.substr(0, text[0] == '\\' ? 2 : 1);
 }
 
-}  // namespace ceu::syntax
+}  // namespace ceu
