@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "checker/memory/growth.hpp"
+#include "checker/verify/growth.hpp"
 #include "checker/verify/induction.hpp"
 #include "checker/verify/unrolling.hpp"
 

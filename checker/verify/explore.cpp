@@ -1,7 +1,7 @@
 #include "checker/verify/explore.hpp"
 
 #include "checker/memory/containers.hpp"
-#include "checker/memory/growth.hpp"
+#include "checker/verify/growth.hpp"
 #include "checker/verify/inputs.hpp"
 
 namespace ceu::verify {

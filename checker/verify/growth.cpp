@@ -1,4 +1,4 @@
-#include "checker/memory/growth.hpp"
+#include "checker/verify/growth.hpp"
 
 #include "checker/memory/containers.hpp"
 
