@@ -29,7 +29,8 @@ TEST_F(Installation, ByCMake) {
 }
 
 TEST_F(Installation, FromThePackage) {
-  const Completion packed = execute({"cpack", "--config", CEU_BINARY_DIR "/CPackConfig.cmake", "-B", at("")});
+  const std::string configuration = CEU_BINARY_DIR "/CPackConfig.cmake";
+  const Completion packed = execute({"cpack", "--config", configuration, "-B", at("")});
   ASSERT_TRUE(packed.succeeded()) << packed.errors;
   const std::string needs =
       shell("dpkg-deb --extract ceu-check_*.deb root && dpkg-deb --field ceu-check_*.deb Depends");

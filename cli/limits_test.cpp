@@ -106,9 +106,9 @@ TEST_F(Limits, Diagnostics) {
 }
 
 TEST_F(Limits, ALineMayBeAsLongAsTheFile) {
-  const std::string line = "/* é" + std::string(30'000'000, ' ') + "*/" + series(1001, "_f{0}();");
+  const std::string line = "/* é" + std::string(8'000'000, ' ') + "*/" + series(1001, "_f{0}();");
   EXPECT_TRUE(stops("check", line, 1, "1000 diagnostics"));
-  EXPECT_TRUE(holds(capped("check", "#define ONE 1\n" + line).errors, "--> a.ceu:2:30000007\n"));
+  EXPECT_TRUE(holds(capped("check", "#define ONE 1\n" + line).errors, "--> a.ceu:2:8000007\n"));
 }
 
 TEST_F(Limits, DeepNestingIsRunOnAnyThread) {

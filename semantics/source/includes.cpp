@@ -58,7 +58,7 @@ class Copier {
     if (spelling[0] == '"') folders = {folder_of(includer), copies_.folders.front()};
     folders.insert(folders.end(), include_folders_.begin(), include_folders_.end());
     for (const std::string& folder : folders) {
-      const fs::path file = fs::path(folder) / spelling.substr(1, spelling.size() - 2);
+      fs::path file = fs::path(folder) / spelling.substr(1, spelling.size() - 2);
       std::error_code ignored;
       if (fs::is_regular_file(file, ignored)) return file;
     }

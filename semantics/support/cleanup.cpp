@@ -19,8 +19,9 @@ std::atomic<int> fatal_signal;
 void on_fatal_signal(int number) {
   fatal_signal = number;
   sem_post(&signal_came);
+  if (number != SIGPIPE) return;
   // The writer would otherwise go on to report its failed write as an error.
-  while (number == SIGPIPE) pause();
+  for (;;) pause();
 }
 
 struct Promises {
