@@ -3,6 +3,7 @@
 #include <string>
 
 #include "checker/rules/load.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/syntax/parse.hpp"
 
@@ -13,7 +14,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   const LoadOptions options{.preprocessor = {.enabled = false},
                             .dialect = dialects()[size % dialects().size()]};
   try {
-    const Loaded loaded = load_text("fuzz.ceu", std::string(bytes, bytes + size), options);
+    const Loaded loaded = load_text("fuzz.ceu", normalize_text({bytes, bytes + size}), options);
     for (const Diagnostic& diagnostic : loaded.diagnostics) render(*loaded.source, diagnostic);
     if (!loaded.accepted) return 0;
     Diagnostics ignored;
