@@ -94,8 +94,10 @@ void Evaluator::receive_any(const stmt::Await& node, const Places& subjects) {
   for (std::size_t i = 0; i < node.results.size(); ++i) {
     const core::TypeId type = program_[node.results[i]].type;
     Value received = zero(type);
-    if (std::holds_alternative<trigger::Timer>(node.trigger))
-      received.term = terms_.wrap(terms_.variable({0, INT32_MAX}), storage_.range_of(type));
+    if (std::holds_alternative<trigger::Timer>(node.trigger)) {
+      const Term residual = terms_.variable({effects_.simulates_time ? INT32_MIN : 0, INT32_MAX});
+      received.term = terms_.wrap(residual, storage_.range_of(type));
+    }
     if (const auto* input = std::get_if<trigger::Input>(&node.trigger))
       received = input_value(input->input, type);
     for (const Place& subject : subjects) {
@@ -158,11 +160,8 @@ void Evaluator::deliver(PointId handler, core::ExprId exception, Reach reach) {
 }
 
 PointId Evaluator::recursion_around(PointId point) const {
-  PointId found;
-  for (PointId crowd = outline_[point].crowd; crowd; crowd = outline_[outline_[crowd].parent].crowd) {
-    if (outline_.is_head(crowd) && outline_[outline_[crowd].frame].recursive) found = crowd;
-  }
-  return found;
+  const std::vector<PointId> heads = outline_.recursions(point);
+  return heads.empty() ? PointId{} : heads.back();
 }
 
 }  // namespace ceu::encode

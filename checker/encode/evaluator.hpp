@@ -81,6 +81,8 @@ class Evaluator {
   virtual void expose(LocationId /*location*/) {}
   // C runs, or is written through, so whatever it keeps the address of may change.
   virtual void disturb() {}
+  // The program writes a whole value of the type through a pointer from C.
+  virtual void overwrite_foreign(core::TypeId /*type*/) {}
   virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
   // Only native code can tell what the term is.
   virtual void attribute(Term /*unknown*/) {}
@@ -182,6 +184,7 @@ class Evaluator {
   // places.cpp
   bool is_place(core::ExprId id) const;
   Places dereference(core::ExprId reference, core::TypeId type);
+  Places declared_places(core::ExprId id);
   Places part_of(Places wholes, std::size_t index, core::TypeId type);
   bool can_view(LocationId location, core::TypeId type) const;
   Term blur(Term reference, PointId holder_scope);
@@ -202,6 +205,7 @@ class Evaluator {
   Term removes(const Place& vector, Term length, std::size_t part);
   Term unjammed(const Place& vector, Term length);
   std::size_t part_holding(LocationId vector, LocationId inner) const;
+  std::vector<LocationId> counterparts(LocationId inner, LocationId from, LocationId to) const;
   const core::type::Vector& vector_type(LocationId vector) const;
 
   // native.cpp
@@ -212,6 +216,7 @@ class Evaluator {
   std::set<LocationId> pass(const std::vector<core::ExprId>& operands);
   std::set<LocationId> splice(const core::Spliced& text);
   Places native_place(core::ExprId id);
+  void write_inside_native(core::ExprId place);
   void expose_all(const std::set<LocationId>& locations);
   void scribble(const std::set<LocationId>& given);
 

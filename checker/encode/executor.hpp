@@ -127,6 +127,7 @@ class Executor : protected Evaluator {
   struct Exit {
     PointId point;
     State state;
+    PointId waiter;  // The trail that goes on from there once they have all halted, if any.
   };
 
   const graph::Sharing& sharing_;

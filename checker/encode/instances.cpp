@@ -231,9 +231,10 @@ bool Reactor::is_confined(PointId opener) const {
     return !outline_.encloses(opener, storage_[holder].scope);
   };
   const auto may_jam = [&](LocationId holder) { return !effects_[holder].upsets.empty(); };
+  const auto is_untracked = [&](LocationId location) { return storage_[location].kind == Kind::native; };
   const Point& pool = outline_[opener];
   return !exclusive_ && wild_.empty() && pool.callees.size() > 1 && !pool.signals &&
-         pool.outermost_exit > opener && sharing_.changed_by(opener).empty() &&
+         pool.outermost_exit > opener && std::ranges::all_of(sharing_.changed_by(opener), is_untracked) &&
          std::ranges::none_of(holders_between(begin, end), is_outside) &&
          std::ranges::none_of(graph::ids_between(begin, LocationId{end.index - 1}), may_jam);
 }

@@ -133,7 +133,9 @@ Term Modular::peek(LocationId holder) {
   const PointId scope = storage_[holder].scope;
   const bool elsewhere = outline_.parallel(here_, scope) || outline_.common_crowd(here_, scope);
   if (!elsewhere && !outline_.encloses(scope, here_)) return Terms::no;
-  const bool own = !elsewhere && !storage_[holder].summary && !sharing_.is_shared(holder);
+  // Its owner may have bound it after this strand was started.
+  const bool own = !elsewhere && !storage_[holder].summary && !sharing_.is_shared(holder) &&
+                   !sharing_.is_contested(here_, holder);
   return own ? held(holder) : any_reference(holder);
 }
 
@@ -179,7 +181,8 @@ void Modular::raise(const stmt::Throw& node) {
 }
 
 void Modular::clear(PointId point, bool abruptly) {
-  if (outline_[point].finalizes && (abruptly || outline_.has_attachments(point))) {
+  const bool aborts = abruptly || outline_.has_attachments(point);
+  if (outline_[point].finalizes && aborts) {
     disturb();
     const auto is_finalizing = [&](PointId upset) { return static_cast<bool>(outline_[upset].finalizer); };
     for (LocationId location : sharing_.changed_by(point)) {
@@ -193,6 +196,8 @@ void Modular::clear(PointId point, bool abruptly) {
     }
     if (outline_.has_signalling_finalizer()) yield();
   }
+  // Deeper activations run their finalizers, and their storage ends.
+  if (aborts && outline_[point].concurrent && outline_.holds_deeper(point)) yield();
   if (effects_.is_preemptive && outline_[point].concurrent) forget_detached(point);
   expire(point, lifetimes_.onlookers(point));
   const auto [begin, end] =

@@ -10,12 +10,12 @@ namespace expr = core::expr;
 constexpr std::string_view ends_normally =
     "native code returns, meets no fault of its own and does not call back into the program";
 constexpr std::string_view stays_within =
-    "native code writes only to what it is given, and leaves aliases, tags and capacities alone";
+    "native code writes only to what it is given, leaves aliases, tags and capacities alone, and resizes no "
+    "vector that is referred into";
 constexpr std::string_view keeps_its_word =
     "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer";
 constexpr std::string_view keeps_only_addresses =
-    "inline C keeps the address of a variable only where `&` stands before it, and resizes no vector that is "
-    "referred into";
+    "inline C keeps the address of a variable only where `&` stands before it";
 constexpr std::string_view valid_pointers =
     "a pointer that comes from native code or from the environment is null, or valid while it is used";
 
@@ -28,6 +28,13 @@ bool takes_address(std::string_view before) {
     before.remove_suffix(1);
   }
   return before.ends_with('&');
+}
+
+// What a native field or element is a part of.
+core::ExprId whole_of(const core::Expr& part) {
+  if (const auto* field = std::get_if<expr::NativeField>(&part.node)) return field->record;
+  const auto* element = std::get_if<expr::NativeElement>(&part.node);
+  return element != nullptr ? element->array : core::ExprId{};
 }
 
 }  // namespace
@@ -156,9 +163,7 @@ Places Evaluator::native_place(core::ExprId id) {
   }
   trust(stays_within);
   if (std::holds_alternative<expr::NativeElement>(whole.node)) trust(native_indices);
-  core::ExprId base;
-  if (const auto* field = std::get_if<expr::NativeField>(&whole.node)) base = field->record;
-  if (const auto* element = std::get_if<expr::NativeElement>(&whole.node)) base = element->array;
+  const core::ExprId base = whole_of(program_[id]);
   if (base && is_place(base) && program_.types.as<core::type::Pointer>(program_[base].type) == nullptr) {
     for (const Place& place : places(base)) {
       if (place.location) expose_all({place.location});
@@ -172,6 +177,16 @@ Places Evaluator::native_place(core::ExprId id) {
     expose_all(value(id).carried);
   }
   return {Place{}};
+}
+
+// To write a native field or element is to write the variable that has it.
+void Evaluator::write_inside_native(core::ExprId place) {
+  const core::ExprId whole = whole_of(program_[place]);
+  if (!whole) return;
+  if (!is_place(whole) || is_native(whole)) return write_inside_native(whole);
+  for (const Place& target : places(whole)) {
+    if (target.location && storage_[target.location].kind == Kind::native) store(target, Terms::no);
+  }
 }
 
 void Evaluator::expose_all(const std::set<LocationId>& locations) {
@@ -212,6 +227,8 @@ void Evaluator::scribble(const std::set<LocationId>& given) {
       const Term written = scribbled(place);
       put(place, written);
       if (location.kind == Kind::vector) grew(place, written);
+    } else if (location.kind == Kind::native) {
+      store(place, Terms::no);
     } else if (is_pointer(id)) {
       // It may now point to anything else that was given.
       for (LocationId other : reached) {

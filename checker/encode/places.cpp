@@ -18,7 +18,24 @@ bool Evaluator::is_place(core::ExprId id) const {
       program_[id].node);
 }
 
+// An event that is reached through a pointer from C may be any of those that C has been given.
 Places Evaluator::places(core::ExprId id) {
+  Places found = declared_places(id);
+  const TypeId type = program_[id].type;
+  if (program_.types.as<type::Event>(type) == nullptr) return found;
+  Term is_foreign = Terms::no;
+  for (const Place& place : found) {
+    if (!place.location) is_foreign = terms_.either(is_foreign, place.when);
+  }
+  for (LocationId event : effects_.exposed_events) {
+    if (is_foreign == Terms::no || storage_[event].type != type) continue;
+    const Reach reach = outline_[storage_[event].scope].crowd ? Reach::blurred : Reach::exact;
+    found.push_back({event, terms_.both(is_foreign, flip()), reach});
+  }
+  return found;
+}
+
+Places Evaluator::declared_places(core::ExprId id) {
   const core::Expr& place = program_[id];
   if (!is_place(id) || is_native(id)) return native_place(id);
   if (const auto* local = std::get_if<expr::Local>(&place.node)) {
@@ -264,6 +281,7 @@ void Evaluator::assign(const core::stmt::Assign& node) {
   const Places targets = places(tag != nullptr ? tag->record : node.place);
   Value source = value(node.value);
   for (const Place& target : targets) {
+    if (!target.location) overwrite_foreign(program_[node.place].type);
     if (!target.location || tag != nullptr) continue;
     renew_vectors(target, source.parts.size());
     // The value may refer to the very elements that it replaces.
@@ -281,6 +299,7 @@ void Evaluator::assign(const core::stmt::Assign& node) {
     });
   }
   for (const Place& target : targets) write(target, source);
+  write_inside_native(node.place);
 }
 
 Value Evaluator::make(TypeId type, bool any) {

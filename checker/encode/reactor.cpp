@@ -214,8 +214,9 @@ void Reactor::touch(const Place& place, bool writes) {
     const Term races = terms_.both(place.when, earlier.when);
     if (Hazard* race = hazard(Hazard::Type::finding, FaultKind::race, races))
       race->other = outline_[earlier.point].statement;
-    // They may be two elements.
-    if (storage_[place.location].summary) note(Hazard::Type::guess, races);
+    // They may be two elements, or two native fields.
+    if (storage_[place.location].summary || storage_[place.location].kind == Kind::native)
+      note(Hazard::Type::guess, races);
   }
   touches_.push_back(later);
 }

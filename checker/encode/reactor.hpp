@@ -102,7 +102,7 @@ class Reactor : Executor {
   State& rest();
   void halt() { merge(rest(), std::exchange(now_, {})); }
   // Runs the action, in which every path halts, and takes all those paths up again.
-  void to_quiescence(const Round& action);
+  void to_quiescence(const Round& action, PointId waiter = {});
   // Likewise, but a path goes on only if the trail at `point` was not aborted meanwhile.
   void suspended(PointId point, const Round& action);
   void resume(PointId point);

@@ -15,9 +15,9 @@ State& Reactor::rest() {
   return std::ranges::find(exits_.rbegin(), exits_.rend(), PointId{}, &Exit::point)->state;
 }
 
-void Reactor::to_quiescence(const Round& action) {
+void Reactor::to_quiescence(const Round& action, PointId waiter) {
   const PointId point = here_;
-  exits_.emplace_back();
+  exits_.push_back({.waiter = waiter});
   action();
   halt();
   now_ = std::move(exits_.back().state);
@@ -29,7 +29,7 @@ void Reactor::suspended(PointId point, const Round& action) {
   if (!now_) return;
   const LocationId alive = scratch(smt::boolean, Terms::yes);
   suspensions_.emplace_back(point, alive);
-  to_quiescence(action);
+  to_quiescence(action, point);
   suspensions_.pop_back();
   const Term lives = now_ ? held(alive) : Terms::no;
   release();
@@ -135,9 +135,12 @@ void Reactor::thread(const stmt::Thread&) {
 // Ending.
 
 void Reactor::jump(PointId target) {
-  // Only an instance that is just starting can throw to a handler that the walk is not inside.
+  // Only an instance that is just starting can throw to a handler that the walk is not inside, or past a
+  // trail that the handler does not abort, and that has yet to go on.
   const auto handler = std::ranges::find(exits_.rbegin(), exits_.rend(), target, &Exit::point);
-  const auto is_barrier = [&](const Exit& exit) { return exit.point == PointId{0}; };
+  const auto is_barrier = [&](const Exit& exit) {
+    return exit.point == PointId{0} || (exit.waiter && !outline_.encloses(target, exit.waiter));
+  };
   if (handler != exits_.rend() && std::none_of(exits_.rbegin(), handler, is_barrier))
     return Executor::jump(target);
   cut_off("an instance throws as it starts, to a handler in another trail");

@@ -43,6 +43,7 @@ class Survey : Evaluator {
         [&](const stmt::Await& node) {
           if (const auto* timer = std::get_if<core::trigger::Timer>(&node.trigger)) value(timer->duration);
           receive_any(node, watch(subjects(node.trigger)));
+          receive_fed(node);
         },
         [&](const stmt::Emit& node) { send(node, note(places(node.event))); },
         [&](const stmt::EmitInput& node) { emit_input(node); },
@@ -84,9 +85,23 @@ class Survey : Evaluator {
       // The awaits take it as coming from outside, where nothing is known of what it points to.
       write({}, argument);
       for_each_reference(argument, [&](Term& held) {
-        const bool is_own = terms_.range(held).high > reference::foreign;
-        if (is_own) changed_ |= found_.fed_pointers.insert(node.input).second;
+        for (Int code : terms_.outcomes(held)) {
+          if (reference::target(code)) changed_ |= found_.fed_pointers[node.input].insert(code).second;
+        }
       });
+    }
+  }
+
+  // The reactor hands the awaits the very pointers that were sent, and must know who holds them.
+  void receive_fed(const stmt::Await& node) {
+    const auto* input = std::get_if<core::trigger::Input>(&node.trigger);
+    if (input == nullptr || outline_.shape().folded || !found_.fed_pointers.contains(input->input)) return;
+    for (core::VarId result : node.results) {
+      const LocationId whole = variable(result).location;
+      for (LocationId part : graph::ids_between(whole, storage_[whole].last)) {
+        if (storage_[part].kind != Kind::reference) continue;
+        for (Int code : found_.fed_pointers.at(input->input)) put({part}, terms_.constant(code));
+      }
     }
   }
 
@@ -188,11 +203,15 @@ class Survey : Evaluator {
 
   void expose(LocationId id) override {
     const graph::Location& location = storage_[id];
+    if (location.kind == Kind::event) changed_ |= found_.exposed_events.insert(id).second;
     if (location.kind == Kind::frame || location.kind == Kind::event || location.kind == Kind::pool) return;
     if (!exposed_.insert(id).second) return;
     const bool is_data =
         location.kind == Kind::number || location.kind == Kind::option || location.kind == Kind::vector;
-    if (is_data || is_pointer(id)) changed_ |= !std::exchange(found_[id].wild, true);
+    const bool is_copied =
+        found_.overwrites_foreign &&
+        (location.kind == Kind::record || (location.kind == Kind::reference && location.parent));
+    if (is_data || is_copied || is_pointer(id)) changed_ |= !std::exchange(found_[id].wild, true);
     for (LocationId part : location.parts) expose(part);
     for (Int code : found_[id].targets) {
       if (reference::target(code)) expose(reference::target(code));
@@ -200,6 +219,12 @@ class Survey : Evaluator {
     // A pointer to an element is a pointer to them all.
     if (!location.parent || storage_[location.parent].kind != Kind::vector) return;
     for (LocationId sibling : storage_[location.parent].parts) expose(sibling);
+  }
+
+  void overwrite_foreign(core::TypeId type) override {
+    if (const auto* option = program_.types.as<core::type::Option>(type)) type = option->payload;
+    if (program_.types.as<core::type::Record>(type) != nullptr)
+      changed_ |= !std::exchange(found_.overwrites_foreign, true);
   }
 
   void carry(LocationId native, const std::set<LocationId>& targets) override {
@@ -225,6 +250,8 @@ graph::Effects survey(const graph::Outline& outline, const graph::Storage& stora
   graph::Effects effects(outline, storage);
   effects.is_preemptive = std::ranges::any_of(
       outline.points(), [&](PointId point) { return outline.is<stmt::Thread, stmt::Interrupt>(point); });
+  effects.simulates_time =
+      std::ranges::any_of(outline.points(), [&](PointId point) { return outline.is<stmt::EmitTime>(point); });
   for (bool changed = true; changed;) {
     Terms terms(deadline);
     changed = Survey(outline, storage, effects, terms).pass(deadline);

@@ -14,6 +14,18 @@ std::size_t Evaluator::part_holding(LocationId vector, LocationId inner) const {
   return static_cast<std::size_t>(std::ranges::upper_bound(parts, inner) - parts.begin()) - 1;
 }
 
+// What lies in `to` as `inner` does in `from`. The vectors in `to` may tell more of their elements apart.
+std::vector<LocationId> Evaluator::counterparts(LocationId inner, LocationId from, LocationId to) const {
+  if (inner == from) return {to};
+  const std::size_t index = part_holding(from, inner);
+  std::span<const LocationId> parts(storage_[to].parts);
+  if (parts.size() == storage_[from].parts.size()) parts = parts.subspan(index, 1);
+  std::vector<LocationId> found;
+  for (LocationId part : parts)
+    std::ranges::copy(counterparts(inner, storage_[from].parts[index], part), std::back_inserter(found));
+  return found;
+}
+
 bool Evaluator::is_element_of(LocationId vector, Int code) const {
   const LocationId target = reference::target(code);
   return target && storage_[vector].parts.front() <= target && target <= storage_[vector].last;
@@ -165,6 +177,7 @@ void Evaluator::append(const stmt::Append& node) {
     if (vector.location) {
       append(vector, source);
     } else {
+      overwrite_foreign(element);
       write(vector, source);
     }
   }
@@ -242,12 +255,12 @@ void Evaluator::shrink(const Place& vector, Term length) {
     Term fate = terms_.constant(code);
     // The elements of a ring move down, and references with them.
     for (std::size_t to = 0; type.ring && to < part; ++to) {
-      const LocationId moved{target.index - location.parts[part].index + location.parts[to].index};
-      if (storage_[moved].type != storage_[target].type) continue;
       const Term distance = terms_.constant(part - to);
-      const Term lands = part < location.exact ? terms_.equal(removed, distance)
-                                               : terms_.both(terms_.at_most(distance, removed), flip());
-      fate = terms_.choice(lands, terms_.constant(reference::to(moved)), fate);
+      for (LocationId moved : counterparts(target, location.parts[part], location.parts[to])) {
+        const Term lands = part < location.exact ? terms_.equal(removed, distance)
+                                                 : terms_.both(terms_.at_most(distance, removed), flip());
+        fate = terms_.choice(lands, terms_.constant(reference::to(moved)), fate);
+      }
     }
     Term ends = removes(vector, length, part);
     if (is_pointer && moves_with(vector.location, code))

@@ -86,9 +86,8 @@ struct Causality::Graph {
   void link_await(PointId point, const stmt::Await& await) {
     link_listener(point, await.trigger, point);
     if (!std::holds_alternative<trigger::Transition>(await.trigger)) return;
-    for (PointId up = point; up; up = outline[up].parent) {
-      if (const auto* pause = outline.as<stmt::PauseIf>(up)) link_listener(up, pause->trigger, point);
-    }
+    for (PointId pause : outline.pauses(point))
+      link_listener(pause, outline.as<stmt::PauseIf>(pause)->trigger, point);
   }
 
   void link_structure(PointId point) {
@@ -140,6 +139,17 @@ struct Causality::Graph {
         link(enter(point), enter(outline[frame].head));
         starters[outline[frame].head].push_back(point);
       }
+    }
+  }
+
+  // Deeper activations lie inside the point, although their text does not: they are finalized as it ends, and
+  // may throw to it.
+  void link_deeper(PointId point) {
+    if (!outline.is<stmt::Block, stmt::Catch>(point) && !outline.is_head(point)) return;
+    const PointId head = outline.recursions(point).back();
+    for (PointId inner : ids_between(head, outline[head].last)) {
+      if (outline.is<stmt::Finalize>(inner)) link(leave(point), enter(body_of(inner)));
+      if (outline.is<stmt::Throw>(inner) && outline.is<stmt::Catch>(point)) link_exit(inner, point);
     }
   }
 
@@ -308,6 +318,9 @@ Causality::Causality(const Outline& outline, const Storage& storage, const Effec
   for (PointId point : outline.points()) {
     graph_->link_structure(point);
     graph_->link_jumps(point);
+    if (!outline.holds_deeper(point)) continue;
+    deadline.check();
+    graph_->link_deeper(point);
   }
   graph_->find_reentrant();
 }
@@ -361,7 +374,10 @@ Consequences Causality::consequences(PointId signal) const {
     if (vertex >= graph_->hub({0})) continue;
     const PointId point = point_of(vertex);
     found.run.insert(point);
-    if (vertex == leave(point)) found.ended.insert(point);
+    if (vertex != leave(point)) continue;
+    found.ended.insert(point);
+    if (!graph_->outline.holds_deeper(point)) continue;
+    for (PointId head : graph_->outline.recursions(point)) found.ended.insert(head);
   }
   return found;
 }

@@ -1,6 +1,7 @@
 // What each point of an outline may do to its storage, in any run and in any order.
 #pragma once
 
+#include <map>
 #include <set>
 #include <string>
 #include <vector>
@@ -38,9 +39,12 @@ struct Effects {
   std::vector<Usage> usages;
   // The events, pools or frames that each point awaits, emits, spawns into, iterates over or kills.
   std::vector<std::set<LocationId>> subjects;
-  // The inputs that the program emits with pointers to its own memory.
-  std::set<core::ExternalId> fed_pointers;
-  bool is_preemptive = false;  // There are threads or interrupts, so C may run at any time.
+  // The inputs that the program emits with pointers to its own memory, and those pointers.
+  std::map<core::ExternalId, std::set<Int>> fed_pointers;
+  std::set<LocationId> exposed_events;  // A pointer from C may lead to them.
+  bool overwrites_foreign = false;      // The program copies tags or aliases through a pointer from C.
+  bool simulates_time = false;          // So a timer may be left overdue, and its residual time may wrap.
+  bool is_preemptive = false;           // There are threads or interrupts, so C may run at any time.
   std::set<std::string> assumptions;
 };
 

@@ -31,7 +31,7 @@ Lifetimes::Lifetimes(const Outline& outline, const Storage& storage, const Effec
   }
 }
 
-// The outermost point that ends whenever the scope does, with nothing but finalizers in between.
+// The outermost point that ends whenever the scope does, with nothing but checks and finalizers in between.
 PointId Lifetimes::latest_end(PointId scope) const {
   for (; outline_[scope].parent && !killed_.contains(scope); scope = outline_[scope].parent) {
     if (!outline_[scope].completes || outline_.attaches(scope)) continue;
@@ -47,18 +47,23 @@ PointId Lifetimes::latest_end(PointId scope) const {
   return scope;
 }
 
-// Whether the holder can be read after the scope has ended, while the rest of `end` is being cleared. That
-// goes from last to first, but through the instances of a pool in any order.
+// Whether the holder can be read after the scope has ended: by a check that follows it, or while the rest of
+// `end` is being cleared. That goes from last to first, but through the instances of a pool in any order.
 bool Lifetimes::is_read_in_between(LocationId holder, PointId scope, PointId end) const {
   const auto comes_after = [&](PointId finalizer) {
     const PointId crowd = outline_.common_crowd(finalizer, scope);
     return outline_.encloses(end, finalizer) &&
            (finalizer < scope || (crowd && outline_.encloses(end, crowd)));
   };
+  const auto is_later_check = [&](PointId point) {
+    return outline_.is<stmt::Check>(point) && outline_[scope].last < point && outline_.encloses(end, point) &&
+           outline_.encloses(outline_[point].parent, scope);
+  };
   const bool wakes_others = std::ranges::any_of(signalling_finalizers_, comes_after);
   return std::ranges::any_of(effects_[holder].accesses, [&](const Access& access) {
     const PointId finalizer = outline_[access.point].finalizer;
-    return (finalizer && comes_after(finalizer)) || (wakes_others && !outline_.encloses(end, access.point));
+    return is_later_check(access.point) || (finalizer && comes_after(finalizer)) ||
+           (wakes_others && !outline_.encloses(end, access.point));
   });
 }
 
@@ -134,16 +139,15 @@ bool Lifetimes::hears_first(PointId await, LocationId instance, const Causality&
   const Frame& frame = outline_[storage_.frame_at(instance)];
   if (!frame.pool || frame.recursive) return false;
   // An instance that ends with its pool tells nobody.
-  const PointId pool_end = latest_end(outline_[frame.pool].parent);
-  if (!outline_.encloses(pool_end, await)) return false;
+  const PointId pool_block = outline_[frame.pool].parent;
+  const PointId pool_end = latest_end(pool_block);
+  // A finalizer may wake the watched trail between the two ends.
+  if (!outline_.encloses(signalling_finalizers_.empty() ? pool_end : pool_block, await)) return false;
   const bool blurred =
       effects_[storage_.control(await).subject].targets.contains(reference::to(instance, true));
   if (blurred && outline_[pool_end].crowd) return false;
-  for (PointId up = await; up; up = outline_[up].parent) {
-    if (outline_.is<stmt::PauseIf>(up) &&
-        (!outline_.encloses(up, frame.head) || killed_.contains(frame.head)))
-      return false;
-  }
+  // Even an instance in the same pause can end unheard: in the broadcast that pauses them both.
+  if (!outline_.pauses(await).empty()) return false;
   const std::vector<Watch> outer = watches_at(await);
   return std::ranges::none_of(awaiters_.at(instance), [&](PointId other) {
     const bool in_crowd =

@@ -89,8 +89,10 @@ void Outline::close(PointId id) {
   point.yields = is<stmt::Await>(id);
   point.finalizes = is<stmt::Finalize>(id);
   point.outermost_exit = is<stmt::Throw>(id) || leads_back(id) ? PointId{0} : point.target;
+  if (leads_back(id)) point.outermost_recursion = frames_[point.callees.front()].head;
   for (PointId child : point.children) {
     point.outermost_exit = std::min(point.outermost_exit, points_[child].outermost_exit);
+    point.outermost_recursion = std::min(point.outermost_recursion, points_[child].outermost_recursion);
     point.finalizes |= points_[child].finalizes;
     point.signals |= points_[child].signals;
     point.concurrent |= points_[child].concurrent;
@@ -163,6 +165,27 @@ PointId Outline::common_crowd(PointId a, PointId b) const {
   PointId crowd = points_[a].crowd;
   while (crowd && !encloses(crowd, b)) crowd = points_[points_[crowd].parent].crowd;
   return crowd;
+}
+
+std::vector<PointId> Outline::recursions(PointId point) const {
+  std::vector<PointId> found;
+  for (PointId crowd = points_[point].crowd; crowd; crowd = points_[points_[crowd].parent].crowd) {
+    if (is_head(crowd) && frames_[points_[crowd].frame].recursive) found.push_back(crowd);
+  }
+  return found;
+}
+
+std::vector<PointId> Outline::pauses(PointId point) const {
+  std::vector<PointId> found;
+  for (PointId up = point; up; up = points_[up].parent) {
+    if (is<stmt::PauseIf>(up)) found.push_back(up);
+  }
+  const std::vector<PointId> heads = recursions(point);
+  if (heads.empty()) return found;
+  for (PointId other : ids_between(heads.back(), points_[heads.back()].last)) {
+    if (is<stmt::PauseIf>(other) && holds_deeper(other) && !encloses(other, point)) found.push_back(other);
+  }
+  return found;
 }
 
 std::vector<PointId> Outline::catches(PointId point) const {

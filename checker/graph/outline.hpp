@@ -47,13 +47,14 @@ struct Point {
   PointId finalizer;   // The innermost enclosing `Finalize`.
   bool in_thread = false, in_interrupt = false, in_atomic = false;
 
-  bool completes = true;    // It may end and let the next statement run.
-  PointId outermost_exit;   // The outermost point that something inside may escape or throw to.
-  bool targeted = false;    // Something may escape or throw to it.
-  bool concurrent = false;  // It holds a strand.
-  bool finalizes = false;   // It holds a finalizer.
-  bool signals = false;     // It may run other trails before it goes on: it emits, spawns or kills.
-  bool yields = false;      // It signals, awaits or holds a strand.
+  bool completes = true;        // It may end and let the next statement run.
+  PointId outermost_exit;       // The outermost point that something inside may escape or throw to.
+  PointId outermost_recursion;  // The outermost head that something inside leads back to.
+  bool targeted = false;        // Something may escape or throw to it.
+  bool concurrent = false;      // It holds a strand.
+  bool finalizes = false;       // It holds a finalizer.
+  bool signals = false;         // It may run other trails before it goes on: it emits, spawns or kills.
+  bool yields = false;          // It signals, awaits or holds a strand.
 
   // It runs outside every reaction, at any time.
   bool is_detached() const { return in_thread || in_interrupt; }
@@ -104,6 +105,8 @@ class Outline {
   bool leads_back(PointId point) const {
     return points_[point].children.empty() && !points_[point].callees.empty();
   }
+  // Whether it may hold activations of a frame that lies around it, which end when it does.
+  bool holds_deeper(PointId point) const { return points_[point].outermost_recursion < point; }
   bool has_signalling_finalizer() const { return signalling_finalizer_; }
 
   bool encloses(PointId outer, PointId inner) const { return outer <= inner && inner <= points_[outer].last; }
@@ -112,6 +115,10 @@ class Outline {
   bool parallel(PointId a, PointId b) const;
   // The innermost crowd that holds both, if any.
   PointId common_crowd(PointId a, PointId b) const;
+  // The heads of the recursive frames around the point, innermost first.
+  std::vector<PointId> recursions(PointId point) const;
+  // The `PauseIf`s that the point may lie in, those of shallower activations too.
+  std::vector<PointId> pauses(PointId point) const;
   // The `Catch`es that a `Throw` here can reach, nearest first.
   std::vector<PointId> catches(PointId point) const;
 

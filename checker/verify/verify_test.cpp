@@ -359,6 +359,177 @@ TEST(Verify, NativeCodeMayWriteFromAnyOperand) {
   }
 }
 
+// The machine meets the fault after so many `A`s, and the models, with no random runs to help, do not deny
+// it.
+void expect_fault(FaultKind kind, std::size_t inputs, const std::string& text) {
+  Options options = patient;
+  options.simulate = false;
+  const Verified verified("native _assert; input none A; " + text, options);
+  const core::Program& program = *verified.loaded.program;
+  const std::vector<run::Input> sent(inputs, {.event = program.externals.ids().front()});
+  const std::optional<core::Fault> fault = machine::run(program, sent).fault;
+  ASSERT_TRUE(fault && fault->kind == kind) << text;
+  EXPECT_TRUE(std::ranges::any_of(verified.result.obligations, [&](const Obligation& obligation) {
+    return obligation.kind == kind && obligation.span == fault->span && obligation.status != Status::proved;
+  })) << text;
+}
+
+TEST(Verify, AnAliasJamsForTrailsThatStartedBeforeItWasBound) {
+  for (const std::string earlier :
+       {"spawn do await A; $v = 0; end",
+        "code/await Cut (none) -> none do await A; $outer.v = 0; end spawn Cut();"}) {
+    expect_fault(FaultKind::jammed_vector, 1,
+                 "var[4] int v = [1, 2];" + earlier + " var& int last = &v[1]; await FOREVER;");
+  }
+}
+
+TEST(Verify, ACheckAtTheEndOfABlockSeesThatAnInnerOneHasEnded) {
+  expect_fault(FaultKind::assertion, 2, R"(
+    do
+      var&? int p;
+      do var int x = 1; par/and do p = &x; await A; with await A; p = &x; await A; end end
+      _assert(p?);
+    end
+    await FOREVER;)");
+}
+
+TEST(Verify, AFinalizerMayWakeAWatcherOfAPoolThatHasEnded) {
+  expect_fault(FaultKind::unset_option, 1, R"(
+    code/await Cell (none) -> (var int x) -> none do x = 1; await FOREVER; end
+    event none e; event none f; var int n = 0;
+    do
+      var&? Cell c;
+      spawn do await e; var&? Cell d = &c; watching d do await f; n = d.x; end end
+      do do finalize with emit f; end pool[1] Cell p; c = spawn Cell() in p; emit e; await A; end
+    end
+    await FOREVER;)");
+}
+
+TEST(Verify, AWatcherMissesAnInstanceThatEndsAsBothArePaused) {
+  expect_fault(FaultKind::unset_option, 1, R"(
+    event bool e; var int n = 0;
+    code/await Cell (none) -> (var int x) -> none do x = 1; await pause; end
+    par do pause/if e do var&? Cell c = spawn Cell(); watching c do await A; n = c.x; end await FOREVER; end
+    with emit e(true); emit e(false); end)");
+}
+
+TEST(Verify, AShallowerActivationMayPauseADeeperOne) {
+  expect_fault(FaultKind::assertion, 1, R"(
+    var int g = 1; event bool e;
+    code/await Rec (var int n) -> NEVER do
+      if n > 0 then pause/if outer.e do pool[1] Rec p; spawn Rec(n - 1) in p; await FOREVER; end
+      else await pause; outer.g = 0; end
+      await FOREVER;
+    end
+    spawn Rec(1); await A; g = 1; emit e(true); _assert(g == 1); await FOREVER;)");
+}
+
+TEST(Verify, DeeperActivationsEndWithTheBlockThatHoldsThem) {
+  const auto recursion = [](const std::string& body) {
+    return "var int g = 1; event none e; code/await Rec (var int n) -> NEVER do " + body +
+           " await FOREVER; end await Rec(1);";
+  };
+  // Their finalizers run.
+  expect_fault(FaultKind::assertion, 1, recursion(R"(
+    do finalize with outer.g = 0; end
+    if n > 0 then do pool[1] Rec p; spawn Rec(n - 1) in p; await A; outer.g = 1; end _assert(outer.g == 1); end)"));
+  // Their emits do not return.
+  expect_fault(FaultKind::assertion, 2, recursion(R"(
+    if n > 0 then do pool[1] Rec p; spawn Rec(n - 1) in p; await outer.e; end await A; _assert(outer.g == 1);
+    else await A; outer.g = 0; emit outer.e; outer.g = 1; end)"));
+  // Their aliases become unset.
+  expect_fault(FaultKind::assertion, 1, recursion(R"(
+    if n > 0 then
+      var&? Rec r;
+      do pool[1] Rec p; r = spawn Rec(n - 1) in p; await A; if not r? then await FOREVER; end end
+      _assert(r?); await FOREVER;
+    end)"));
+}
+
+TEST(Verify, AnEmitMayMakeADeeperActivationThrowToAShallowerOne) {
+  expect_fault(FaultKind::assertion, 1, R"(
+    var int g = 1; event none e;
+    code/await Rec (var int n) -> NEVER throws Exception do
+      if n > 0 then
+        var Exception? x; catch x do pool[1] Rec p; spawn Rec(n - 1) in p; await FOREVER; end
+        outer.g = 0;
+      else
+        await outer.e; var Exception y = val Exception(_); throw y;
+      end
+      await FOREVER;
+    end
+    var Exception? z; catch z do spawn Rec(1); await A; g = 1; emit e; _assert(g == 1); end
+    await FOREVER;)");
+}
+
+TEST(Verify, ASpawnerGoesOnIfItsInstanceThrowsToAnotherTrail) {
+  expect_fault(FaultKind::assertion, 1, R"(
+    event none e; var int g = 1;
+    code/await Fail (none) -> none throws Exception do var Exception x = val Exception(_); throw x; end
+    code/await Owner (none) -> (pool[1] Fail p) -> NEVER throws Exception do await FOREVER; end
+    var&? Owner o;
+    par do await e; if o? then spawn Fail() in o!.p; g = 0; end await FOREVER;
+    with var Exception? x; catch x do o = spawn Owner(); emit e; await FOREVER; end await A; _assert(g == 1); end)");
+}
+
+TEST(Verify, APointerThatAnAsyncSendsMayDangle) {
+  expect_fault(FaultKind::dangling_reference, 0, R"(
+    input int&& P; var bool sent = false; var int&& p = null; var int n = 0;
+    do
+      spawn do await async (sent) do var int x = 1; sent = true; emit P(&&x); sent = false; end end
+      p = await P until sent;
+    end
+    if p != null then n = *p; end
+    escape 0;)");
+}
+
+TEST(Verify, AnAliasFollowsItsElementDownARingOfRecordsWithVectors) {
+  expect_fault(FaultKind::assertion, 1, R"(
+    data Item with var[2] int w; var int n; end
+    var[10*] Item v = []; var Item d = val Item([], 1); v = v .. [d, d, d, d, d, d, d, d];
+    var&? int last = &v[7].n;
+    $v = 1; await A; v[0].n = 7;
+    if last? then _assert(last! != 7); end
+    escape 0;)");
+}
+
+TEST(Verify, TheResidualTimeOfAnOverdueTimerMayWrap) {
+  const Verified verified(R"(
+    native _assert;
+    par do par/or do await 1ms; with await async do emit 1000s; end end
+    with var s32 late = await 2ms; _assert(late >= 0); end)");
+  EXPECT_NE(verified[FaultKind::assertion].status, Status::proved);
+}
+
+TEST(Verify, APointerFromNativeCodeMayLeadToEventsTagsAndAliases) {
+  for (const std::string text :
+       {R"(data Box with event none e; end var Box box = val Box(_); var int n = 1;
+           spawn do await box.e; n = 0; end
+           var Box&& p = _same(&&box); if p != null then emit p:e; end _assert(n == 1);)",
+        R"(data Base; data Base.Sub; var Base.Sub sub = val Base.Sub(); var Base base = sub;
+           var Base&& p = _same(&&base); if p != null then *p = val Base(); end _assert(base is Base.Sub);)",
+        R"(data Box with var& int r; end var int a = 1; var int b = 0;
+           var Box box = val Box(&a); var Box other = val Box(&b);
+           var Box&& p = _same(&&box); if p != null then *p = other; end a = 1; _assert(box.r == 1);)"}) {
+    const Verified verified("native _assert; native/pure _same; " + text + " escape 0;");
+    EXPECT_EQ(verified[FaultKind::assertion].status, Status::unknown) << text;
+  }
+}
+
+TEST(Verify, ToWriteANativeFieldIsToWriteItsVariable) {
+  Options options = patient;
+  options.exclusive = true;
+  const auto status = [&](const std::string& text) {
+    return Verified("native/plain _t; native/nohold _fill; var _t s = _; " + text + " escape 0;", options)
+        .result.status();
+  };
+  EXPECT_EQ(status("par/and do s.x = 1; with s.x = 2; end"), Status::unknown);
+  EXPECT_EQ(status("par/and do _fill(&&s); with s.x = 2; end"), Status::unknown);
+  EXPECT_NE(status("code/tight Set (var& _t a, var& _t b) -> none do a.x = 1; end call Set(&s, &s);"),
+            Status::proved);
+  EXPECT_EQ(status("input none A; par/and do s.x = 1; with await A; s.x = 2; end"), Status::proved);
+}
+
 std::optional<std::uint64_t> bound_of(const std::string& name, const std::string& text) {
   const std::vector<Container> containers = Verified(text).result.memory.containers;
   const auto found = std::ranges::find(containers, name, &Container::name);
@@ -389,11 +560,12 @@ TEST(Verify, ACodeRecursAsDeepAsTheRecursionAroundIt) {
 
 TEST(Verify, DataThatDoublesAtEachLevelIsTooLargeToModel) {
   std::string text = "input int A; data Level0 with var[] int v; end ";
-  for (int level = 1; level <= 40; ++level)
+  for (int level = 1; level <= 11; ++level)
     text += fmt::format("data Level{0} with var Level{1} a; var Level{1} b; end ", level, level - 1);
+  for (int copy = 0; copy < 120; ++copy) text += fmt::format("var Level11? all{}; ", copy);
   Options options = patient;
   options.simulate = false;
-  const Verified verified(text + "var Level40? all; var int n = await A; escape 1 / n;", options);
+  const Verified verified(text + "var int n = await A; escape 1 / n;", options);
   EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "the program is too large to model");
 }
 
