@@ -1,6 +1,7 @@
 #include "cli/answer.hpp"
 
 #include <cstdio>
+#include <map>
 
 #include "cli/terminal.hpp"
 #include "semantics/support/encoding.hpp"
@@ -64,15 +65,24 @@ void Answer::report(std::string_view text) const {
 }
 
 int Answer::finish(std::string_view verdict) {
-  if (format_ == Format::sarif) print_json(sarif_log(findings_));
+  if (format_ == Format::sarif) print_json(sarif_log(findings_, notices_));
   if (format_ == Format::json) {
     Json document{{"version", 1}, {"verdict", verdict}, {"diagnostics", std::move(diagnostics_)}};
     document.update(fields_);
     print_json(std::move(document));
   }
-  if (verdict == "rejected" || verdict == "unsafe" || verdict == "trapped" || verdict == "failed")
-    return exit_failed;
-  return verdict == "unknown" || verdict == "unsupported" ? exit_undecided : exit_ok;
+  static const std::map<std::string_view, ExitStatus> statuses{{"accepted", exit_ok},
+                                                               {"safe", exit_ok},
+                                                               {"exited", exit_ok},
+                                                               {"idle", exit_ok},
+                                                               {"passed", exit_ok},
+                                                               {"rejected", exit_failed},
+                                                               {"unsafe", exit_failed},
+                                                               {"trapped", exit_failed},
+                                                               {"failed", exit_failed},
+                                                               {"unknown", exit_undecided},
+                                                               {"unsupported", exit_undecided}};
+  return statuses.at(verdict);
 }
 
 }  // namespace ceu::cli

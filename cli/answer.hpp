@@ -17,8 +17,9 @@ class Answer {
 
   // Takes the diagnostics of a program, and in text form prints them on standard error.
   void add_diagnostics(const Loaded& loaded);
-  // For SARIF.
+  // Both are for SARIF. A notice is about the run as a whole.
   void add_finding(Finding finding) { findings_.push_back(std::move(finding)); }
+  void add_notice(std::string message) { notices_.push_back(std::move(message)); }
   // The fields that the command adds to the JSON object.
   Json& fields() { return fields_; }
 
@@ -33,6 +34,7 @@ class Answer {
   Format format_;
   Json diagnostics_ = Json::array();
   std::vector<Finding> findings_;
+  std::vector<std::string> notices_;
   Json fields_ = Json::object();
 };
 

@@ -35,6 +35,9 @@ TEST_F(CommandLine, ExitStatuses) {
       {2, {"fuzz", "--shard", "3/2"}},
       {2, {"run", "echo.ceu", "--engine", "c", "--vcd", "a.vcd"}},
       {2, {"check", "echo.ceu", "-D", "@file"}},
+      {2, {"run", "echo.ceu", "--timeout", "nan"}},
+      {2, {"fuzz", "--count", "0"}},
+      {2, {"run", "echo.ceu", "--events", "missing.events"}},
       {2, {"explain", "luck"}},
       {3, {"run", "native.ceu"}},
   };
@@ -56,6 +59,25 @@ TEST_F(CommandLine, ABadEventIsReportedBeforeAnythingRuns) {
   const Completion refused = call({"run", "echo.ceu", "--events", "saved.events"});
   EXPECT_EQ(refused.output, "");
   EXPECT_EQ(refused.errors, "error: saved.events:3:1: the program has no input `J`; it has I\n");
+}
+
+TEST_F(CommandLine, EachDeadlineOfALongTimeIsAReactionOfItsOwn) {
+  put("a.ceu", "output none O; every 1ms do emit O; end");
+  EXPECT_EQ(shell("echo 34min | ceu-check run a.ceu --events - | uniq -c"),
+            "2040000 [1] 34min -> O\n      1 idle: the program awaits more input\n");
+}
+
+TEST_F(CommandLine, EachCounterexampleHasAFileOfItsOwn) {
+  for (const char* file : {"a/d.ceu", "b/d.ceu"}) put(file, "n = await I; n = 1 / n;\n");
+  put("a.ceu", "input int I; var int n;\n#include \"a/d.ceu\"\n#include \"b/d.ceu\"\nescape 0;");
+  EXPECT_EQ(json({"a.ceu", "--save-events", "found", "--max-ram", "0"})["obligations"].back()["file"],
+            "a.ceu");
+  EXPECT_EQ(shell("LC_ALL=C ls found"), "d-1-20-division-by-zero-2.events\nd-1-20-division-by-zero.events\n");
+}
+
+TEST_F(CommandLine, WhatTestsNothingIsSaidTo) {
+  EXPECT_EQ(call({"conform", "--only", "^lua/", "--without", "luaa"}).errors,
+            "warning: no case needs the feature `luaa`\nwarning: every case was skipped\n");
 }
 
 TEST_F(CommandLine, AMisspeltCommandIsCorrected) {

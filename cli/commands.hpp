@@ -1,6 +1,7 @@
 // The commands, and what the command line asked of each. Each returns its exit status.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -13,6 +14,10 @@ namespace ceu::cli {
 enum ExitStatus { exit_ok = 0, exit_failed = 1, exit_usage = 2, exit_undecided = 3, exit_bug = 70 };
 
 enum class Format { text, json, sarif };
+
+inline std::chrono::milliseconds in_milliseconds(double seconds) {
+  return std::chrono::milliseconds(static_cast<std::int64_t>(seconds * 1000));
+}
 
 // What every command that reads a program takes.
 struct ProgramArguments {

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <cstdio>
 
 #include "cli/answer.hpp"
@@ -6,32 +8,60 @@
 #include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
 #include "conformance/proofs.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::cli {
+namespace {
+
+// Firmware for a display may mean the very bytes that its file has.
+void warn_of_legacy_literals(const std::string& file) {
+  std::error_code ignored;
+  const std::string bytes =
+      std::filesystem::is_regular_file(file, ignored) && file != "-" ? read_file(file) : "";
+  if (is_wide(bytes)) return;
+  int number = 0;
+  for (std::string_view line : split_lines(bytes)) {
+    ++number;
+    const std::size_t quote = line.find_first_of("\"'");
+    if (quote == std::string_view::npos || line.find("//") < quote) continue;
+    line = line.substr(quote, line.rfind(line[quote]) - quote);
+    if (as_utf8(line) == line) continue;
+    return warn(fmt::format(
+        "{}:{}: this is read as Latin-1 and compiled as UTF-8; for a single byte, write it as in `\\xB0`",
+        file, number));
+  }
+}
+
+}  // namespace
 
 int compile(const ProgramArguments& program, const CompileArguments& arguments) {
   const bool to_stdout = arguments.output == "-";
   if (to_stdout && program.format != Format::text)
     throw UserError("`-o -` leaves no room for a JSON or SARIF answer");
-  if (!to_stdout) refuse_to_replace(arguments.file, arguments.output);
 
   const Loaded loaded = load_file(arguments.file, program.load);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
   if (!loaded.accepted) return answer.finish("rejected");
 
+  for (const std::string& file : loaded.source->files()) {
+    if (!to_stdout) refuse_to_replace(file, arguments.output);
+    warn_of_legacy_literals(file);
+  }
   codegen::Options options;
   if (arguments.verified) {
     const verify::Result result = run_verifier(
         *loaded.program, {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
     options = conformance::proofs_for_generator(*loaded.program, result);
-    answer.fields()["verification"] = verdict_of(result);
-    if (result.status() != verify::Status::proved && program.format == Format::text) {
-      print_report(
-          stderr,
-          "warning: not everything was proved, so some checks stay; `ceu-check verify` shows which\n");
+    answer.fields()["verification"] = conformance::verdict_of(result);
+    if (result.status() != verify::Status::proved) {
+      const std::string notice =
+          "not everything was proved, so some checks stay; `ceu-check verify` shows which";
+      if (program.format == Format::text) warn(notice);
+      answer.add_notice(notice);
     }
   }
   options.line_directives = arguments.line_directives;

@@ -6,10 +6,12 @@
 
 #include "cli/answer.hpp"
 #include "cli/implementations.hpp"
+#include "cli/terminal.hpp"
 #include "conformance/export.hpp"
 #include "conformance/runner.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -28,7 +30,7 @@ void filter(std::vector<Case>& cases, const std::string& pattern, bool keep_matc
   regfree(&compiled);
 }
 
-int export_cases(const std::vector<Case>& cases, const std::filesystem::path& root) {
+std::size_t export_cases(const std::vector<Case>& cases, const std::filesystem::path& root) {
   std::size_t written = 0;
   for (const Case& each : cases) {
     const std::optional<Exported> exported = export_case(each);
@@ -39,9 +41,20 @@ int export_cases(const std::vector<Case>& cases, const std::filesystem::path& ro
     write_file(root / exported->folder / file, exported->text);
     ++written;
   }
-  fmt::print("wrote {} programs to {}; {} cases need the runner\n", written, root.string(),
-             cases.size() - written);
-  return exit_ok;
+  return written;
+}
+
+void warn_of_misspellings(const std::vector<Case>& cases, const std::vector<std::string>& features,
+                          const std::set<std::string>& failures) {
+  for (const std::string& feature : features) {
+    if (std::ranges::none_of(cases,
+                             [&](const Case& each) { return std::ranges::count(each.needs, feature) > 0; }))
+      warn(fmt::format("no case needs the feature {}", quoted_text(feature)));
+  }
+  for (const std::string& failure : failures) {
+    if (std::ranges::count(cases, failure, &Case::name) == 0)
+      warn(fmt::format("the known failure {} is no case", quoted_text(failure)));
+  }
 }
 
 }  // namespace
@@ -49,19 +62,28 @@ int export_cases(const std::vector<Case>& cases, const std::filesystem::path& ro
 int conform(const ImplementationArguments& which, const ConformArguments& arguments) {
   std::vector<Case> cases =
       load_cases(arguments.suite.empty() ? default_suite() : std::filesystem::path(arguments.suite));
-  filter(cases, arguments.only, true);
-  filter(cases, arguments.skip, false);
-  if (cases.empty()) throw UserError("no case is left to run");
-  if (!arguments.export_folder.empty()) return export_cases(cases, arguments.export_folder);
-
-  Implementation implementation = outside_implementation(which).value_or(built_in(engine_options(which)));
-  implementation.lacks.insert(implementation.lacks.end(), which.without.begin(), which.without.end());
   RunOptions options{which.jobs, which.dialect};
   if (!arguments.known_failures.empty())
     options.known_failures = parse_known_failures(read_text(arguments.known_failures));
-  const std::vector<Result> results = run_cases(cases, implementation, options);
-
+  warn_of_misspellings(cases, which.without, options.known_failures);
+  filter(cases, arguments.only, true);
+  filter(cases, arguments.skip, false);
+  if (cases.empty()) throw UserError("no case is left to run");
   Answer answer(arguments.format == "json" ? Format::json : Format::text);
+  if (!arguments.export_folder.empty()) {
+    const std::size_t written = export_cases(cases, arguments.export_folder);
+    answer.print(fmt::format("wrote {} programs to {}; {} cases need the runner\n", written,
+                             arguments.export_folder, cases.size() - written));
+    answer.fields()["exported"] = written;
+    return answer.finish("accepted");
+  }
+
+  Implementation implementation = outside_implementation(which).value_or(built_in(engine_options(which)));
+  implementation.lacks.insert(implementation.lacks.end(), which.without.begin(), which.without.end());
+  const std::vector<Result> results = run_cases(cases, implementation, options);
+  if (std::ranges::count(results, Result::Status::skipped, &Result::status) == std::ssize(results))
+    warn("every case was skipped");
+
   if (arguments.format == "tap") answer.print(as_tap(results));
   if (arguments.format == "junit") answer.print(as_junit(results, implementation.name));
   if (arguments.format == "text") answer.report(as_text(results));

@@ -137,9 +137,39 @@ TEST_F(Files, InputsOnAPipeAreAnsweredAsTheyCome) {
             "[1] A -> O\n");
 }
 
+TEST_F(Files, ARunThatHasEndedReadsNoMore) {
+  put("a.ceu", "input none A; await A; escape 3;");
+  EXPECT_EQ(shell("yes A 2>&- | ceu-check run a.ceu --events -"), "exited with 3\n");
+}
+
+TEST_F(Files, PragmaOnceHoldsThroughLinksAndMacros) {
+  put("once.ceu", "#pragma once\ninput none A;\n");
+  std::filesystem::create_symlink("once.ceu", at("link.ceu"));
+  put("a.ceu",
+      "#define F \"once.ceu\"\n#include \"once.ceu\"\n#include \"link.ceu\"\n#include F\nawait A; escape 0;");
+  EXPECT_EQ(shell("ceu-check check a.ceu"), "a.ceu: accepted\n");
+}
+
+TEST_F(Files, WhatIsNotCeuIsNamedForWhatItIs) {
+  put("cut.ceu", "\xFF\xFE" + utf16("escape 7;", false) + "\n");
+  EXPECT_TRUE(holds(call({"check", "cut.ceu"}).errors, "starts as UTF-16 does, but is cut short"));
+  put("pins.h", "int a(void);\nint b(void);\n");
+  put("a.ceu", "#include \"pins.h\"\nescape 0;");
+  const Json diagnostics = json({"check", "a.ceu"})["diagnostics"];
+  ASSERT_EQ(diagnostics.size(), 1U);
+  EXPECT_TRUE(holds(diagnostics[0].value("help", ""), "`##include`"));
+}
+
+TEST_F(Files, CompilingSaysThatALatin1LiteralChanges) {
+  put("a.ceu", "// d'\xE9t\xE9 'a'\nvar[] byte v = [] .. \"\xB0\";\nescape $v as int;");
+  EXPECT_TRUE(holds(call({"compile", "a.ceu", "-o", "a.c"}).errors, "a.ceu:2: this is read as Latin-1"));
+}
+
 TEST_F(Files, AFileMayBeNamedAsACommandIs) {
   put("run", "escape 1;\n");
-  EXPECT_EQ(json({"check", "run"})["verdict"], "accepted");
+  put("-a", "escape 1;\n");
+  EXPECT_EQ(shell("ceu-check check run -- -a; ceu-check check -- -a"),
+            "run: accepted\n-a: accepted\n-a: accepted\n");
   EXPECT_EQ(json({"--save-events", "check", "--", "run"})["verdict"], "safe");
 }
 
@@ -161,11 +191,11 @@ TEST_F(Files, AnIncludeIsNotLookedForAmongTemporaryFiles) {
 TEST_F(Files, AnIncludeThatAMacroNamesIsFoundButMustBeUtf8) {
   put("a.ceu", "#include \"lib/choose.ceu\"\n");
   put("lib/choose.ceu", "#define BOARD \"uno.ceu\"\n#include BOARD\n");
-  put("lib/uno.ceu", "escape 7;\r\n");
+  put("uno.ceu", "escape 1;\n");
+  put("lib/uno.ceu", "var[] byte v = [] .. \"\xE9\";\r\nescape 4 + ($v as int);\r\n");
   EXPECT_EQ(json({"run", "a.ceu"})["value"], 7);
   put("lib/uno.ceu", "\xFF\xFE" + utf16("escape 7;\n", false));
-  EXPECT_TRUE(holds(call({"run", "a.ceu"}).errors,
-                    "uno.ceu` is included through a macro, so it must be saved as UTF-8"));
+  EXPECT_TRUE(holds(call({"run", "a.ceu"}).errors, "uno.ceu` is UTF-16; save it as UTF-8"));
 }
 
 class FileLimits : public ProgramTest {

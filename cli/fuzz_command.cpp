@@ -6,7 +6,9 @@
 
 #include "cli/answer.hpp"
 #include "cli/implementations.hpp"
+#include "cli/terminal.hpp"
 #include "fuzz/campaign.hpp"
+#include "fuzz/policy.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/process.hpp"
@@ -20,6 +22,10 @@ using namespace ceu::fuzz;
 
 Plan make_plan(const ImplementationArguments& which, const FuzzArguments& arguments) {
   constexpr std::uint64_t default_count = 1000;
+  for (const std::string& unwanted : which.without) {
+    if (std::ranges::count(features(), unwanted, &Feature::name) == 0)
+      warn(fmt::format("random programs have no feature {}", quoted_text(unwanted)));
+  }
   Plan plan{.seed = arguments.seed ? *arguments.seed : std::random_device()(),
             .count = arguments.count,
             .jobs = which.jobs,
@@ -27,8 +33,7 @@ Plan make_plan(const ImplementationArguments& which, const FuzzArguments& argume
             .verify_percent = arguments.verify,
             .max_failures = arguments.max_failures,
             .without = which.without};
-  if (arguments.time > 0)
-    plan.time = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.time * 1000));
+  if (arguments.time > 0) plan.time = in_milliseconds(arguments.time);
   if (!plan.time && !plan.count) plan.count = default_count;
   std::istringstream shard(arguments.shard);
   int index = 0;
@@ -61,6 +66,8 @@ std::string replay_command(const ImplementationArguments& which, const Subject& 
   if (!subject.outside && subject.engine.engine == engines::Engine::c)
     words.insert(words.end(), {"--cc", subject.engine.compiler});
   if (which.sanitize) words.emplace_back("--sanitize");
+  if (which.timeout != ImplementationArguments().timeout)
+    words.insert(words.end(), {"--timeout", fmt::to_string(which.timeout)});
   for (std::string& word : words) word = shell_word(word);
   return fmt::format("{}", fmt::join(words, " "));
 }
@@ -120,6 +127,7 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
   }
 
   add_summary(summary, answer);
+  if (summary.compared == 0 && subject.outside) warn("no program was compared with the implementation");
   for (const auto& [cause, discovery] : summary.discoveries) {
     const std::string file = file_of(discovery).string();
     answer.report(fmt::format("FAIL {} ({}): {}\n", file, counted(discovery.count, "time"),

@@ -9,10 +9,6 @@
 namespace ceu::cli {
 namespace {
 
-std::chrono::milliseconds time_limit(const ImplementationArguments& arguments) {
-  return std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
-}
-
 // With a shell's quotes, but nothing is run. A program's path needs no quotes.
 std::vector<std::string> split_command(const std::string& command) {
   if (find_program(command)) return {command};
@@ -32,13 +28,14 @@ engines::Options engine_options(const ImplementationArguments& arguments) {
   return {.engine = engines::find_engine(arguments.engine).value_or(engines::Engine::interp),
           .compiler = arguments.compiler.empty() ? "cc" : arguments.compiler,
           .sanitize = arguments.sanitize,
-          .time_limit = time_limit(arguments)};
+          .time_limit = in_milliseconds(arguments.timeout)};
 }
 
 std::optional<conformance::Implementation> outside_implementation(const ImplementationArguments& arguments) {
-  if (!arguments.official.empty()) return conformance::official(arguments.official, time_limit(arguments));
+  if (!arguments.official.empty())
+    return conformance::official(arguments.official, in_milliseconds(arguments.timeout));
   if (!arguments.command.empty())
-    return conformance::outside_command(split_command(arguments.command), time_limit(arguments));
+    return conformance::outside_command(split_command(arguments.command), in_milliseconds(arguments.timeout));
   return std::nullopt;
 }
 

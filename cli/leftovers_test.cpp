@@ -22,7 +22,7 @@ class Leftovers : public ProgramTest {
                         const std::string& signal) const {
     return shell(fmt::format(R"(
         TMPDIR=$PWD/tmp env --default-signal {} >/dev/null &
-        until {}; do sleep 0.01; done >/dev/null
+        until {}; do kill -0 $! || break; sleep 0.01; done >/dev/null
         kill -{} $!
         {{ wait $!; }} 2>/dev/null
         echo status $?
@@ -74,9 +74,18 @@ TEST_F(Leftovers, OfATimeout) {
       "error: the program was still running after 0.2 s\n");
 }
 
+TEST_F(Leftovers, AnOutputGoesThroughALinkAndIntoOurOwnOutput) {
+  EXPECT_EQ(shell("ln -s new.c out/link; ceu-check compile count.ceu -o out/link; ls -F out"),
+            "link@\nnew.c\nold\n");
+  EXPECT_EQ(shell("{ echo a; ceu-check compile count.ceu -o /dev/stdout; echo z; } >all; sed -n '1p;$p' all"),
+            "a\nz\n");
+}
+
 TEST_F(Leftovers, AnOutputKeepsItsPermissionsAndNeverReplacesAnInput) {
   EXPECT_EQ(shell("chmod 640 out/old; ceu-check compile count.ceu -o out/old; stat -c %a out/old"), "640\n");
   EXPECT_TRUE(holds(call({"compile", "count.ceu", "-o", "./count.ceu"}).errors, "would replace the input"));
+  put("whole.ceu", "#include \"count.ceu\"\n");
+  EXPECT_TRUE(holds(call({"compile", "whole.ceu", "-o", "count.ceu"}).errors, "would replace the input"));
   EXPECT_TRUE(holds(call({"run", "count.ceu", "--vcd", "count.ceu"}).errors, "would replace the input"));
 }
 

@@ -11,6 +11,7 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
+#include "conformance/engines/engine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/text.hpp"
 
@@ -23,6 +24,33 @@ std::vector<std::string> names_in(const Table& table) {
   names.reserve(table.size());
   for (const auto& entry : table) names.emplace_back(entry.name);
   return names;
+}
+
+std::vector<std::string> engine_names() {
+  std::vector<std::string> names;
+  for (const engines::Engine engine : engines::all_engines()) names.emplace_back(name(engine));
+  return names;
+}
+
+// CLI11's own checks of a range print hundreds of digits, and let `nan` through.
+CLI::Validator number_that(const std::function<bool(double)>& fits, const std::string& wanted) {
+  return {[=](const std::string& text) {
+            double number = 0;
+            return CLI::detail::lexical_cast(text, number) && fits(number)
+                       ? ""
+                       : fmt::format("expected {}, found {}", wanted, quoted_text(text));
+          },
+          ""};
+}
+
+CLI::Validator whole_from(int least) {
+  return number_that([=](double number) { return number >= least; },
+                     fmt::format("a whole number from {}", least));
+}
+
+CLI::Validator seconds_within(double least, double most) {
+  return number_that([=](double number) { return number >= least && number <= most; },
+                     fmt::format("seconds from {} to {:.0f}", least, most));
 }
 
 // One line an option: `--name VALUE`, two spaces or more, and what it does. The manual page and the bash
@@ -64,6 +92,12 @@ class CommandLine {
 
   int execute(std::vector<std::string> words) {
     put_command_first(words);
+    // CLI11 takes nothing after `--` once a list of files has begun.
+    if (const auto dashes = std::ranges::find(words, "--"); words[0] == "check" && words.end() - dashes > 1) {
+      last_checked_.assign(dashes + 1, words.end());
+      words.erase(dashes, words.end());
+      app_.get_subcommand("check")->get_option("files")->required(false);
+    }
     std::reverse(words.begin(), words.end());
     try {
       app_.parse(words);
@@ -96,7 +130,9 @@ class CommandLine {
       std::rotate(words.begin(), command, command + 1);
       return;
     }
-    if (words.size() > 1 && !words[0].starts_with('-') && !std::filesystem::exists(words[0])) {
+    std::error_code ignored;
+    if (!words.empty() && !words[0].starts_with('-') && !std::filesystem::exists(words[0], ignored)) {
+      if (words[0] == "help" || words[0] == "version") words[0].insert(0, "--");
       const std::string help = did_you_mean(words[0], names);
       if (!help.empty())
         throw UserError(fmt::format("there is no command {}; {}", quoted_text(words[0]), help));
@@ -160,7 +196,7 @@ class CommandLine {
   static void add_timeout(CLI::App& command, double& seconds) {
     command.add_option("--timeout", seconds, "Make do with what the verifier has decided by then")
         ->type_name("SECONDS")
-        ->check(CLI::Range(0.0, 1e6))
+        ->check(seconds_within(0, 1e6))
         ->capture_default_str();
   }
 
@@ -176,7 +212,7 @@ class CommandLine {
     add_timeout(*command, verify_.timeout);
     command->add_option("--max-ram", verify_.max_ram, "Fail if the program needs more memory")
         ->type_name("BYTES")
-        ->check(CLI::NonNegativeNumber);
+        ->check(whole_from(0));
     command
         ->add_option("--save-events", verify_.events_folder,
                      "Write the inputs of each violation to a file there")
@@ -186,12 +222,11 @@ class CommandLine {
   void add_check() {
     CLI::App* command = add_program_command("check", "Check syntax, types and the static rules",
                                             first_checked_, [this] { return check(program_, check_); });
-    command->add_option("files", check_.files, "The programs")
-        ->type_name("FILE")
-        ->required()
-        ->each([this](const std::string& file) {
-          if (first_checked_.empty()) first_checked_ = file;
-        });
+    command->add_option("files", check_.files, "The programs")->type_name("FILE")->required();
+    command->parse_complete_callback([this] {
+      check_.files.insert(check_.files.end(), last_checked_.begin(), last_checked_.end());
+      first_checked_ = check_.files.front();
+    });
   }
 
   void add_run() {
@@ -205,7 +240,7 @@ class CommandLine {
     command
         ->add_option("--engine", run_.engine,
                      "The reference machine, or generated C on the host or a simulated board")
-        ->check(CLI::IsMember({"interp", "c", "avr", "cortex-m"}))
+        ->check(CLI::IsMember(engine_names()))
         ->capture_default_str();
     command->add_option("--vcd", run_.vcd, "Write a waveform of the inputs, outputs and variables")
         ->type_name("FILE");
@@ -221,7 +256,7 @@ class CommandLine {
     command->add_flag("--sanitize", run_.sanitize, "Build for the engine `c` with ASan and UBSan");
     command->add_option("--timeout", run_.timeout, "Stop generated C that runs longer")
         ->type_name("SECONDS")
-        ->check(CLI::Range(0.001, 1e6))
+        ->check(seconds_within(0.001, 1e6))
         ->capture_default_str();
   }
 
@@ -252,7 +287,7 @@ class CommandLine {
   void add_implementation_options(CLI::App& command) {
     ImplementationArguments& which = implementation_;
     CLI::Option* engine = command.add_option("--engine", which.engine, "Test this built-in engine")
-                              ->check(CLI::IsMember({"interp", "c", "avr", "cortex-m"}));
+                              ->check(CLI::IsMember(engine_names()));
     CLI::Option* official = command.add_option("--official", which.official, "Test this official `ceu` 0.30")
                                 ->type_name("PROGRAM")
                                 ->excludes(engine);
@@ -268,7 +303,7 @@ class CommandLine {
     command.add_flag("--sanitize", which.sanitize, "Build for the engine `c` with ASan and UBSan");
     command.add_option("--timeout", which.timeout, "Stop a program that takes longer")
         ->type_name("SECONDS")
-        ->check(CLI::Range(0.001, 1e6))
+        ->check(seconds_within(0.001, 1e6))
         ->capture_default_str();
     which.jobs = static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
     command.add_option("-j,--jobs", which.jobs, "How many programs to test at once; by default, one a core")
@@ -301,13 +336,13 @@ class CommandLine {
     add_implementation_options(*command);
     command->add_option("--seed", fuzz_.seed, "Gives the same programs again; by default, a random one")
         ->type_name("N")
-        ->check(CLI::NonNegativeNumber);
+        ->check(whole_from(0));
     command->add_option("--count", fuzz_.count, "How many programs to try; 1000 unless --time is given")
         ->type_name("N")
-        ->check(CLI::PositiveNumber);
+        ->check(whole_from(1));
     command->add_option("--time", fuzz_.time, "Start no program after this long")
         ->type_name("SECONDS")
-        ->check(CLI::Range(0.001, 1e9));
+        ->check(seconds_within(0.001, 1e9));
     command->add_option("--shard", fuzz_.shard, "Try only the I-th of every N programs")->type_name("I/N");
     command->add_option("--loose", fuzz_.loose, "The share of programs that are only nearly valid")
         ->type_name("PERCENT")
@@ -319,7 +354,7 @@ class CommandLine {
         ->capture_default_str();
     command->add_option("--max-failures", fuzz_.max_failures, "Stop after so many")
         ->type_name("N")
-        ->check(CLI::PositiveNumber)
+        ->check(whole_from(1))
         ->capture_default_str();
     command->add_option("--save", fuzz_.save, "Where failures go, as conformance cases")
         ->type_name("DIR")
@@ -339,6 +374,7 @@ class CommandLine {
   VerifyArguments verify_;
   CheckArguments check_;
   std::string first_checked_;
+  std::vector<std::string> last_checked_;
   RunArguments run_;
   CompileArguments compile_;
   std::string kind_;

@@ -68,6 +68,8 @@ TEST_F(Reports, SarifGivesDiagnosticsWithTheirOtherPlaces) {
   EXPECT_EQ(result["relatedLocations"][0]["message"]["text"], "because of this declaration");
   EXPECT_TRUE(holds(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"].get<std::string>(),
                     "file:///"));
+  put("native.ceu", "native _f; escape _f();");
+  EXPECT_EQ(sarif({"run", "native.ceu"})["invocations"][0]["toolExecutionNotifications"].size(), 1U);
   put("good.ceu", "escape 0;");
   EXPECT_EQ(sarif({"good.ceu"})["results"], Json::array());
 }

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "cli/answer.hpp"
@@ -9,6 +10,7 @@
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/match.hpp"
+#include "semantics/syntax/lexer.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -35,11 +37,12 @@ class Transcript {
 
   // `inputs` are those that the report's outputs answer.
   void add(const run::Report& report, std::span<const run::Input> inputs) {
+    int number = 0;
+    std::string cause = "boot";
     for (const run::Output& output : report.outputs) {
-      while (!inputs.empty() && inputs[0].number < output.input) inputs = inputs.subspan(1);
-      const std::string cause = output.input == 0 ? "boot" : run::to_string(program_, inputs[0]);
+      if (output.input != number) cause = take_line(inputs, number = output.input);
       answer_.print(
-          fmt::format("{}[{}] {} -> {}\n", mid_line_ ? "\n" : "", output.input, cause, to_string(output)));
+          fmt::format("{}[{}] {} -> {}\n", mid_line_ ? "\n" : "", number, cause, to_string(output)));
       mid_line_ = false;
     }
     answer_.print(report.printed);
@@ -63,12 +66,23 @@ class Transcript {
   }
 
  private:
+  // Drops the inputs up to that number, and spells it. A long time is several inputs.
+  std::string take_line(std::span<const run::Input>& inputs, int number) const {
+    while (inputs[0].number < number) inputs = inputs.subspan(1);
+    if (inputs[0].event) return run::to_string(program_, inputs[0]);
+    std::uint64_t microseconds = 0;
+    for (; !inputs.empty() && inputs[0].number == number; inputs = inputs.subspan(1))
+      microseconds += inputs[0].microseconds;
+    return syntax::format_time(microseconds);
+  }
+
   const core::Program& program_;
   const Answer& answer_;
   bool mid_line_ = false;
 };
 
-using Feed = std::function<void(std::span<const run::Input>)>;
+// Takes the inputs of one line, and gives whether it wants more.
+using Feed = std::function<bool(std::span<const run::Input>)>;
 
 void read_events(const core::Program& program, const std::string& file, const Feed& feed) {
   if (file.empty()) return;
@@ -77,7 +91,7 @@ void read_events(const core::Program& program, const std::string& file, const Fe
   for_each_line(file, [&](std::string_view line) {
     inputs.clear();
     reader.read(line, inputs);
-    feed(inputs);
+    return feed(inputs);
   });
 }
 
@@ -86,9 +100,8 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
                       Transcript& transcript) {
   // Where the file can be read twice, a bad line is reported before anything runs.
   std::error_code ignored;
-  const bool is_live =
-      arguments.events == "-" || !std::filesystem::is_regular_file(arguments.events, ignored);
-  if (!is_live) read_events(program, arguments.events, [](auto) {});
+  const bool is_live = arguments.events == "-" || std::filesystem::is_other(arguments.events, ignored);
+  if (!is_live) read_events(program, arguments.events, [](auto) { return true; });
 
   std::optional<Waveform> waveform;
   if (!arguments.vcd.empty()) waveform.emplace(program, arguments.vcd);
@@ -100,23 +113,30 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
       if (waveform) waveform->before(step, *machine);
     };
   }
-  machine.emplace(program, options);
-  const auto settle = [&](std::span<const run::Input> causes) {
-    machine->finish_asyncs();
+  std::span<const run::Input> line;
+  const auto show = [&] {
     if (format != Format::text) return;
-    transcript.add(machine->report(), causes);
+    transcript.add(machine->report(), line);
     machine->clear_outputs();
-    if (is_live) std::fflush(stdout);
   };
-  machine->boot();
-  settle({});
-  read_events(program, arguments.events, [&](std::span<const run::Input> inputs) {
-    for (const run::Input& input : inputs) {
+  const auto settle = [&] {
+    machine->finish_asyncs();
+    show();
+    if (is_live) std::fflush(stdout);
+    return machine->report().verdict == run::Verdict::idle;
+  };
+  const auto answer = [&](std::span<const run::Input> inputs) {
+    line = inputs;
+    return std::ranges::all_of(inputs, [&](const run::Input& input) {
       if (waveform) waveform->before(input, *machine);
       machine->react(input);
-      settle({&input, 1});
-    }
-  });
+      return settle();
+    });
+  };
+  options.on_deadline = show;
+  machine.emplace(program, options);
+  machine->boot();
+  if (settle()) read_events(program, arguments.events, answer);
   if (waveform) waveform->commit(*machine);
   return machine->report();
 }
@@ -135,14 +155,14 @@ run::Report run_generated(const core::Program& program, const RunArguments& argu
   std::vector<run::Input> inputs;
   read_events(program, arguments.events, [&](std::span<const run::Input> more) {
     inputs.insert(inputs.end(), more.begin(), more.end());
+    return true;
   });
-  const auto limit = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000));
   engines::Outcome outcome = engines::execute(program, inputs,
                                               {.engine = *engines::find_engine(arguments.engine),
                                                .compiler = arguments.compiler,
                                                .cc_arguments = arguments.cc_arguments,
                                                .sanitize = arguments.sanitize,
-                                               .time_limit = limit});
+                                               .time_limit = in_milliseconds(arguments.timeout)});
   transcript.add(outcome.report, inputs);
   if (outcome.failure == engines::Failure::too_large) {
     outcome.report.verdict = run::Verdict::unsupported;
@@ -156,7 +176,10 @@ run::Report run_generated(const core::Program& program, const RunArguments& argu
 void add_fields(const run::Report& report, const Source& source, Answer& answer) {
   Json& fields = answer.fields();
   if (report.verdict == run::Verdict::exited) fields["value"] = report.value;
-  if (report.verdict == run::Verdict::unsupported) fields["reason"] = report.reason;
+  if (report.verdict == run::Verdict::unsupported) {
+    fields["reason"] = report.reason;
+    answer.add_notice(report.reason);
+  }
   if (const auto& fault = report.fault) {
     fields["fault"] =
         with_place({{"kind", name(fault->kind)}, {"message", fault->message}}, source, fault->span);
@@ -184,13 +207,13 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   if (arguments.file == "-" && arguments.events == "-")
     throw UserError("the program and its events cannot both come on standard input");
   if (arguments.vcd == "-") throw UserError("`--vcd` needs a file, since the answer goes to standard output");
-  refuse_to_replace(arguments.file, arguments.vcd);
   refuse_to_replace(arguments.events, arguments.vcd);
   const Loaded loaded = load_file(arguments.file, options);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
   if (!loaded.accepted) return answer.finish("rejected");
 
+  for (const std::string& file : loaded.source->files()) refuse_to_replace(file, arguments.vcd);
   const core::Program& core = *loaded.program;
   Transcript transcript(core, answer);
   const run::Report report =

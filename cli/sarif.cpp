@@ -25,8 +25,7 @@ std::string uri_of(std::string_view file) {
 Json message_of(std::string_view plain) {
   std::string text;
   for (std::size_t at = 0; at < plain.size(); ++at) {
-    const bool ends_link = plain.substr(at).starts_with("](");
-    if (ends_link) text += '\\';
+    if (plain.substr(at).starts_with("](")) text += '\\';
     text.append(plain[at] == '{' || plain[at] == '}' ? 2 : 1, plain[at]);
   }
   return {{"text", text}};
@@ -86,7 +85,7 @@ std::vector<Remark> remarks_of(const std::vector<Note>& notes, const Source& sou
   return remarks;
 }
 
-Json sarif_log(const std::vector<Finding>& findings) {
+Json sarif_log(const std::vector<Finding>& findings, const std::vector<std::string>& notices) {
   std::vector<std::string_view> kinds;
   Json rules = Json::array();
   Json results = Json::array();
@@ -98,9 +97,15 @@ Json sarif_log(const std::vector<Finding>& findings) {
     }
     results.push_back(result_of(finding, rule));
   }
+  Json invocation{{"executionSuccessful", true}};
+  for (const std::string& notice : notices)
+    invocation["toolExecutionNotifications"].push_back(
+        {{"level", "warning"}, {"message", message_of(notice)}});
   const Json driver{{"name", "ceu-check"}, {"version", CEU_VERSION}, {"rules", std::move(rules)}};
-  const Json run{
-      {"tool", {{"driver", driver}}}, {"columnKind", "unicodeCodePoints"}, {"results", std::move(results)}};
+  const Json run{{"tool", {{"driver", driver}}},
+                 {"invocations", Json::array({invocation})},
+                 {"columnKind", "unicodeCodePoints"},
+                 {"results", std::move(results)}};
   return {{"$schema", "https://json.schemastore.org/sarif-2.1.0.json"},
           {"version", "2.1.0"},
           {"runs", Json::array({run})}};

@@ -27,6 +27,6 @@ struct Finding {
 
 std::vector<Remark> remarks_of(const std::vector<Note>& notes, const Source& source);
 
-Json sarif_log(const std::vector<Finding>& findings);
+Json sarif_log(const std::vector<Finding>& findings, const std::vector<std::string>& notices);
 
 }  // namespace ceu::cli

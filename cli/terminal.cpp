@@ -79,4 +79,6 @@ void print_report(std::FILE* stream, std::string_view report) {
   std::fwrite(report.data(), 1, report.size(), stream);
 }
 
+void warn(std::string_view message) { print_report(stderr, fmt::format("warning: {}\n", message)); }
+
 }  // namespace ceu::cli

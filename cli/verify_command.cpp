@@ -4,12 +4,12 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <map>
 #include <thread>
 
 #include "cli/answer.hpp"
 #include "cli/timeline.hpp"
 #include "cli/verify_report.hpp"
-#include "codegen/layout.hpp"
 #include "conformance/proofs.hpp"
 #include "semantics/support/files.hpp"
 
@@ -85,45 +85,16 @@ Finding to_finding(const core::Program& program, const Obligation& obligation) {
   return finding;
 }
 
-Footprint measure(const core::Program& program, const verify::Result& result) {
-  const codegen::Options proofs = conformance::proofs_for_generator(program, result);
-  Footprint footprint{codegen::state_bytes(program)};
-  const bool is_static = std::ranges::all_of(result.obligations, [&](const Obligation& obligation) {
-    const auto has_storage = [&](const auto& bound) { return program[bound.first].span == obligation.span; };
-    return obligation.kind != core::FaultKind::unbounded_memory ||
-           std::ranges::any_of(proofs.proved_bounds, has_storage);
-  });
-  if (is_static)
-    footprint.total = proofs.proved_bounds.empty() ? footprint.state : codegen::state_bytes(program, proofs);
-  return footprint;
-}
-
-// `--max-ram` is one more obligation, on the program as a whole.
-Obligation fits_in(std::uint64_t limit, const Footprint& footprint) {
-  Obligation obligation{.kind = core::FaultKind::unbounded_memory};
-  const std::optional<std::uint64_t> least = footprint.total ? footprint.total : footprint.state;
-  obligation.message = fmt::format("the program needs more than the {} bytes that `--max-ram` allows", limit);
-  if (least > limit) {
-    obligation.status = Status::violated;
-    obligation.message = fmt::format("the program needs {} bytes, and `--max-ram` allows {}", *least, limit);
-  } else if (footprint.total) {
-    obligation.status = Status::proved;
-  } else {
-    obligation.reason = least ? "part of its memory is on the heap or the stack"
-                              : "only the C compiler knows the size of a native type";
-  }
-  return obligation;
-}
-
-// Gives the file's name.
+// Gives the file's name, which is not among those `taken`.
 std::string save_events(const core::Program& program, const Obligation& obligation,
-                        const std::filesystem::path& folder) {
+                        const std::filesystem::path& folder, std::map<std::string, int>& taken) {
   create_folder(folder);
   const Place place = program.source->locate(obligation.span);
   const std::string stem =
       place.file == input_name("-") ? "stdin" : std::filesystem::path(place.file).stem().string();
-  const std::filesystem::path file =
-      folder / fmt::format("{}-{}-{}-{}.events", stem, place.line, place.column, name(obligation.kind));
+  std::string title = fmt::format("{}-{}-{}-{}", stem, place.line, place.column, name(obligation.kind));
+  if (const int count = ++taken[title]; count > 1) title += fmt::format("-{}", count);
+  const std::filesystem::path file = folder / (title + ".events");
   std::string text;
   for (const std::string& line : event_lines(program, obligation.events)) text += line + "\n";
   if (!obligation.cycle.empty()) text += "// Repeat what follows for ever.\n";
@@ -139,7 +110,7 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
   verify::Options options{
       .exclusive = arguments.exclusive,
       .threads = static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 16U)),
-      .timeout = std::chrono::milliseconds(static_cast<std::int64_t>(arguments.timeout * 1000)),
+      .timeout = in_milliseconds(arguments.timeout),
       .interrupted = &interrupted};
   if (shared.dump == "smt") {
     options.threads = 1;  // So that the queries come in one order.
@@ -166,18 +137,19 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
 
   const core::Program& core = *loaded.program;
   verify::Result result = run_verifier(core, arguments, program);
-  const Footprint footprint = measure(core, result);
+  const Footprint footprint = footprint_of(core, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 
   const bool prints = program.format == Format::text && program.dump != "smt";
   Json obligations = Json::array();
+  std::map<std::string, int> titles;
   for (const Obligation& obligation : result.obligations) {
     obligations.push_back(to_json(core, obligation));
     if (obligation.status == Status::proved) continue;
     const bool violated = obligation.status == Status::violated;
     if (program.format == Format::sarif) answer.add_finding(to_finding(core, obligation));
-    const bool saves = violated && !arguments.events_folder.empty();
-    const std::string saved = saves ? save_events(core, obligation, arguments.events_folder) : "";
+    const bool saves = violated && !arguments.events_folder.empty() && obligation.span != Span{};
+    const std::string saved = saves ? save_events(core, obligation, arguments.events_folder, titles) : "";
     if (prints)
       answer.report(violated ? describe_violation(core, obligation, program, arguments.file, saved)
                              : describe_unknown(core, obligation));
@@ -186,7 +158,7 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   answer.fields()["obligations"] = std::move(obligations);
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;
-  return answer.finish(verdict_of(result));
+  return answer.finish(conformance::verdict_of(result));
 }
 
 }  // namespace ceu::cli

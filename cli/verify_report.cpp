@@ -6,6 +6,7 @@
 #include <map>
 
 #include "cli/timeline.hpp"
+#include "conformance/proofs.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
@@ -71,12 +72,6 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
 
 }  // namespace
 
-std::string_view verdict_of(const verify::Result& result) {
-  return result.status() == Status::proved     ? "safe"
-         : result.status() == Status::violated ? "unsafe"
-                                               : "unknown";
-}
-
 std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Input>& inputs) {
   std::vector<std::string> lines;
   lines.reserve(inputs.size());
@@ -126,7 +121,7 @@ std::string summarize(const core::Program& program, const verify::Result& result
     ++counts[obligation.status];
     if (obligation.status == Status::proved) ++proved[obligation.kind];
   }
-  std::string text = fmt::format("{}: ", verdict_of(result));
+  std::string text = fmt::format("{}: ", conformance::verdict_of(result));
   if (result.obligations.empty()) {
     text += "nothing in this program can fail\n";
   } else if (result.status() == Status::proved) {

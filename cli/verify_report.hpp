@@ -3,16 +3,10 @@
 
 #include "checker/verify/verify.hpp"
 #include "cli/commands.hpp"
+#include "cli/footprint.hpp"
 
 namespace ceu::cli {
 
-// In bytes, on the target.
-struct Footprint {
-  std::optional<std::uint64_t> state;  // As `compile` lays it out.
-  std::optional<std::uint64_t> total;  // As `compile --verified` does, if that leaves nothing to the heap.
-};
-
-std::string_view verdict_of(const verify::Result& result);
 std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Input>& inputs);
 
 // The fault, the inputs with what each woke, and how to replay them: from `saved`, if that names a file.

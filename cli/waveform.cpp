@@ -174,12 +174,15 @@ void Waveform::sample(const Probe& probe, const machine::Configuration& configur
   }
 }
 
+// The second round shows that a variable has ended, just after its last value.
 void Waveform::end_moment(const machine::Machine& machine) {
-  sample(machine.configuration());
-  for (const Vcd::Signal signal : variable_signals_) vcd_.set(signal, sampled_[signal]);
-  sampled_.clear();
+  for (int round = 0; round < 2; ++round) {
+    sample(machine.configuration());
+    for (const Vcd::Signal signal : variable_signals_) vcd_.set(signal, sampled_[signal]);
+    sampled_.clear();
+    vcd_.advance(clock_);
+  }
   fired_.clear();
-  vcd_.advance(clock_);
 }
 
 void Waveform::catch_up(const machine::Machine& machine) {
@@ -196,7 +199,7 @@ void Waveform::catch_up(const machine::Machine& machine) {
 }
 
 void Waveform::before(const run::Input& input, const machine::Machine& machine) {
-  if (!input.event || machine.report().verdict != run::Verdict::idle) return;
+  if (!input.event) return;
   end_moment(machine);
   show(ports_.at(program_[input.event].name), input.values);
 }

@@ -74,13 +74,13 @@ TEST_F(Waveforms, ShowThePartsOfValuesWhileTheyLive) {
       var u8 v = 7;
       await FOREVER;)",
                         "2ms\n2ms\n");
-  EXPECT_EQ(signals["variables.p.x"], "0=0.5 2000=nan ");
-  EXPECT_EQ(signals["variables.p.y"], "0=z 1000=11 2000=x ");
-  EXPECT_EQ(signals["variables.v.length"], "0=1 1000=10 2000=x ");
-  EXPECT_EQ(signals["variables.v.at1"], "0=z 1000=10 2000=x ");
+  EXPECT_EQ(signals["variables.p.x"], "0=0.5 1001=nan ");
+  EXPECT_EQ(signals["variables.p.y"], "0=z 1000=11 1001=x ");
+  EXPECT_EQ(signals["variables.v.length"], "0=1 1000=10 1001=x ");
+  EXPECT_EQ(signals["variables.v.at1"], "0=z 1000=10 1001=x ");
   EXPECT_EQ(signals["variables.v_line12"], "0=0 1000=111 ");
   EXPECT_EQ(signals["variables.holds.length"], "0=0 1000=1 3000=0 ");
-  EXPECT_EQ(signals["Hold.n"], "1000=101 3000=0 4000=x ");
+  EXPECT_EQ(signals["Hold.n"], "1000=101 3000=0 3001=x ");
 }
 
 TEST_F(Waveforms, EndWithTheStateAtATrap) {

@@ -4,6 +4,7 @@
 #include "checker/rules/load.hpp"
 #include "checker/verify/verify.hpp"
 #include "conformance/implementation.hpp"
+#include "conformance/proofs.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
 
@@ -32,8 +33,7 @@ Observation interpret(const core::Program& program, const std::vector<run::Input
 }
 
 Observation execute(const Case& given, const core::Program& program, engines::Options options) {
-  const std::vector<run::Input> inputs =
-      run::parse_events(program, given.events(), given.name + " (its inputs)");
+  const std::vector<run::Input> inputs = given.parse_inputs(program);
   if (options.engine == Engine::interp) return interpret(program, inputs, options.time_limit);
   if (std::find(given.needs.begin(), given.needs.end(), "lua") != given.needs.end())
     options.cc_arguments.emplace_back("-llua5.3");
@@ -42,10 +42,7 @@ Observation execute(const Case& given, const core::Program& program, engines::Op
 
 Observation decide(const core::Program& program, std::chrono::milliseconds limit) {
   const verify::Result result = verify::verify(program, {.exclusive = true, .timeout = limit});
-  const verify::Status status = result.status();
-  Observation observation{status == verify::Status::proved     ? "safe"
-                          : status == verify::Status::violated ? "unsafe"
-                                                               : "unknown"};
+  Observation observation{std::string(verdict_of(result))};
   for (const verify::Obligation& obligation : result.obligations) {
     if (obligation.status != verify::Status::violated) continue;
     observation.faults.push_back(

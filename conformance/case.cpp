@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "semantics/source/diagnostic.hpp"
 #include "semantics/source/dialect.hpp"
@@ -39,8 +40,14 @@ class CaseReader {
       if (at == std::string_view::npos) continue;
       const std::string_view directive = trim(line.substr(at + mark.size()));
       const std::string_view word = directive.substr(0, directive.find_first_of(" \t"));
+      const std::string_view rest = trim(directive.substr(word.size()));
+      if (word == "input") {
+        case_.placed_inputs.append(number_ - std::exchange(last_input_, number_), '\n')
+            .append(rest.data() - line.data(), ' ')
+            .append(rest);
+      }
       // A directive after code speaks of that line.
-      apply(word, trim(directive.substr(word.size())), trim(line.substr(0, at)).empty() ? 0 : number_);
+      apply(word, rest, trim(line.substr(0, at)).empty() ? 0 : number_);
     }
     if (case_.expected.verdict.empty() && !case_.expected.warnings.empty())
       case_.expected.verdict = "accepted";
@@ -126,6 +133,7 @@ class CaseReader {
 
   Case& case_;
   int number_ = 0;
+  int last_input_ = 1;
 };
 
 }  // namespace
@@ -143,6 +151,14 @@ std::string Case::events() const {
   std::string lines;
   for (const std::string& input : inputs) lines += input + "\n";
   return lines;
+}
+
+std::vector<run::Input> Case::parse_inputs(const core::Program& program) const {
+  try {
+    return run::parse_events(program, placed_inputs.empty() ? events() : placed_inputs, path.string());
+  } catch (const UserError& error) {
+    throw BadCase(error.what());
+  }
 }
 
 Case parse_case(std::string name, const fs::path& path, std::string text) {

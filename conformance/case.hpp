@@ -6,11 +6,17 @@
 #include <vector>
 
 #include "conformance/observation.hpp"
+#include "semantics/support/error.hpp"
 
 namespace ceu::conformance {
 
 // The version of the case format. A case without a `format` line is of version 1.
 constexpr int case_format = 1;
+
+// Fails that case alone.
+struct BadCase : UserError {
+  using UserError::UserError;
+};
 
 struct Case {
   enum class Task { check, run, verify };
@@ -22,10 +28,13 @@ struct Case {
   std::vector<std::string> needs;
   std::vector<std::string> inputs;  // Lines of an events file.
   Observation expected;
+  std::string
+      placed_inputs;  // The inputs, each at the line and column that it has in `text`, if it is there.
 
   Task task() const;
   std::string section() const;
   std::string events() const;
+  std::vector<run::Input> parse_inputs(const core::Program& program) const;  // Throws a BadCase.
 };
 
 // Throws a UserError with the file and line of a bad directive.

@@ -251,8 +251,7 @@ class Official {
     std::string inputs;
     for (const core::ExternalId id : program.externals.ids())
       outputs += emits(program, id) && is_simple(program[id]) ? print_output(program[id]) : "";
-    for (const run::Input& input : run::parse_events(program, given.events(), given.name))
-      inputs += feed(program, input);
+    for (const run::Input& input : given.parse_inputs(program)) inputs += feed(program, input);
     return fmt::format(driver, outputs, inputs);
   }
 

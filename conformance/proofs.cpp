@@ -5,6 +5,12 @@ namespace ceu::conformance {
 // Past this, a bound is true but the heap is the better place.
 constexpr std::uint64_t max_static_size = 65'536;
 
+std::string_view verdict_of(const verify::Result& result) {
+  return result.status() == verify::Status::proved     ? "safe"
+         : result.status() == verify::Status::violated ? "unsafe"
+                                                       : "unknown";
+}
+
 codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result) {
   codegen::Options options;
   for (const verify::Obligation& obligation : result.obligations) {

@@ -1,10 +1,13 @@
-// From the verifier's answer to the generator's options. Neither of the two knows the other.
+// From the verifier's answer to a verdict, and to the options of the generator, which does not know the
+// verifier.
 #pragma once
 
 #include "checker/verify/verify.hpp"
 #include "codegen/options.hpp"
 
 namespace ceu::conformance {
+
+std::string_view verdict_of(const verify::Result& result);  // "safe"
 
 codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result);
 

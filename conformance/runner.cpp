@@ -33,7 +33,12 @@ Result run_case(const Case& given, const Implementation& implementation, const R
       });
   if (dialect == given.dialects.end()) return result(Status::skipped, "needs dialect " + given.dialects[0]);
 
-  const Observation actual = implementation.observe(given, *dialect);
+  Observation actual;
+  try {
+    actual = implementation.observe(given, *dialect);
+  } catch (const BadCase& error) {
+    return result(Status::failed, error.what());
+  }
   if (actual.verdict == "unsupported")
     return result(Status::skipped, actual.detail.empty() ? "unsupported" : actual.detail);
   std::string problem = difference(given.expected, actual);

@@ -75,6 +75,11 @@ TEST(Runner, EachKindOfExpectationCanFail) {
   }
 }
 
+TEST(Runner, ABadInputFailsItsCaseAlone) {
+  EXPECT_EQ(on_the_machine("input none A; await FOREVER; //@ input A\n\n//@ input B\n//@ idle").detail,
+            "a.ceu:3:11: the program has no input `B`; it has A");
+}
+
 TEST(Runner, SkipsWhatTheImplementationLacks) {
   EXPECT_EQ(on_the_machine("//@ needs lua\n//@ exit 2").status, Status::skipped);
   EXPECT_EQ(on_the_machine("//@ exit 2", {.dialect = "0.40"}).status, Status::skipped);
@@ -100,6 +105,11 @@ TEST(Contract, ACrashAHangOrNonsenseFailsThatCaseAlone) {
   EXPECT_EQ(results[1].detail, "verdict: expected exited, got timed out");
   EXPECT_EQ(results[2].status, Status::failed);
   EXPECT_EQ(results[3].status, Status::passed);
+}
+
+TEST(Contract, WhatACommandLeavesRunningIsNotWaitedFor) {
+  const Implementation daemon = script(R"(sleep 100 & echo '{"version": 1, "verdict": "idle"}')");
+  EXPECT_EQ(daemon.observe(parse_case("a", "a.ceu", "//@ idle"), "0.30").verdict, "idle");
 }
 
 TEST(Contract, VersionOneGivesTheseArguments) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "semantics/support/error.hpp"
+
 namespace ceu::fuzz {
 namespace {
 
@@ -22,11 +24,11 @@ std::vector<std::string> declared_inputs(const core::Program& program,
                                          const std::vector<std::string>& lines) {
   std::vector<std::string> kept;
   std::copy_if(lines.begin(), lines.end(), std::back_inserter(kept), [&](const std::string& line) {
-    const std::string event = line.substr(0, line.find('('));
-    return event[0] <= '9' || std::any_of(program.externals.begin(), program.externals.end(),
-                                          [&](const core::External& external) {
-                                            return external.is_input && external.name == event;
-                                          });
+    try {
+      return !run::parse_events(program, line, "").empty();
+    } catch (const UserError&) {
+      return false;
+    }
   });
   return kept;
 }

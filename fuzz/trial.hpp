@@ -8,7 +8,8 @@ namespace ceu::fuzz {
 
 struct Trial {
   std::string program;
-  std::vector<std::string> inputs;  // Lines of an events file. Those of undeclared events are passed over.
+  std::vector<std::string>
+      inputs;  // Lines of an events file. Those that the program cannot take are passed over.
 };
 
 }  // namespace ceu::fuzz

@@ -38,6 +38,16 @@ void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& lo
   }
 }
 
+// A header that is read as Céu is one mistake, however many errors it gives.
+void blame_c_header(Loaded& loaded) {
+  if (loaded.accepted || info(loaded.diagnostics.front().kind).phase != Phase::syntax ||
+      !loaded.source->file_of(loaded.diagnostics.front().span).ends_with(".h"))
+    return;
+  loaded.diagnostics.erase(loaded.diagnostics.begin() + 1, loaded.diagnostics.end());
+  loaded.diagnostics.front().suggest(
+      "if this is C, include it with `##include`, inside `native/pre do ... end`");
+}
+
 // Nobody reads more, and each takes time to locate.
 void keep_first(std::vector<Diagnostic>& diagnostics) {
   constexpr std::ptrdiff_t max_diagnostics = 1000;
@@ -61,6 +71,7 @@ Loaded load_text(const std::string& name, std::string text, const LoadOptions& o
       std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
   run_phases(options, diagnostics, loaded);
   loaded.diagnostics = diagnostics.sorted();
+  blame_c_header(loaded);
   keep_first(loaded.diagnostics);
   return loaded;
 }

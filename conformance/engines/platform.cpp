@@ -44,7 +44,7 @@ void require_library(const Arguments& compiler, const std::string& package) {
 const Platform host = {
     .require_tools =
         [](const Options& options) {
-          require_program(options.compiler, options.compiler == "cc" ? "gcc" : options.compiler);
+          if (options.compiler == "cc") require_program("cc", "gcc");
         },
     .driver = [](const Job&) { return std::string(runtime::file("drivers/host.c")); },
     .build_command =

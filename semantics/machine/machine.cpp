@@ -22,13 +22,19 @@ struct Machine::State {
     run::Report& report = history.report;
     if (report.verdict != run::Verdict::idle) return;
     Stepper stepper(*program, *layout, options, configuration, history);
-    Watchdog watchdog(*program, options, history);
+    std::optional<Watchdog> watchdog(std::in_place, *program, options, history);
     try {
       start(stepper);
       stalled = history.last_rule == Rule::turn && configuration.agenda.size() == 1;
       while (!configuration.agenda.empty() && report.verdict == run::Verdict::idle) {
+        const std::int64_t time_left = configuration.agenda.front().microseconds;
         stepper.step();
-        if (std::optional<core::Fault> fault = watchdog.inspect(configuration, history);
+        if (options.on_deadline && history.last_rule == Rule::expire &&
+            configuration.agenda.front().microseconds < time_left) {
+          options.on_deadline();
+          watchdog.emplace(*program, options, history);
+        }
+        if (std::optional<core::Fault> fault = watchdog->inspect(configuration, history);
             fault && report.verdict == run::Verdict::idle) {
           report.verdict = run::Verdict::trapped;
           report.fault = std::move(fault);
@@ -39,7 +45,7 @@ struct Machine::State {
       report.reason = fmt::format("the machine cannot run {}; `--engine c` can", unsupported.what);
       if (history.last_statement) report.reason_span = (*program)[history.last_statement].span;
     }
-    repeated = watchdog.repeated();
+    repeated = watchdog->repeated();
   }
 };
 

@@ -31,6 +31,9 @@ struct Options {
   bool skip_native_statements = false;
   // Called before each step.
   std::function<void(const Step&)> on_step;
+  // Called when time has passed up to a deadline. With it, the limits count from each such instant, and it
+  // may clear the outputs. Without it they bound all that one input does.
+  std::function<void()> on_deadline;
 };
 
 // A copy is independent of the original, so a search can branch from any state.

@@ -129,7 +129,7 @@ class LineReader {
         whole<std::uint64_t>(digits.substr(hexadecimal ? 2 : 0), hexadecimal ? 16 : 10);
     const auto most = static_cast<std::uint64_t>(format.greatest());
     if (!magnitude || *magnitude > (negative ? 0 - static_cast<std::uint64_t>(format.least()) : most)) {
-      fail(text, fmt::format("expected a `{}` from {} to {}, found {}", core::to_string(program_, type),
+      fail(text, fmt::format("expected `{}`, from {} to {}, found {}", core::to_string(program_, type),
                              format.least(), most, quoted_text(text)));
     }
     if (!negative && *magnitude > INT64_MAX) return *magnitude;

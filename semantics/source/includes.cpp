@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <deque>
 #include <optional>
 
 #include "semantics/source/line_marker.hpp"
+#include "semantics/support/encoding.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/text.hpp"
 
@@ -34,28 +34,45 @@ class Copier {
       : include_folders_(include_folders), scratch_(scratch) {}
 
   Copies copy_all(const std::string& name, std::string text) {
-    copies_.folders = {folder_of(name)};
+    program_folder_ = folder_of(name);
     copies_.originals[name] = std::move(text);
-    copies_.program = scratch_ / copy_of(name);
-    for (; !waiting_.empty(); waiting_.pop_front()) copy(waiting_.front());
+    copy_of(name);
+    std::vector<std::string> texts;
+    while (texts.size() < files_.size()) texts.push_back(redirected(std::string(files_[texts.size()])));
+    if (!needs_copies_) {
+      texts = {marked(name, copies_.originals[name])};
+      copies_.folders.clear();
+    }
+    copies_.folders.push_back(program_folder_);
+    // `cpp` looks beside a copy first, and no `..` must lead from there to a stranger's file.
+    fs::path folder = scratch_;
+    for (int level = 0; level < std::min(climbs_, 100); ++level) folder /= "d";
+    create_folder(folder);
+    for (std::size_t i = 0; i < texts.size(); ++i) write_file(folder / copy_name(i), texts[i]);
+    copies_.program = folder / copy_name(0);
     return std::move(copies_);
   }
 
  private:
+  static std::string copy_name(std::size_t number) { return fmt::format("ceu-check-copy-{}", number); }
+
+  static std::string marked(const std::string& file, const std::string& text) {
+    return fmt::format("#line 1 {}\n{}\n", marker_name(file), text);
+  }
+
   // A file has one copy, by whatever path it is reached, so that `#pragma once` holds.
-  const std::string& copy_of(const fs::path& file) {
+  std::string copy_of(const fs::path& file) {
     std::error_code ignored;
     const auto [entry, is_new] =
-        names_.try_emplace(fs::weakly_canonical(folder_of(file), ignored) / file.filename(),
-                           fmt::format("ceu-check-copy-{}", names_.size()));
-    if (is_new) waiting_.push_back(file);
-    return entry->second;
+        numbers_.try_emplace(fs::weakly_canonical(fs::current_path() / file, ignored), files_.size());
+    if (is_new) files_.push_back(file);
+    return copy_name(entry->second);
   }
 
   // A quoted name is looked for beside its includer, then beside the program, and then like any other.
   std::optional<fs::path> find(std::string_view spelling, const std::string& includer) const {
     std::vector<std::string> folders;
-    if (spelling[0] == '"') folders = {folder_of(includer), copies_.folders.front()};
+    if (spelling[0] == '"') folders = {folder_of(includer), program_folder_};
     folders.insert(folders.end(), include_folders_.begin(), include_folders_.end());
     for (const std::string& folder : folders) {
       fs::path file = fs::path(folder) / spelling.substr(1, spelling.size() - 2);
@@ -67,6 +84,9 @@ class Copier {
 
   std::string redirect(std::string_view directive, const std::string& includer) {
     std::string line(directive);
+    int climbs = 0;
+    for (std::size_t at = 0; (at = line.find("../", at)) != std::string::npos; at += 3)
+      climbs_ = std::max(climbs_, ++climbs);
     const std::optional<std::string_view> spelling = included_by(directive);
     if (!spelling) {
       if (line.find("include") != std::string::npos &&
@@ -74,30 +94,32 @@ class Copier {
         copies_.folders.push_back(folder_of(includer));
       return line;
     }
-    const std::size_t at = spelling->data() - directive.data();
-    if (const std::optional<fs::path> file = find(*spelling, includer))
-      return line.replace(at, spelling->size(), fmt::format("\"{}\"", copy_of(*file)));
-    // In quotes, it would be found from where the copies are.
-    if (spelling->find("..") != std::string_view::npos) {
-      line[at] = '<';
-      line[at + spelling->size() - 1] = '>';
-    }
-    return line;
+    const std::optional<fs::path> file = find(*spelling, includer);
+    return file ? line.replace(spelling->data() - directive.data(), spelling->size(),
+                               fmt::format("\"{}\"", copy_of(*file)))
+                : line;
   }
 
-  void copy(const std::string& file) {
-    if (!copies_.originals.contains(file)) copies_.originals[file] = read_text(file);
-    std::string text = fmt::format("#line 1 {}\n", marker_name(file));
+  std::string redirected(const std::string& file) {
+    if (!copies_.originals.contains(file)) {
+      std::string bytes = read_file(file);
+      needs_copies_ = needs_copies_ || is_wide(bytes) || bytes.ends_with('\x1A');
+      copies_.originals[file] = decode_file(file, std::move(bytes));
+    }
+    std::string text;
     for (const std::string_view line : split_lines(copies_.originals[file]))
       text.append(is_directive(line) ? redirect(line, file) : std::string(line)).push_back('\n');
-    write_file(scratch_ / copy_of(file), text + '\n');
+    return marked(file, text);
   }
 
   const std::vector<std::string>& include_folders_;
   const fs::path& scratch_;
+  std::string program_folder_;
   Copies copies_;
-  std::map<fs::path, std::string> names_;
-  std::deque<std::string> waiting_;
+  std::vector<std::string> files_;  // By the numbers of their copies.
+  std::map<fs::path, std::size_t> numbers_;
+  bool needs_copies_ = false;
+  int climbs_ = 0;  // The most `../` in one directive.
 };
 
 }  // namespace

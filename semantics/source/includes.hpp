@@ -1,5 +1,5 @@
-// `cpp` reads only UTF-8, and opens included files itself. So it is given a normalized copy of each file,
-// in which every `#include` names another copy.
+// `cpp` opens included files itself, and cannot read UTF-16. If a program may include such a file, `cpp` is
+// given a normalized copy of each, in which every `#include` names another copy.
 #pragma once
 
 #include <filesystem>
@@ -12,11 +12,11 @@ namespace ceu {
 struct Copies {
   std::filesystem::path program;
   std::map<std::string, std::string> originals;  // The texts, by the names that the copies give themselves.
-  // Where `cpp` must look for the files that only it can name, such as by a macro.
+  // Where `cpp` must look for what the copies include, if that is not a copy.
   std::vector<std::string> folders;
 };
 
-// Copies the program `name`, and all that it may include, into `scratch`.
+// Copies the program `name` into `scratch` and, if need be, all that it may include.
 Copies copy_with_includes(const std::string& name, std::string text,
                           const std::vector<std::string>& include_folders,
                           const std::filesystem::path& scratch);

@@ -34,13 +34,14 @@ std::string plain_folder(const std::string& folder) {
 
 Completion run_cpp(const Copies& copies, const PreprocessorOptions& options) {
   require_program("cpp", "cpp");
-  Command command{.arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fmax-errors=50",
-                                fmt::format("-fmax-include-depth={}", max_include_depth + 1),
-                                "-fdiagnostics-plain-output", "-fdiagnostics-column-unit=byte"},
-                  .environment = {"LC_ALL=C"},
-                  .time_limit = cpp_time,
-                  .output_limit = cpp_output,
-                  .memory_limit = cpp_memory};
+  Command command{
+      .arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fno-extended-identifiers",
+                    "-fmax-errors=50", fmt::format("-fmax-include-depth={}", max_include_depth + 1),
+                    "-fdiagnostics-plain-output", "-fdiagnostics-column-unit=byte"},
+      .environment = {"LC_ALL=C"},
+      .time_limit = cpp_time,
+      .output_limit = cpp_output,
+      .memory_limit = cpp_memory};
   for (const std::string& folder : copies.folders)
     command.arguments.push_back("-iquote" + plain_folder(folder));
   for (const std::string& folder : options.include_folders)
@@ -60,7 +61,8 @@ void add_original(const std::string& file, Originals& originals) {
   std::error_code ignored;
   const std::string bytes = file != "-" && fs::is_regular_file(file, ignored) ? read_file(file) : "";
   if (is_wide(bytes))
-    throw UserError(fmt::format("`{}` is included through a macro, so it must be saved as UTF-8", file));
+    throw UserError(fmt::format(
+        "`{}` is UTF-16; save it as UTF-8, or name it in a plain `#include`, without a macro", file));
   originals[file] = normalize_text(bytes);
 }
 
@@ -145,13 +147,16 @@ Source preprocess(const std::string& name, std::string text, const PreprocessorO
         fmt::format("preprocessing `{}` is past the limit of {} s, {} MiB of text or {} GiB of memory", name,
                     cpp_time.count(), cpp_output >> 20, cpp_memory >> 30));
   }
+  std::string output;
   for (const std::string_view line : split_lines(cpp.output)) {
     const std::optional<LineMarker> marker = parse_line_marker(line);
+    output.append(marker ? std::string(line) : as_utf8(line))
+        .push_back('\n');  // A file's name stays as it is.
     if (marker && !marker->file.starts_with(scratch.path().string()))
       add_original(marker->file, copies.originals);
   }
   if (!cpp.succeeded()) return report_complaints(name, std::move(copies.originals), cpp.errors, diagnostics);
-  return Source::preprocessed(name, cpp.output, std::move(copies.originals));
+  return Source::preprocessed(name, output, std::move(copies.originals));
 }
 
 }  // namespace ceu

@@ -114,6 +114,13 @@ Source Source::preprocessed(std::string name, std::string_view output,
   return source;
 }
 
+std::vector<std::string> Source::files() const {
+  std::vector<std::string> names;
+  names.reserve(files_.size());
+  for (const auto& [name, file] : files_) names.push_back(name);
+  return names;
+}
+
 const Source::Line& Source::line_of(Span span) const {
   const auto after =
       std::upper_bound(lines_.begin(), lines_.end(), span.begin,
@@ -132,6 +139,7 @@ std::string_view Source::original_of(const Line& line) const {
 
 std::pair<std::string_view, std::string_view> Source::line_around(Span span) const {
   const Line& line = line_of(span);
+  if (file_names_[line.file] == "<command-line>") return {"", original_of({0, 0, 1})};
   std::string_view expanded = text(
       {line.begin, &line == &lines_.back() ? static_cast<std::uint32_t>(text_.size()) : (&line + 1)->begin});
   if (expanded.ends_with('\n')) expanded.remove_suffix(1);
@@ -143,6 +151,8 @@ std::pair<std::string_view, std::string_view> Source::line_around(Span span) con
 
 Place Source::locate(Span span) const {
   const Line& line = line_of(span);
+  // What starts with the program starts among the macros that `cpp` is given.
+  if (file_names_[line.file] == "<command-line>") return {name_, 1, 1};
   Place place{file_names_[line.file], line.number, 1};
   if (const std::string_view before = line_around(span).first; !before.empty()) {
     const File& file = files_.at(place.file);

@@ -41,6 +41,9 @@ class Source {
     return std::string_view(text_).substr(span.begin, span.end - span.begin);
   }
 
+  // Those of the user's that it was made from.
+  std::vector<std::string> files() const;
+
   Place locate(Span span) const;
   const std::string& file_of(Span span) const { return file_names_[line_of(span).file]; }
   // The line where the span starts, as the user wrote it: what comes before the span, and the rest.

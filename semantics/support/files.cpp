@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cerrno>
 #include <cstdlib>
@@ -67,6 +69,25 @@ fs::path make_temporary_folder() {
   return name;
 }
 
+bool is_open_as(const fs::path& path, int descriptor) {
+  struct stat named{};
+  struct stat opened{};
+  return stat(path.c_str(), &named) == 0 && fstat(descriptor, &opened) == 0 &&
+         named.st_dev == opened.st_dev && named.st_ino == opened.st_ino;
+}
+
+// Also where the last link leads to nothing yet.
+fs::path behind_links(const fs::path& path) {
+  constexpr int most_links = 40;
+  fs::path target = path;
+  std::error_code ignored;
+  for (int links = 0; fs::is_symlink(target, ignored); ++links) {
+    if (links == most_links) fail("write", path, ELOOP);
+    target = target.parent_path() / fs::read_symlink(target);
+  }
+  return target;
+}
+
 void remove_quietly(const fs::path& path) {
   std::error_code ignored;
   fs::remove_all(path, ignored);
@@ -78,25 +99,36 @@ std::string input_name(const fs::path& path) { return path == "-" ? "<stdin>" : 
 
 std::string read_file(const fs::path& path) { return InputFile(path).read_rest(""); }
 
-std::string read_text(const fs::path& path) { return normalize_text(read_file(path)); }
+std::string decode_file(const std::string& name, std::string bytes) {
+  const bool was_wide = is_wide(bytes);
+  std::string text = normalize_text(std::move(bytes));
+  if (was_wide && text.find('\0') != std::string::npos)
+    throw UserError(fmt::format("`{}` starts as UTF-16 does, but is cut short or is not text", name));
+  return text;
+}
 
-void for_each_line(const fs::path& path, const std::function<void(std::string_view)>& visit) {
+std::string read_text(const fs::path& path) { return decode_file(input_name(path), read_file(path)); }
+
+void for_each_line(const fs::path& path, const std::function<bool(std::string_view)>& visit) {
   const auto visit_all = [&](std::string bytes) {
-    const std::string text = normalize_text(std::move(bytes));
-    for (const std::string_view line : split_lines(text)) visit(line);
+    const std::string text = decode_file(input_name(path), std::move(bytes));
+    return std::ranges::all_of(split_lines(text), std::cref(visit));
   };
   InputFile file(path);
   std::string pending;
   // Four bytes show whether the text is wide, and a whole short line shows that it is not.
   while (pending.size() < 4 && !pending.ends_with('\n') && file.read_more(pending)) {
   }
-  if (is_wide(pending)) return visit_all(file.read_rest(std::move(pending)));
+  if (is_wide(pending)) {
+    visit_all(file.read_rest(std::move(pending)));
+    return;
+  }
   std::size_t searched = 0;
   do {
     std::size_t start = 0;
     for (std::size_t end = 0; (end = pending.find('\n', searched)) != std::string::npos; start = searched) {
       searched = end + 1;
-      visit_all(pending.substr(start, searched - start));
+      if (!visit_all(pending.substr(start, searched - start))) return;
     }
     searched = pending.erase(0, start).size();
   } while (file.read_more(pending));
@@ -110,12 +142,18 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)) {
     stream_ = std::fopen(file.c_str(), "wbe");
     if (stream_ == nullptr) fail("write", path_, errno);
   };
+  for (const int ours : {STDOUT_FILENO, STDERR_FILENO}) {
+    if (!is_open_as(path_, ours)) continue;
+    stream_ = fdopen(fcntl(ours, F_DUPFD_CLOEXEC, 0), "wb");
+    if (stream_ == nullptr) fail("write", path_, errno);
+    return;
+  }
   if (fs::exists(old) && !fs::is_regular_file(old)) {
     open(path_);
     return;
   }
   static std::atomic<unsigned> drafts = 0;
-  target_ = fs::is_symlink(path_, ignored) ? fs::weakly_canonical(path_, ignored) : path_;
+  target_ = behind_links(path_);
   draft_ = target_.parent_path() / fmt::format(".ceu-check-{}-{}.part", getpid(), drafts++);
   removal_.emplace([&] { open(draft_); }, [this] { remove_quietly(draft_); });
   if (fs::exists(old)) fs::permissions(draft_, old.permissions(), ignored);

@@ -17,14 +17,16 @@ std::string input_name(const std::filesystem::path& path);
 
 std::string read_file(const std::filesystem::path& path);
 
-// The file, through `normalize_text`.
+// The bytes of the file `name`, through `normalize_text`.
+std::string decode_file(const std::string& name, std::string bytes);
 std::string read_text(const std::filesystem::path& path);
 
-// The lines of `read_text`, each as soon as it is there. A file of UTF-8 may be of any size.
-void for_each_line(const std::filesystem::path& path, const std::function<void(std::string_view)>& visit);
+// The lines of `read_text`, each as soon as it is there, until `visit` gives false. A file of UTF-8 may be of
+// any size.
+void for_each_line(const std::filesystem::path& path, const std::function<bool(std::string_view)>& visit);
 
-// Takes the file's place in one step, upon `commit`, so that nobody ever sees half of it. A pipe or a device
-// is written directly.
+// Takes the file's place in one step, upon `commit`, so that nobody ever sees half of it. A pipe, a device or
+// our own standard output is written directly.
 class OutputFile {
  public:
   explicit OutputFile(std::filesystem::path path);

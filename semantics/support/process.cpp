@@ -83,10 +83,16 @@ pid_t start(const Command& command, const fs::path& program, const fs::path& scr
   memory.rlim_cur = std::min<rlim_t>(memory.rlim_cur, command.memory_limit.value_or(RLIM_INFINITY));
   // `fork` would copy this process's page tables, which takes longer than tcc does. The child only makes
   // system calls, one of which `posix_spawn` cannot.
+  volatile int failure = 0;     // The child shares our memory until it runs the program.
   const pid_t child = vfork();  // NOLINT(bugprone-unsafe-functions)
-  if (child < 0)
-    throw UserError(fmt::format("cannot start `{}`: {}", program.string(), std::strerror(errno)));
-  if (child > 0) return child;
+  if (child < 0) failure = errno;
+  if (child > 0 && failure == 0) return child;
+  if (child != 0) {
+    if (child > 0) waitpid(child, nullptr, 0);
+    throw UserError(fmt::format(
+        "cannot start `{}`: {}{}", program.string(), std::strerror(failure),
+        failure == ENOEXEC || failure == ENOENT ? "; if it is a script, check its `#!` line" : ""));
+  }
   setpgid(0, 0);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   setrlimit(RLIMIT_AS, &memory);
@@ -94,16 +100,29 @@ pid_t start(const Command& command, const fs::path& program, const fs::path& scr
                      dup2(output.writer(), STDOUT_FILENO) >= 0 && dup2(errors.writer(), STDERR_FILENO) >= 0 &&
                      (command.folder.empty() || chdir(command.folder.c_str()) == 0);
   if (ready) execve(program.c_str(), arguments.data(), environment.data());
+  failure = errno;
   _exit(127);
 }
 
-Completion::End collect(const Command& command, Clock::time_point deadline, std::array<pollfd, 2> streams,
-                        Completion& completion) {
+// Without reaping it: the group's id stays reserved until the group has been killed.
+bool has_exited(pid_t child) {
+  siginfo_t info{};
+  waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT);
+  return info.si_pid == child;
+}
+
+Completion::End collect(const Command& command, pid_t child, Clock::time_point deadline,
+                        std::array<pollfd, 2> streams, Completion& completion) {
   const std::array<std::string*, 2> texts{&completion.output, &completion.errors};
   while (streams[0].fd >= 0 || streams[1].fd >= 0) {
     const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - Clock::now()).count();
     if (left <= 0) return Completion::End::timed_out;
-    if (poll(streams.data(), streams.size(), static_cast<int>(std::min<long>(left, 1000))) <= 0) continue;
+    // What the child has left running may hold the pipes open.
+    const bool is_over = has_exited(child);
+    const int ready =
+        poll(streams.data(), streams.size(), is_over ? 0 : static_cast<int>(std::min<long>(left, 100)));
+    if (ready == 0 && is_over) break;
+    if (ready <= 0) continue;
     for (std::size_t i = 0; i < streams.size(); ++i) {
       if (streams[i].revents == 0) continue;
       char chunk[1 << 14];
@@ -118,12 +137,9 @@ Completion::End collect(const Command& command, Clock::time_point deadline, std:
   return Completion::End::exited;
 }
 
-// Waits without reaping: the group's id stays reserved until the group has been killed.
 bool wait_until(pid_t child, Clock::time_point deadline) {
   for (auto pause = std::chrono::microseconds(50); Clock::now() < deadline;) {
-    siginfo_t info{};
-    waitid(P_PID, child, &info, WEXITED | WNOHANG | WNOWAIT);
-    if (info.si_pid == child) return true;
+    if (has_exited(child)) return true;
     std::this_thread::sleep_for(pause);
     pause = std::min(pause * 2, std::chrono::microseconds(20'000));
   }
@@ -179,7 +195,7 @@ Completion run_command(const Command& command) {
                          [&] { status = end_group(child); });
     output.close_writer();
     errors.close_writer();
-    completion.end = collect(command, deadline,
+    completion.end = collect(command, child, deadline,
                              {{{output.reader(), POLLIN, 0}, {errors.reader(), POLLIN, 0}}}, completion);
     if (completion.end == Completion::End::exited && !wait_until(child, deadline))
       completion.end = Completion::End::timed_out;

@@ -191,6 +191,11 @@ StmtId Parser::expression_statement() {
   if (!tree_.is<expr::NativeCall>(first) && !tree_.is<expr::Invocation>(first)) {
     Diagnostic error = expected("`=`");
     if (at("!=")) error.suggest("to assign to an unwrapped option, write a space: `x! = 1`");
+    if (at("+") || at("-")) error.suggest("Céu has no `++` or `+=`; write `x = x + 1`");
+    if (source_.text(start) == "return") error.suggest("Céu's word is `escape`");
+    if (source_.text(start) == "while" || source_.text(start) == "for")
+      error.suggest(
+          "Céu's loops are `loop do ... end`, left by `break`, and `loop i in [0 -> n[ do ... end`");
     fail(std::move(error));
   }
   return add(start, {}, stmt::Evaluate{first});
