@@ -56,8 +56,13 @@ bool Lifetimes::is_read_in_between(LocationId holder, PointId scope, PointId end
            (finalizer < scope || (crowd && outline_.encloses(end, crowd)));
   };
   const auto is_later_check = [&](PointId point) {
-    return outline_.is<stmt::Check>(point) && outline_[scope].last < point && outline_.encloses(end, point) &&
-           outline_.encloses(outline_[point].parent, scope);
+    if (!outline_.is<stmt::Check>(point) || point <= outline_[scope].last || !outline_.encloses(end, point) ||
+        !outline_.encloses(outline_[point].parent, scope))
+      return false;
+    // A pool or a forked trail lasts as long as its block, and so outlasts the checks there.
+    PointId sibling = scope;
+    while (outline_[sibling].parent != outline_[point].parent) sibling = outline_[sibling].parent;
+    return !outline_.attaches(sibling);
   };
   const bool wakes_others = std::ranges::any_of(signalling_finalizers_, comes_after);
   return std::ranges::any_of(effects_[holder].accesses, [&](const Access& access) {

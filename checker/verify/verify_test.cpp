@@ -140,6 +140,18 @@ const std::string counter = R"(
   par do every UP do if up < 50 then up = up + 1; end end
   with every DOWN do if down < up then down = down + 1; end emit O(1 / (up - down + 1)); emit O(1 / (up - 7)); end end)";
 
+TEST(Verify, AnInstanceOutlastsTheChecksOfTheBlockThatSpawnsIt) {
+  const Verified verified(R"(
+    input none A;
+    code/await Cell (none) -> (var int x) -> NEVER do x = 1; await FOREVER; end
+    code/await Touch (var& int n) -> NEVER do every A do n = 0; end end
+    var& Cell c = spawn Cell();
+    pool[50] Touch touches;
+    spawn do every A do spawn Touch(&c.x) in touches; c.x = 2; end end
+    await A; c.x = 3; await FOREVER;)");
+  EXPECT_EQ(verified.result.status(), Status::proved);
+}
+
 TEST(Verify, ACounterexampleIsShortAndItsValuesSmall) {
   const Verified verified(
       "input int A; input none B; var int n = await A until n > 500; escape 1 / (n / 100 - 6);");
