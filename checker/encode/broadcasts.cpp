@@ -152,13 +152,15 @@ void Reactor::wake(const std::map<PointId, Term>& woken, std::vector<Value> payl
     for (const auto& [point, mark] : broadcast.marks) cut_off(too_nested, held(mark));
     any = Guards::never;
   }
+  // A reference into the program's memory may end, move or jam before its receiver has run.
   for (Value& part : broadcast.payload) {
-    for_each_reference(part, [&](Term& sent) {
-      transients_.push_back(scratch({}, sent));
-      broadcast.references.emplace_back(&sent, transients_.back());
-    });
+    for_each_reference(
+        part, [&](Term& sent) { broadcast.is_delivered |= terms_.range(sent).high > reference::foreign; });
   }
   if (any != Guards::never) {
+    for (const auto& [point, mark] : broadcast.marks) {
+      if (broadcast.is_delivered) receive(point, broadcast.payload, held(mark));
+    }
     broadcasts_.push_back(&broadcast);
     to_quiescence([&] {
       halt();
@@ -166,9 +168,19 @@ void Reactor::wake(const std::map<PointId, Term>& woken, std::vector<Value> payl
     });
     broadcasts_.pop_back();
   }
-  transients_.resize(transients_.size() - broadcast.references.size());
-  release(broadcast.marks.size() + broadcast.references.size());
+  release(broadcast.marks.size());
   halt();
+}
+
+void Reactor::receive(PointId point, const std::vector<Value>& payload, Term when) {
+  const PointId sender = std::exchange(here_, point);
+  const auto* await = outline_.as<stmt::Await>(point);
+  const std::vector<core::VarId> results =
+      await != nullptr ? await->results : std::vector{outline_.as<stmt::Thread>(point)->started};
+  for (std::size_t i = 0; i < results.size(); ++i) {
+    if (results[i]) write({variable(results[i]).location, when}, payload.at(i));
+  }
+  here_ = sender;
 }
 
 void Reactor::resume_await(PointId point) {
@@ -181,13 +193,7 @@ void Reactor::resume_await(PointId point) {
   set(mark, Terms::no);
   const auto [begin, end] = storage_.own(point);
   for (LocationId location = begin; location < end; ++location.index) set(location, Terms::no);
-  for (const auto& [sent, holder] : broadcast.references) *sent = held(holder);
-  const auto* await = outline_.as<stmt::Await>(point);
-  const std::vector<core::VarId> results =
-      await != nullptr ? await->results : std::vector{outline_.as<stmt::Thread>(point)->started};
-  for (std::size_t i = 0; i < results.size(); ++i) {
-    if (results[i]) write(variable(results[i]), broadcast.payload.at(i));
-  }
+  if (!broadcast.is_delivered) receive(point, broadcast.payload, Terms::yes);
 }
 
 void Reactor::await(const stmt::Await& node) {

@@ -179,15 +179,6 @@ void Reactor::store(const Place& place, Term value) {
   Executor::store(place, value);
 }
 
-void Reactor::upset(LocationId vector, const Fate& fate) {
-  Executor::upset(vector, fate);
-  for (LocationId holder : transients_) {
-    set(holder, map_reference(held(holder), [&](Int code) {
-          return is_element_of(vector, code) ? fate(code, true) : terms_.constant(code);
-        }));
-  }
-}
-
 void Reactor::disturb() {
   for (LocationId location : wild_) set(location, scribbled({location}));
 }

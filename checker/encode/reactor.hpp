@@ -63,7 +63,7 @@ class Reactor : Executor {
   struct Broadcast {
     std::map<PointId, LocationId> marks;
     std::vector<Value> payload;
-    std::vector<std::pair<Term*, LocationId>> references;  // Those in the payload, which may yet die.
+    bool is_delivered = false;  // The marked awaits have their results already.
   };
   // Tells whether an await or a pause listens to what is being broadcast.
   using Listens = std::function<Term(PointId, const core::Trigger&)>;
@@ -94,7 +94,6 @@ class Reactor : Executor {
   Term arbitrary(LocationId location) override;
   Term load(const Place& place) override;
   void store(const Place& place, Term value) override;
-  void upset(LocationId vector, const Fate& fate) override;
   Term peek(LocationId holder) override;
   void disturb() override;
 
@@ -133,6 +132,7 @@ class Reactor : Executor {
   void react_to(core::ExternalId input, std::vector<Value> payload);
   std::map<PointId, Term> running_timers();
   std::map<PointId, Term> elapse(const std::map<PointId, Term>& timers, Term time, bool fire);
+  void receive(PointId point, const std::vector<Value>& payload, Term when);
   void resume_await(PointId point);
   void end_pause(PointId point);
 
@@ -177,7 +177,7 @@ class Reactor : Executor {
   std::vector<Broadcast*> broadcasts_;
   // Trails that wait for others, and whether they live.
   std::vector<std::pair<PointId, LocationId>> suspensions_;
-  std::vector<LocationId> transients_;  // Scratch locations that hold references.
+  std::vector<LocationId> transients_;  // Scratch locations that name instances.
   std::vector<Visit> path_;
   std::vector<Touch> touches_;
   int passes_ = 0;

@@ -75,9 +75,14 @@ class Survey : Evaluator {
     return places;
   }
 
-  Places watch(const Places& places) {
-    if (const LocationId subject = storage_.control(here_).subject) put({subject}, address(places));
-    return note(places);
+  // Adds the places to which a ring may move an event while it is watched.
+  Places watch(Places places) {
+    const LocationId subject = storage_.control(here_).subject;
+    if (!subject) return note(std::move(places));
+    put({subject}, address(places));
+    if (!found_[subject].upsets.empty())
+      std::ranges::copy(referents(any_reference(subject)), std::back_inserter(places));
+    return note(std::move(places));
   }
 
   void emit_input(const stmt::EmitInput& node) {

@@ -505,6 +505,31 @@ TEST(Verify, AnAliasFollowsItsElementDownARingOfRecordsWithVectors) {
     escape 0;)");
 }
 
+TEST(Verify, AnEventIsWatchedAsItMovesDownARing) {
+  const std::string ring = R"(
+    data Box with event bool e; end
+    var[4*] Box v = []; var Box box = val Box(_); v = v .. [box, box]; var int n = 0;)";
+  expect_fault(FaultKind::assertion, 1, ring + R"(
+    spawn do await v[1].e; n = 1; end
+    await A; $v = 1; emit v[0].e(true); _assert(n == 0); await FOREVER;)");
+  expect_fault(FaultKind::assertion, 1, ring + R"(
+    spawn do pause/if v[1].e do await A; n = 1; end end
+    $v = 1; emit v[0].e(true); await A; _assert(n == 1); await FOREVER;)");
+}
+
+TEST(Verify, AnAliasInAResultHoldsBeforeItsReceiverRuns) {
+  const auto program = [](const std::string& alias, const std::string& first, const std::string& second) {
+    return fmt::format(R"(
+      data Ref with {} int r; end var[] int v = [1];
+      code/await Get (none) -> Ref do await A; var Ref ref = val Ref(&outer.v[0]); escape ref; end
+      var&? Get c = spawn Get();
+      par do await c; {} await FOREVER; with var Ref? got = await c; {} await FOREVER; end)",
+                       alias, first, second);
+  };
+  expect_fault(FaultKind::jammed_vector, 1, program("var&", "$v = 0;", ""));
+  expect_fault(FaultKind::assertion, 2, program("var&?", "v = v .. [2];", "await A; _assert(not got!.r?);"));
+}
+
 TEST(Verify, TheResidualTimeOfAnOverdueTimerMayWrap) {
   const Verified verified(R"(
     native _assert;
