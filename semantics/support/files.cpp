@@ -110,8 +110,9 @@ std::string decode_file(const std::string& name, std::string bytes) {
 std::string read_text(const fs::path& path) { return decode_file(input_name(path), read_file(path)); }
 
 void for_each_line(const fs::path& path, const std::function<bool(std::string_view)>& visit) {
+  const std::string name = input_name(path);
   const auto visit_all = [&](std::string bytes) {
-    const std::string text = decode_file(input_name(path), std::move(bytes));
+    const std::string text = decode_file(name, std::move(bytes));
     return std::ranges::all_of(split_lines(text), std::cref(visit));
   };
   InputFile file(path);
