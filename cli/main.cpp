@@ -11,7 +11,7 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/text.hpp"
 

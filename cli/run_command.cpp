@@ -5,7 +5,7 @@
 
 #include "cli/answer.hpp"
 #include "cli/waveform.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"

@@ -4,8 +4,8 @@
 
 #include "cli/answer.hpp"
 #include "codegen/generate.hpp"
-#include "conformance/engines/engine.hpp"
 #include "conformance/proofs.hpp"
+#include "execution/engine.hpp"
 #include "semantics/support/files.hpp"
 
 namespace ceu::cli {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "conformance/case.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 
 namespace ceu::conformance {
 

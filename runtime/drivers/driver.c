@@ -1,5 +1,5 @@
 /* Runs a program on a script of inputs, for `ceu-check run`, and writes what happens as lines of a letter and
- * hexadecimal bytes. conformance/engines/protocol.cpp writes the script and reads the lines. */
+ * hexadecimal bytes. execution/protocol.cpp writes the script and reads the lines. */
 
 /* From the platform's file. */
 static byte ceu_driver_next(void);

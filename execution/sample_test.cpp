@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "checker/rules/load.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/text.hpp"
 
@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 
 std::vector<fs::path> sample_files() {
   std::vector<fs::path> files;
-  for (const auto& entry : fs::directory_iterator(CEU_SOURCE_DIR "/conformance/engines/samples"))
+  for (const auto& entry : fs::directory_iterator(CEU_SOURCE_DIR "/execution/samples"))
     files.push_back(entry.path());
   std::ranges::sort(files);
   return files;

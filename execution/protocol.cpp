@@ -1,4 +1,4 @@
-#include "conformance/engines/protocol.hpp"
+#include "execution/protocol.hpp"
 
 #include <fmt/core.h>
 

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "codegen/generate.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 
 namespace ceu::engines {
 

@@ -1,4 +1,4 @@
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 #include <array>
 #include <cstring>
 
-#include "conformance/engines/platform.hpp"
-#include "conformance/engines/protocol.hpp"
+#include "execution/platform.hpp"
+#include "execution/protocol.hpp"
 #include "runtime/files.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"

@@ -1,6 +1,6 @@
 // What only generated C can run, and each way in which an engine can fail.
 
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include "conformance/engines/platform.hpp"
+#include "execution/platform.hpp"
 
 #include <fmt/core.h>
 

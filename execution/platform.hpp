@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "codegen/generate.hpp"
-#include "conformance/engines/engine.hpp"
+#include "execution/engine.hpp"
 #include "semantics/support/process.hpp"
 
 namespace ceu::engines {

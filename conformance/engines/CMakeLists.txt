@@ -1,1 +1,0 @@
-ceu_library(engines USES ceu_codegen TEST_USES ceu_rules)
