@@ -33,6 +33,7 @@ struct Hazard {
     cutoff,      // The run leaves what the model covers.
     spill,       // It does so only inside a pool that nothing else depends on.
     impossible,  // No run does this.
+    assumption,  // The environment allows no run that does this.
     guess,       // The model goes on in more ways than the program can.
   };
   Type type;
@@ -60,11 +61,19 @@ struct Use : Instance {
   std::vector<smt::Term> variables;  // Those that it says something about.
 };
 
+// A value that a statement gets from the environment, which the machine needs in order to follow the model.
+struct Choice {
+  core::StmtId statement;
+  smt::Term guard;
+  smt::Term value;
+};
+
 struct Encoding {
   explicit Encoding(const smt::Deadline& deadline, std::size_t limit) : terms(deadline, limit) {}
 
   smt::Terms terms;
   std::vector<Hazard> hazards;  // On any one path, in the order of execution.
+  std::vector<Choice> choices;  // Likewise.
   std::uint32_t conjectures = 0;
   std::vector<Instance> duties;
   std::vector<Use> uses;

@@ -86,6 +86,8 @@ class Evaluator {
   virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
   // Only native code can tell what the term is.
   virtual void attribute(Term /*unknown*/) {}
+  // The environment picks the term's value by a move.
+  virtual void record_choice(Term /*value*/) {}
   virtual void trust(std::string_view /*assumption*/) {}
 
   // expressions.cpp
@@ -131,6 +133,7 @@ class Evaluator {
   // native.cpp
   void emit_output(const core::stmt::EmitOutput& node);
   void run_lua(const core::stmt::Lua& node);
+  void choose_any(const core::stmt::Choose& node);
   Value from_environment(core::TypeId type);
   // What C may leave in a location that is no reference.
   Term scribbled(const Place& place);

@@ -72,7 +72,8 @@ void Executor::run(PointId point) {
       [&](const stmt::Evaluate& node) { value(node.expression); },
       [&](const stmt::Lua& node) { run_lua(node); }, [&](const stmt::LuaState&) { inside(); },
       [&](const stmt::Thread& node) { thread(node); }, [&](const stmt::Interrupt&) { interrupt(); },
-      [&](const stmt::Atomic&) { atomic(); });
+      [&](const stmt::Atomic&) { atomic(); }, [&](const stmt::Choose& node) { choose_any(node); },
+      [&](const stmt::Assume& node) { suppose(term(node.condition)); });
 }
 
 void Executor::atomic() { run(outline_[here_].children.front()); }

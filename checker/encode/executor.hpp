@@ -63,6 +63,8 @@ class Executor : protected Evaluator {
   virtual void loop();
   // The run goes on only where the condition holds.
   virtual void check(const core::stmt::Check& node, Term holds) = 0;
+  // The environment allows only the runs on which the condition holds.
+  virtual void suppose(Term holds) { assume(holds); }
   // Takes the paths to the end of an enclosing point.
   virtual void jump(PointId target);
   // Ends all that is under way inside the point, and its storage.

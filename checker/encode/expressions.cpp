@@ -241,6 +241,7 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
   // The number may become a pointer again.
   if (source.is_reference && Types::is_scalar(type)) expose_all(carried);
   Value result = from_native(carried, type);
+  if (Types::is_scalar(type)) record_choice(result.term);
   if (is_pointer_type(program_, type) && outline_.is<core::stmt::Check>(here_))
     result.term = checked_pointers_.try_emplace(operand, result.term).first->second;
   return result;

@@ -24,6 +24,7 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
     const State entry = now_;
     const std::vector<Exit> exits = exits_;
     const std::size_t hazards = encoding_.hazards.size();
+    const std::size_t choices = encoding_.choices.size();
     const std::size_t duties = encoding_.duties.size();
 
     const std::size_t first = terms_.size();
@@ -56,6 +57,7 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
       now_ = entry;
       exits_ = exits;
       encoding_.hazards.resize(hazards);
+      encoding_.choices.resize(choices);
       encoding_.duties.resize(duties);
       vouched_.clear();
     }

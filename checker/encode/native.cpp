@@ -247,6 +247,19 @@ void Evaluator::emit_output(const core::stmt::EmitOutput& node) {
   if (node.result) write(variable(node.result), unknown(program_[node.result].type));
 }
 
+void Evaluator::choose_any(const core::stmt::Choose& node) {
+  Value any = unknown(program_[node.result].type);
+  if (node.low) {
+    const Term low = term(node.low);
+    const Term high = term(node.high);
+    const Int least = terms_.range(low).low;
+    any.term = terms_.variable({least, std::max(least, terms_.range(high).high)});
+    any.term = terms_.min(terms_.max(any.term, low), high);
+  }
+  record_choice(any.term);
+  write(variable(node.result), any);
+}
+
 void Evaluator::run_lua(const core::stmt::Lua& node) {
   trust("Lua code returns, and changes nothing in the program but through the pointers that it is given");
   for (const auto& piece : node.text) {

@@ -91,6 +91,10 @@ class Reactor : Executor {
   void touch(const Place& place, bool writes);
 
   void check(const core::stmt::Check& node, Term holds) override;
+  void suppose(Term holds) override { note(Hazard::Type::assumption, terms_.negation(holds)); }
+  void record_choice(Term value) override {
+    encoding_.choices.push_back({outline_[here_].statement, guard(), value});
+  }
   Term arbitrary(LocationId location) override;
   Term load(const Place& place) override;
   void store(const Place& place, Term value) override;

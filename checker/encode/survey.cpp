@@ -65,7 +65,8 @@ class Survey : Evaluator {
           trust("an interrupt routine is not itself interrupted");
           evaluate_operands();
         },
-        [&](const stmt::Atomic&) { nothing(); });
+        [&](const stmt::Atomic&) { nothing(); }, [&](const stmt::Choose& node) { choose_any(node); },
+        [&](const stmt::Assume&) { evaluate_operands(); });
   }
 
   Places note(Places places) {

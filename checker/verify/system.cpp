@@ -77,6 +77,10 @@ std::vector<std::size_t> Slicer::cone(const Hazards& hazards) {
   for (std::size_t hazard : hazards) {
     if (hazard >= reactions_.boot_hazards) roots.push_back(subject(hazard));
   }
+  // A proof may need an assumption on inputs, whose state nothing in the program reads.
+  for (std::size_t hazard = reactions_.boot_hazards; hazard < encoding_.hazards.size(); ++hazard) {
+    if (encoding_.hazards[hazard].type == Hazard::Type::assumption) roots.push_back(subject(hazard));
+  }
   const std::set<std::size_t> state = close({}, std::move(roots)).state;
   return {state.begin(), state.end()};
 }
@@ -150,7 +154,7 @@ std::unique_ptr<System> Slicer::cut(const std::vector<std::size_t>& cone, const 
         goal.rivals.push_back({hazard.other ? hazard.other : hazard.statement, hazard.statement, boots, own});
     }
     const bool stops = hazard.type == Hazard::Type::trap || hazard.type == Hazard::Type::cutoff ||
-                       hazard.type == Hazard::Type::impossible;
+                       hazard.type == Hazard::Type::impossible || hazard.type == Hazard::Type::assumption;
     if ((!stops && hazard.type != Hazard::Type::guess) || !std::ranges::all_of(support(i), is_inside))
       continue;
     Term& condition = stops ? conditions.passes : conditions.exact;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "codegen/c/expressions.hpp"
+#include "semantics/support/error.hpp"
 
 namespace ceu::codegen {
 
@@ -113,6 +114,12 @@ class Routine {
   void write(StmtId id, const stmt::Thread& node);
   void write(StmtId id, const stmt::Interrupt& node);
   void write(StmtId id, const stmt::Atomic& node);
+  static void write(StmtId, const stmt::Choose&) {
+    throw InternalError("an environment reached the generator");
+  }
+  static void write(StmtId, const stmt::Assume&) {
+    throw InternalError("an environment reached the generator");
+  }
   void push_to_lua(StmtId id, ExprId value);
   void take_from_lua(StmtId id, VarId result, const std::string& error);
   void emit_from_interrupt(StmtId id, const stmt::EmitInput& node);

@@ -174,8 +174,9 @@ struct NativeElement {
 struct NativeCall {
   ExprId callee;
   std::vector<ExprId> arguments;
-  bool pure;   // It has no effects.
-  bool holds;  // It may keep the pointers that it is given: it is neither `pure` nor `nohold`.
+  bool pure;          // It has no effects.
+  bool holds;         // It may keep the pointers that it is given: it is neither `pure` nor `nohold`.
+  bool may_be_macro;  // So it may assign to each argument that is a place.
 };
 
 }  // namespace expr

@@ -214,6 +214,11 @@ class Printer {
     return fmt::format("interrupt [{}] {}", show(s.arguments), show(s.body));
   }
   std::string text(const stmt::Atomic& s) { return "atomic " + show(s.body); }
+  std::string text(const stmt::Choose& s) const {
+    return fmt::format("{}{} {}{}", into(s.result), s.is_guess ? "guess" : "choose", s.native,
+                       s.low ? fmt::format(" in {}..{}", show(s.low), show(s.high)) : "");
+  }
+  std::string text(const stmt::Assume& s) const { return "assume " + show(s.condition); }
 
   const Program& program_;
   bool numbered_;  // Names are not unique; a dump tells them apart.

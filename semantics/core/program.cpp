@@ -40,7 +40,8 @@ void for_each_part(const Stmt& statement, const std::function<void(Wanted)>& vis
       [&](const Catch& s) { parts(s.body); }, [&](const Throw& s) { parts(s.exception); },
       [&](const Evaluate& s) { parts(s.expression); }, [&](const Lua& s) { parts(s.text); },
       [&](const LuaState& s) { parts(s.body); }, [&](const Thread& s) { parts(s.body); },
-      [&](const Interrupt& s) { parts(s.arguments, s.body); }, [&](const Atomic& s) { parts(s.body); });
+      [&](const Interrupt& s) { parts(s.arguments, s.body); }, [&](const Atomic& s) { parts(s.body); },
+      [&](const Choose& s) { parts(s.low, s.high); }, [&](const Assume& s) { parts(s.condition); });
 }
 
 DataId root_of(const Program& program, DataId data) {

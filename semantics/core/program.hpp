@@ -17,6 +17,7 @@ struct Variable {
   CodeId owner;
   Span span;
   bool temporary = false;  // Made by lowering. If its type is the unnamed native one, it is assigned once.
+  bool of_environment = false;  // It takes no memory on the chip.
 };
 
 struct Label {

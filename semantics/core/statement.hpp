@@ -5,6 +5,7 @@
 // within a block is: what is attached, oldest first, then the statement that is running.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -215,7 +216,8 @@ struct Throw {
   ExprId exception;
 };
 
-// C, Lua and real concurrency. The machine runs only `Atomic` and calls of `printf`.
+// C, Lua and real concurrency. The machine calls `printf` itself, and takes the rest from the environment's
+// moves.
 
 // A `NativeCall` or `NativeText` as a statement.
 struct Evaluate {
@@ -241,22 +243,42 @@ struct Thread {
 struct Interrupt {
   std::vector<ExprId> arguments;
   StmtId body;
+  std::string vector;  // The text of the first argument, by which an events file names the routine.
 };
 struct Atomic {
   StmtId body;
 };
 
+// Environments. Only a program that is linked with one has these, so the generator never sees them.
+
+// The environment picks a value of the result's type, which is a scalar.
+struct Choose {
+  VarId result;
+  ExprId low, high;       // Of an integer's type, and both included. Absent, any value will do.
+  std::string native;     // By which an events file gives the value: "_analogRead".
+  bool is_guess = false;  // The real function may never give some of these values.
+};
+
+// A run on which the condition is false is not one that the environment allows.
+struct Assume {
+  ExprId condition;
+};
+
 }  // namespace stmt
 
 struct Stmt {
-  using Node = std::variant<stmt::Block, stmt::Escape, stmt::If, stmt::Loop, stmt::Check, stmt::Assign,
-                            stmt::SetCapacity, stmt::Append, stmt::Shrink, stmt::Par, stmt::Fork,
-                            stmt::Finalize, stmt::Await, stmt::Emit, stmt::EmitInput, stmt::EmitTime,
-                            stmt::EmitOutput, stmt::PauseIf, stmt::Call, stmt::OpenPool, stmt::Spawn,
-                            stmt::Kill, stmt::ForEach, stmt::Catch, stmt::Throw, stmt::Evaluate, stmt::Lua,
-                            stmt::LuaState, stmt::Thread, stmt::Interrupt, stmt::Atomic>;
+  using Node =
+      std::variant<stmt::Block, stmt::Escape, stmt::If, stmt::Loop, stmt::Check, stmt::Assign,
+                   stmt::SetCapacity, stmt::Append, stmt::Shrink, stmt::Par, stmt::Fork, stmt::Finalize,
+                   stmt::Await, stmt::Emit, stmt::EmitInput, stmt::EmitTime, stmt::EmitOutput, stmt::PauseIf,
+                   stmt::Call, stmt::OpenPool, stmt::Spawn, stmt::Kill, stmt::ForEach, stmt::Catch,
+                   stmt::Throw, stmt::Evaluate, stmt::Lua, stmt::LuaState, stmt::Thread, stmt::Interrupt,
+                   stmt::Atomic, stmt::Choose, stmt::Assume>;
   Span span;
   Node node;
+  // The statement of the program's text that begins here, if one does. Only there does the machine let an
+  // interrupt routine or a thread run.
+  std::optional<Span> begins;
 };
 
 }  // namespace ceu::core

@@ -1,6 +1,8 @@
-// The machines that a program can be checked for. They differ in the widths of C's types.
+// The machines that a program can be checked for. This is the one description of each.
 #pragma once
 
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -11,6 +13,11 @@ struct Target {
   int int_bits;
   int pointer_bits;  // Also of `usize` and `ssize`.
   int double_bits;   // Of `r64`: avr-gcc's `double` is a `float`.
+  int word_bits;     // No interrupt or thread can come in the middle of a read or write that is no wider.
+  int alignment;     // The most that any type needs, in bytes.
+  std::optional<std::uint64_t> ram_bytes;  // Of a board.
+  std::string_view compiler;  // Of C, with the options that choose the processor, and spaces between.
+  std::string_view packages;  // Debian's, for that compiler and its C library.
 };
 
 std::span<const Target> targets();

@@ -327,7 +327,7 @@ ExprId Lowerer::lower(const surface_expr::NativeCall& node, Syntax id) {
       in_order(node.arguments, [&](std::size_t i) { return expression(node.arguments[i]); });
   const bool pure = modifier == NativeModifier::pure;
   return build_.add(model_[id].type, expr::NativeCall{callee, std::move(values), pure,
-                                                      !pure && modifier != NativeModifier::nohold});
+                                                      !pure && modifier != NativeModifier::nohold, !pure});
 }
 
 ExprId Lowerer::lower(const surface_expr::Is& node, Syntax id) {

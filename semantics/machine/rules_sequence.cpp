@@ -233,6 +233,16 @@ void Stepper::execute(const stmt::Lua& node, StmtId id) {
   if (node.result || !options_.skip_native_statements) throw Unsupported{"Lua"};
 }
 
+void Stepper::execute(const stmt::Choose& node, StmtId id) {
+  apply(Rule::native, id);
+  throw Unsupported{fmt::format("the native `{}`", node.native)};
+}
+
+void Stepper::execute(const stmt::Assume& node, StmtId id) {
+  apply(Rule::native, id);
+  if (evaluator().number(node.condition) == 0) throw Unsupported{"past a false assumption"};
+}
+
 void Stepper::execute(const stmt::Thread&, StmtId id) {
   apply(Rule::native, id);
   throw Unsupported{"a thread"};

@@ -81,6 +81,8 @@ class Stepper {
   void execute(const core::stmt::LuaState& node, StmtId id);
   void execute(const core::stmt::Thread& node, StmtId id);
   void execute(const core::stmt::Interrupt& node, StmtId id);
+  void execute(const core::stmt::Choose& node, StmtId id);
+  void execute(const core::stmt::Assume& node, StmtId id);
 
   // Trails and their abortion: rules_trails.cpp.
   void schedule(TrailId id);
