@@ -170,7 +170,7 @@ class File {
   // An environment defines only the interrupt vectors that the program names: `[_X]` gives CEU_ISR__X.
   void write_interrupt_macros() {
     std::set<std::string> macros;
-    for (const StmtId id : unit_.plan.outline.statements()) {
+    for (const StmtId id : unit_.plan.structure.statements()) {
       const auto* interrupt = as<stmt::Interrupt>(program_, id);
       if (!interrupt) continue;
       macros.insert("CEU_FEATURES_ISR");
@@ -240,7 +240,7 @@ void limit_storage(Unit& unit) {
     if (unit.plan.homes[id].kind != Home::Kind::nowhere && !program[id].temporary)
       limit(unit.frames.storage(id), program[id].name, program[id].span);
   }
-  for (const CodeId id : unit.plan.outline.codes()) {
+  for (const CodeId id : unit.plan.structure.codes()) {
     if (unit.plan.homes.has_frame(id)) limit(unit.frames.type(id), program[id].name, program[id].span);
   }
   refuse(*program.source, program[Program::root].span,

@@ -21,7 +21,7 @@ void ceu_start(tceu_callback* callback, int argc, char* argv[]) {
   ceu_notify(CEU_CALLBACK_START, 0, NULL);
   ceu_boot();
 #if CEU_USES_TIMERS
-  ceu_tell_deadline();
+  ceu_report_deadline();
 #endif
 }
 
@@ -39,7 +39,7 @@ void ceu_input(tceu_nevt input, void* payload) {
   ceu_threads_collect(0);
 #endif
 #if CEU_USES_TIMERS
-  if (time_passed || CEU_APP.next != deadline) ceu_tell_deadline();
+  if (time_passed || CEU_APP.next != deadline) ceu_report_deadline();
 #endif
 }
 

@@ -2,11 +2,11 @@
 
 enum { CEU_RUNNING = 1 };
 
-/* What a walk looks for: an instance to kill, or a catch. */
-typedef struct ceu_quest {
-  void* sought;
+/* What a walk over the frames looks for: an instance to kill, or a catch. `target` is null once found. */
+typedef struct ceu_lookup {
+  void* target;
   bool has_result;
-} ceu_quest;
+} ceu_lookup;
 
 /* The type of an expression, as a variable would hold it. */
 #ifdef __cplusplus

@@ -1,6 +1,6 @@
-/* What is told when memory ends. */
+/* Pointers that are unset when the memory that they name ends. */
 
-/* A C function's hold on a frame while it runs other trails. Guards form a stack. */
+/* A C function's pointer to a frame that the trails it runs may end. Guards form a stack. */
 typedef struct ceu_guard {
   void* at;
   struct ceu_guard* below;

@@ -14,7 +14,7 @@ CEU_HELPER unsigned ceu_toggle(ceu_state* slot, ceu_state unpaused, unsigned rea
   if (pauses) return inside | CEU_REACHES_PAUSE;
   /* Its timers and asynchronous blocks count again. */
 #if CEU_USES_TIMERS
-  ceu_consider(0);
+  ceu_note_deadline(0);
 #endif
 #if CEU_USES_ASYNCS
   ceu_want_turn();

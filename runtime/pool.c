@@ -29,7 +29,7 @@ CEU_INLINE void* ceu_pool_add(ceu_pool* pool, usize size, usize frame_offset) {
 }
 
 CEU_INLINE void ceu_pool_remove(ceu_pool* pool, ceu_link* node) {
-  /* Whoever is iterating at the node goes on from the one before. */
+  /* A cursor that is on the node moves back, so that its next step reaches the node's successor. */
 #if CEU_USES_GUARDS
   for (ceu_guard* guard = CEU_APP.guards; guard != NULL; guard = guard->below) {
     if (guard->at == node) guard->at = node->previous;

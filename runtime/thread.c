@@ -17,7 +17,7 @@ static CEU_THREADS_PROTOTYPE(ceu_thread_main, void* argument) {
   CEU_THREADS_RETURN(NULL);
 }
 
-/* Null if it cannot start. Waiting until it ends or lingers makes the effects of a short thread certain. */
+/* Null if it cannot start. Waiting until it ends or may block makes the effects of a short thread certain. */
 CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* frame) {
   ceu_thread* thread = (ceu_thread*)ceu_reallocate(NULL, sizeof(ceu_thread));
   if (thread == NULL) return NULL;
@@ -30,15 +30,15 @@ CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* 
   }
   thread->next = CEU_APP.threads;
   CEU_APP.threads = thread;
-  while (!CEU_IS_RAISED(thread->finished) && !CEU_IS_RAISED(thread->lingers)) CEU_THREADS_SLEEP(1);
+  while (!CEU_IS_RAISED(thread->finished) && !CEU_IS_RAISED(thread->may_block)) CEU_THREADS_SLEEP(1);
   return thread;
 }
 
-CEU_INLINE void ceu_thread_abandon(ceu_thread* thread) { CEU_RAISE(thread->abandoned); }
+CEU_INLINE void ceu_thread_abort(ceu_thread* thread) { CEU_RAISE(thread->aborted); }
 
 CEU_INLINE bool ceu_thread_proceeds(ceu_thread* thread) {
-  bool proceeds = !CEU_IS_RAISED(thread->abandoned);
-  CEU_RAISE(thread->lingers);
+  bool proceeds = !CEU_IS_RAISED(thread->aborted);
+  CEU_RAISE(thread->may_block);
   return proceeds;
 }
 
@@ -55,7 +55,7 @@ CEU_INLINE bool ceu_thread_lock(ceu_thread* thread) {
 /* Whether some trail awaits a thread. */
 CEU_INLINE bool ceu_threads_awaited(void) {
   for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) {
-    if (!CEU_IS_RAISED(thread->abandoned)) return 1;
+    if (!CEU_IS_RAISED(thread->aborted)) return 1;
   }
   return 0;
 }
@@ -65,13 +65,13 @@ CEU_INLINE bool ceu_threads_awaited(void) {
 CEU_INLINE void ceu_threads_collect(bool only_short) {
   if (CEU_APP.threads == NULL) return;
   for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) {
-    if (CEU_IS_RAISED(thread->finished) && !(only_short && CEU_IS_RAISED(thread->lingers)))
+    if (CEU_IS_RAISED(thread->finished) && !(only_short && CEU_IS_RAISED(thread->may_block)))
       thread->collected = 1;
   }
   ceu_join_threads();
   for (ceu_thread** link = &CEU_APP.threads; *link != NULL;) {
     ceu_thread* thread = *link;
-    if (thread->collected && CEU_IS_RAISED(thread->abandoned)) {
+    if (thread->collected && CEU_IS_RAISED(thread->aborted)) {
       *link = thread->next;
       CEU_THREADS_JOIN(thread->handle);
       ceu_free(thread);
@@ -98,7 +98,6 @@ CEU_INLINE void ceu_threads_start(void) {
 
 /* A thread that is inside a native call is not waited for. */
 CEU_INLINE void ceu_threads_stop(void) {
-  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next)
-    ceu_thread_abandon(thread);
+  for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) ceu_thread_abort(thread);
   ceu_thread_unlock();
 }

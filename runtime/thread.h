@@ -20,8 +20,8 @@ typedef struct ceu_thread {
   CEU_THREADS_T handle;
   void (*body)(void* frame, struct ceu_thread* thread);
   void* frame;
-  int lingers; /* It has come to something that may take long. */
+  int may_block; /* It has reached a loop, native code or `atomic`. */
   int finished;
   int collected; /* Its trail may go on. */
-  int abandoned; /* No trail awaits it any more. */
+  int aborted;   /* No trail awaits it any more. */
 } ceu_thread;

@@ -11,19 +11,20 @@
 #define CEU_NEVER ((ceu_time)0xffffffffUL)
 #endif
 
-CEU_INLINE void ceu_consider(ceu_time left) {
+CEU_INLINE void ceu_note_deadline(ceu_time left) {
   if (left < CEU_APP.next) CEU_APP.next = left;
 }
 
 CEU_INLINE void ceu_arm(ceu_time* timer, s32 duration) {
   *timer = (duration > 0 ? (ceu_time)duration : 0) + CEU_APP.behind;
-  ceu_consider(*timer);
+  ceu_note_deadline(*timer);
 }
 
-/* Whether the timer expires. None does if there is no residual time to give it. */
+/* Whether the timer expires within `step`; if not, it loses that time. A null `residual` means that time only
+ * catches up, and no timer expires. */
 CEU_INLINE bool ceu_tick(ceu_time* timer, ceu_time step, const void* residual) {
   if (*timer <= step && (!CEU_USES_PAUSES || residual != NULL)) return 1;
-  ceu_consider(*timer -= step);
+  ceu_note_deadline(*timer -= step);
   return 0;
 }
 
@@ -63,7 +64,7 @@ CEU_INLINE bool ceu_follow_clock(void) {
   return 1;
 }
 
-CEU_INLINE void ceu_tell_deadline(void) {
+CEU_INLINE void ceu_report_deadline(void) {
   s32 wait = CEU_APP.next == CEU_NEVER ? CEU_WCLOCK_INACTIVE : (s32)(CEU_APP.next - CEU_APP.behind);
   ceu_notify(CEU_CALLBACK_WCLOCK_MIN, wait, NULL);
 }

@@ -60,7 +60,7 @@ void settle_features(Unit& unit) {
   const Names& names = unit.names;
   if (names.mentions("ceu_vector_") || names.mentions("tceu_vector")) features.add(Feature::vectors);
   if (names.mentions("argc") || names.mentions("argv")) features.add(Feature::arguments);
-  if (unit.plan.outline.contains<stmt::PauseIf>()) features.add(Feature::pauses);
+  if (unit.plan.structure.contains<stmt::PauseIf>()) features.add(Feature::pauses);
   if (unit.plan.has_scopes()) features.add(Feature::scopes);
   if (features.has(Feature::threads)) features.add(Feature::heap);
   if (features.has(Feature::refs)) features.add(Feature::guards);

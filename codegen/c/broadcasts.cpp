@@ -12,6 +12,7 @@ namespace {
 
 using Addressing = EffectAnalysis::Addressing;
 using Kind = Channel::Kind;
+// By code, the statements that a channel's walk visits: its listeners, and the calls and pools that hold one.
 using Stops = std::map<CodeId, std::vector<StmtId>>;
 
 const Stops& stops_of(Unit& unit, ChannelId id) {
@@ -27,12 +28,12 @@ const Stops& stops_of(Unit& unit, ChannelId id) {
   while (!pending.empty()) {
     const StmtId stop = pending.back();
     pending.pop_back();
-    const CodeId code = plan.outline[stop].code;
+    const CodeId code = plan.structure[stop].code;
     if (one_frame && code != channel.code) continue;
     stops[code].push_back(stop);
     if (one_frame || stops[code].size() > 1) continue;
-    for (const StmtId user : plan.outline.users(code)) {
-      if (plan.outline.has(user, holds) && seen.insert(user).second) pending.push_back(user);
+    for (const StmtId user : plan.structure.users(code)) {
+      if (plan.structure.has(user, holds_frame) && seen.insert(user).second) pending.push_back(user);
     }
   }
   for (auto& [code, statements] : stops) {
@@ -70,10 +71,11 @@ class Walk {
   bool takes_reach() const { return pass_ == mark && channel_.pauses; }
   // Whether the walk may end the frame's body, or make an exception leave it.
   bool leaves(CodeId code) const {
-    return pass_ == wake && code != Program::root && (effects_.anything || effects_.returned.contains(code));
+    return pass_ == wake && code != Program::root &&
+           (effects_.aborts_anything || effects_.returned.contains(code));
   }
-  // Whether a frame, or any instance of a pool, may end behind the walk's back.
-  bool is_perilous() const { return pass_ == wake && effects_.ends_frames_afar; }
+  // Whether a woken trail may end a frame that the walk is inside, or an instance that it has yet to visit.
+  bool needs_guards() const { return pass_ == wake && effects_.ends_frames_indirectly; }
 
   std::string call(CodeId code, const std::string& frame, const Message& message,
                    const std::string& reach) const {
@@ -96,7 +98,7 @@ class Walk {
                            takes_step() ? "ceu_time ceu_step" : "", takes_reach() ? "unsigned ceu_reach" : "",
                            "void* ceu_args"};
     Writer& out = function.body;
-    const bool guarded = is_perilous() && code != Program::root;
+    const bool guarded = needs_guards() && code != Program::root;
     const std::vector<StmtId>& stops = stops_of(unit_, id_).at(code);
     if (leaves(code)) out.line("bool ceu_left = 0;");
     for (const StmtId stop : stops) {
@@ -159,7 +161,7 @@ class Walk {
       out.line("{} = {};", unit_.slot(stop), plan_.trails[stop].state + 1);
       if (plan_.trails.has_owner(stop)) out.line("{} = ceu_args;", unit_.kept(stop, Role::owner));
     } else {
-      if (channel_.kind == Kind::caught) out.line("((ceu_quest*)ceu_args)->sought = NULL;");
+      if (channel_.kind == Kind::caught) out.line("((ceu_lookup*)ceu_args)->target = NULL;");
       write_resume(out, stop);
     }
   }
@@ -167,8 +169,8 @@ class Walk {
   // The pauses between a stop and the nearest one on this channel must not be paused.
   std::vector<std::string> unpaused(StmtId stop) const {
     std::vector<std::string> conditions;
-    for (StmtId pause = plan_.outline[stop].pause; pause && plan_.channels.of(pause) != id_;
-         pause = plan_.outline[pause].pause) {
+    for (StmtId pause = plan_.structure[stop].pause; pause && plan_.channels.of(pause) != id_;
+         pause = plan_.structure[pause].pause) {
       conditions.push_back(fmt::format("{} == {}", unit_.slot(pause), plan_.trails[pause].state));
     }
     return conditions;
@@ -176,8 +178,8 @@ class Walk {
 
   // Which kinds of awaits the broadcast reaches there, if those conditions hold.
   std::string reach_at(StmtId stop) const {
-    StmtId pause = plan_.outline[stop].pause;
-    while (pause && plan_.channels.of(pause) != id_) pause = plan_.outline[pause].pause;
+    StmtId pause = plan_.structure[stop].pause;
+    while (pause && plan_.channels.of(pause) != id_) pause = plan_.structure[pause].pause;
     return pause ? fmt::format("ceu_reach_{}", pause.index) : "ceu_reach";
   }
 
@@ -207,7 +209,7 @@ class Walk {
     } else if (as<stmt::Thread>(program_, stop)) {
       all.push_back(fmt::format("{}->collected", unit_.kept(stop, Role::thread)));
     } else if (as<stmt::Catch>(program_, stop)) {
-      all.push_back("((ceu_quest*)ceu_args)->sought == &" + scope_node(unit_, stop));
+      all.push_back("((ceu_lookup*)ceu_args)->target == &" + scope_node(unit_, stop));
     }
     std::string text;
     for (const std::string& part : all) text += (text.empty() ? "" : " && ") + part;
@@ -221,9 +223,9 @@ class Walk {
 
   void write_resume(Writer& out, StmtId stop) const {
     const Slots& slots = plan_.trails[stop];
-    const CodeId code = plan_.outline[stop].code;
-    const bool tells = leaves(code) && slots.function == program_[code].body;
-    out.line("{}{};", tells ? "ceu_left = " : "",
+    const CodeId code = plan_.structure[stop].code;
+    const bool returns_whether_left = leaves(code) && slots.function == program_[code].body;
+    out.line("{}{};", returns_whether_left ? "ceu_left = " : "",
              run_call(unit_, slots.function, Unit::self_argument(code), slots.entry, "ceu_args"));
   }
 
@@ -235,15 +237,15 @@ class Walk {
     out.close();
   }
 
-  void write_instance(Writer& out, StmtId stop, const Lodging& instance) const {
+  void write_instance(Writer& out, StmtId stop, const InstanceLocation& instance) const {
     const CodeId code = instance.code;
     const bool kills = channel_.kind == Kind::kill && code == channel_.code;
     const bool descends = stops_of(unit_, id_).contains(code);
     if (kills) {
-      out.open("if (((ceu_quest*)ceu_args)->sought == {})", bare(instance.frame));
-      out.line("((ceu_quest*)ceu_args)->sought = NULL;");
+      out.open("if (((ceu_lookup*)ceu_args)->target == {})", bare(instance.frame));
+      out.line("((ceu_lookup*)ceu_args)->target = NULL;");
       out.open("if ({})", run_call(unit_, program_[code].body, instance.frame, kill_entry, "NULL"));
-      write_finish(unit_, out, instance, "((ceu_quest*)ceu_args)->has_result");
+      write_finish(unit_, out, instance, "((ceu_lookup*)ceu_args)->has_result");
       out.close();
       if (descends) out.otherwise();
     }
@@ -265,14 +267,14 @@ class Walk {
     }
 
     const std::string all = member(pool, "all");
-    if (is_perilous()) {
+    if (needs_guards()) {
       // A guard that is on a node steps back when the node goes, and is unset when the pool does.
       unit_.features.add(Feature::guards);
       const bool searches = channel_.kind == Kind::kill || channel_.kind == Kind::caught;
       out.line("ceu_guard ceu_cursor;");
       out.line("ceu_enter(&ceu_cursor, &{});", all);
       out.open("while ({}ceu_cursor.at != NULL && ceu_pool_step(&{}, &ceu_cursor.at))",
-               searches ? "((ceu_quest*)ceu_args)->sought != NULL && " : "", pool);
+               searches ? "((ceu_lookup*)ceu_args)->target != NULL && " : "", pool);
       out.line("ceu_link* ceu_at = (ceu_link*)ceu_cursor.at;");
     } else {
       out.open("for (ceu_link *ceu_at = {0}.next, *ceu_next; ceu_at != &{0}; ceu_at = ceu_next)", all);
@@ -281,7 +283,7 @@ class Walk {
     write_instance(out, stop,
                    {.code = code, .frame = frame_of_link(unit_, code, "ceu_at"), .pool = address(pool)});
     out.close();
-    if (is_perilous()) out.line("ceu_leave(&ceu_cursor);");
+    if (needs_guards()) out.line("ceu_leave(&ceu_cursor);");
   }
 
   Unit& unit_;

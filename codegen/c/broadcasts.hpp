@@ -1,5 +1,6 @@
 // Broadcasts. Each is a walk from the root, in lexical order, that stops only where its channel has a
-// listener or a frame with one. A frame that is left tells the walk of its holder, which goes on for it.
+// listener or a frame with one. The walk of a frame returns whether its body has ended, and the walk of
+// the holder then resumes the caller or finishes the instance.
 #pragma once
 
 #include <string>
@@ -11,7 +12,7 @@ namespace ceu::codegen {
 // C expressions. Each is used only if the channel needs it.
 struct Message {
   std::string key;                 // The address of the event or the instance.
-  std::string arguments = "NULL";  // A pointer to the payload; to a `ceu_quest`, for `kill` and `caught`.
+  std::string arguments = "NULL";  // A pointer to the payload; to a `ceu_lookup`, for `kill` and `caught`.
   std::string step;                // The time that has passed.
 };
 

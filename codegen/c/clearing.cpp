@@ -30,7 +30,7 @@ class Pass {
     const std::string index = unit_.types.counter(plan_.trails.slot_count(code)).name;
     function.parameters = {unit_.self_parameter(code), index + " ceu_first", index + " ceu_slot"};
     std::map<int, std::vector<StmtId>> by_slot;
-    for (const StmtId id : plan_.outline.statements(code)) {
+    for (const StmtId id : plan_.structure.statements(code)) {
       if (plan_.trails[id].releases) by_slot[plan_.trails[id].own].push_back(id);
     }
 
@@ -60,7 +60,7 @@ class Pass {
     if (trigger_of(program_, id)) {
       out.line("ceu_unbind({});", bare(address(unit_.kept(id, Role::subject))));
     } else if (as<stmt::Thread>(program_, id)) {
-      out.line("ceu_thread_abandon({});", unit_.kept(id, Role::thread));
+      out.line("ceu_thread_abort({});", unit_.kept(id, Role::thread));
     } else {
       if (as<stmt::Call>(program_, id)) {
         write_call(out, id);
@@ -82,11 +82,11 @@ class Pass {
           Values(unit_).end(out, Expressions(unit_, id).storage(local), local);
       }
     } else if (const auto* finalize = as<stmt::Finalize>(program_, id)) {
-      const bool noisy = plan_.outline.has(id, noisy_finalizer);
-      if (noisy) out.line("{} = 0;", unit_.slot(id));
+      const bool may_broadcast = plan_.structure.has(id, broadcasting_finalizer);
+      if (may_broadcast) out.line("{} = 0;", unit_.slot(id));
       out.line("{}({});", routine_function(unit_, finalize->body),
-               Unit::self_argument(plan_.outline[id].code));
-      if (noisy) out.line("if ({}) return;", unit_.caller_is_dead());
+               Unit::self_argument(plan_.structure[id].code));
+      if (may_broadcast) out.line("if ({}) return;", unit_.caller_is_dead());
     } else if (as<stmt::ForEach>(program_, id)) {
       out.line("ceu_unbind({});", bare(address(unit_.kept(id, Role::cursor))));
     } else if (as<stmt::LuaState>(program_, id)) {
@@ -98,7 +98,7 @@ class Pass {
 
   void write_frame(Writer& out, CodeId code, const std::string& frame) const {
     if (const int slots = plan_.trails.slot_count(code); slots > 0) call(out, code, frame, 0, slots);
-    if (kind_ == clear && plan_.outline.has(code, noisy_finalizer))
+    if (kind_ == clear && plan_.structure.has(code, broadcasting_finalizer))
       out.line("if ({}) return;", unit_.caller_is_dead());
   }
 
@@ -164,15 +164,15 @@ void define_finish(Unit& unit, Function& function, CodeId code) {
   const VarId result = unit.program[code].result;
   const ChannelId end = plan.channels.of(Channel::Kind::end, code);
   const bool pooled = unit.frames.is_pooled(code);
-  const bool tells_result = end && result;
+  const bool passes_result = end && result;
   function.parameters = {unit.self_parameter(code), pooled ? "ceu_pool* ceu_from" : "",
-                         tells_result ? "bool ceu_has_result" : ""};
+                         passes_result ? "bool ceu_has_result" : ""};
   Writer& out = function.body;
 
   const ChannelId caught = plan.channels.of(Channel::Kind::caught);
-  if (caught && plan.outline.has(code, throws)) {
+  if (caught && plan.structure.has(code, throws)) {
     out.open("if (CEU_APP.thrown != NULL)");
-    out.line("ceu_quest ceu_search = {{CEU_APP.thrown, 0}};");
+    out.line("ceu_lookup ceu_search = {{CEU_APP.thrown, 0}};");
     out.line("CEU_APP.thrown = NULL;");
     write_broadcast(unit, out, caught, {.arguments = "&ceu_search"});
     out.line("return;");
@@ -182,7 +182,7 @@ void define_finish(Unit& unit, Function& function, CodeId code) {
   // The awaiters get a pointer to a pointer to the result, which is null if there is none.
   if (end) out.line("void* ceu_outcome = NULL;");
   const TypeId type = result ? unit.program[result].type : TypeId{};
-  if (tells_result) {
+  if (passes_result) {
     out.line("{} ceu_result;", unit.types[type].name);
     values.prepare(out, "ceu_result", type);
     values.copy(out, "ceu_result", member(Unit::self(code), unit.frames.path(result)), type);
@@ -197,7 +197,7 @@ void define_finish(Unit& unit, Function& function, CodeId code) {
     out.close();
   }
   if (end) write_waking(unit, out, end, message);
-  if (tells_result) values.drop(out, "ceu_result", type);
+  if (passes_result) values.drop(out, "ceu_result", type);
 }
 
 }  // namespace
@@ -227,21 +227,21 @@ void write_return(Unit& unit, Writer& out, StmtId call) {
   if (unit.frames.is_on_heap(call)) out.line("ceu_free({});", frame);
 }
 
-void write_finish(Unit& unit, Writer& out, const Lodging& instance, const std::string& has_result) {
+void write_finish(Unit& unit, Writer& out, const InstanceLocation& instance, const std::string& has_result) {
   const CodeId code = instance.code;
   if (instance.pool.empty()) {
     // An instance that an exception leaves stays where it is, until its catch clears it.
-    out.line("{}{} = 0;", unit.plan.outline.has(code, throws) ? "if (CEU_APP.thrown == NULL) " : "",
+    out.line("{}{} = 0;", unit.plan.structure.has(code, throws) ? "if (CEU_APP.thrown == NULL) " : "",
              instance.slot);
   }
   const std::string name =
       unit.function("ceu_finish_" + unit.names.of(code),
                     [&unit, code](Function& function) { define_finish(unit, function, code); });
   const std::string pool = instance.pool.empty() ? "NULL" : bare(instance.pool);
-  const bool tells_result = unit.plan.channels.of(Channel::Kind::end, code) && unit.program[code].result;
+  const bool passes_result = unit.plan.channels.of(Channel::Kind::end, code) && unit.program[code].result;
   out.line("{}({});", name,
            comma_separated({bare(instance.frame), unit.frames.is_pooled(code) ? pool : "",
-                            tells_result ? has_result : ""}));
+                            passes_result ? has_result : ""}));
 }
 
 std::string frame_of_link(Unit& unit, CodeId code, const std::string& link) {

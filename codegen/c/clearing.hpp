@@ -18,14 +18,14 @@ void write_return(Unit& unit, Writer& out, StmtId call);
 std::string callee_frame(Unit& unit, StmtId call);
 
 // Where an instance is.
-struct Lodging {
+struct InstanceLocation {
   CodeId code;
   std::string frame;  // A pointer.
-  std::string pool;   // A pointer; empty for a single frame,
-  std::string slot;   // which has this instead.
+  std::string pool;   // A pointer; empty for a `spawn` without a pool.
+  std::string slot;   // For a `spawn` without a pool: the slot that says whether the instance is alive.
 };
-// Ends an instance whose C function said that it was left, and tells those who await it.
-void write_finish(Unit& unit, Writer& out, const Lodging& instance, const std::string& has_result);
+// Ends an instance whose body has ended or thrown, and wakes the trails that await it.
+void write_finish(Unit& unit, Writer& out, const InstanceLocation& instance, const std::string& has_result);
 
 // A pointer to the frame of the pool's node with that link.
 std::string frame_of_link(Unit& unit, CodeId code, const std::string& link);

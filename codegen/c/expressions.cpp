@@ -28,7 +28,7 @@ Expressions::Expressions(Unit& unit, StmtId statement)
       program_(unit.program),
       values_(unit),
       statement_(statement),
-      code_(unit.plan.outline[statement].code) {}
+      code_(unit.plan.structure[statement].code) {}
 
 std::string Expressions::place(ExprId id) const {
   const core::Expr& expression = program_[id];
@@ -154,7 +154,7 @@ std::string Expressions::write(TypeId type, const expr::Referent& node) const {
   // A reference to an array points at its first element, and one to a vector at its header.
   if (as<type::Array>(program_, type)) return value(node.reference);
   const auto* vector = as<type::Vector>(program_, type);
-  if (vector && vector->extent.kind <= core::Extent::Kind::native) {
+  if (vector && is_static(vector->extent)) {
     return pointee(fmt::format("(({}*){})", unit_.types[type].name, value(node.reference)));
   }
   return pointee(value(node.reference));

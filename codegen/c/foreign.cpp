@@ -38,7 +38,7 @@ void Routine::write(StmtId id, const stmt::Lua& node) {
   const Place place = program_.source->locate(program_[id].span);
   const std::string error = in(id).variable(node.error);
   const std::string scope = scope_around(unit_, id);
-  const bool has_states = plan_.outline.contains<stmt::LuaState>() && scope != "NULL";
+  const bool has_states = plan_.structure.contains<stmt::LuaState>() && scope != "NULL";
   out_.open();
   out_.line("lua_State* ceu_lua;");
   out_.line("ceu_lua = ceu_lua_load({}, {}, {}, {});",
@@ -106,7 +106,7 @@ void Routine::write(StmtId id, const stmt::LuaState& node) {
   out_.open();
   open_scope(id, "NULL", "ceu_lua_open()", -1);
   const auto close = [this, id] { out_.line("ceu_lua_close({});", member(scope_node(unit_, id), "lua")); };
-  if (plan_.outline.suspends(id)) {
+  if (plan_.structure.suspends(id)) {
     activate(id);
     statement(node.body);
     close();
@@ -118,25 +118,25 @@ void Routine::write(StmtId id, const stmt::LuaState& node) {
 }
 
 bool Routine::is_thread() const {
-  const StmtId owner = plan_.outline[body_].parent;
+  const StmtId owner = plan_.structure[body_].parent;
   return owner && as<stmt::Thread>(program_, owner);
 }
 
-void Routine::thread_checkpoint() { leave_if("!ceu_thread_proceeds(ceu_runner)", "ceu_halt"); }
+void Routine::thread_checkpoint() { leave_if("!ceu_thread_proceeds(ceu_this_thread)", "ceu_halt"); }
 
 void Routine::write(StmtId id, const stmt::Thread& node) {
   unit_.features.add(Feature::threads);
   const std::string thread = unit_.kept(id, Role::thread);
-  const auto tell = [&](int started) {
+  const auto set_started = [&](int started) {
     if (node.started) out_.line("{} = {};", in(id).variable(node.started), started);
   };
   out_.line("{} = ceu_thread_start({}, {});", thread, routine_function(unit_, node.body),
             bare(address(Unit::self(code_))));
-  tell(0);
+  set_started(0);
   out_.open("if ({} != NULL)", thread);
   halt(id);
-  out_.line("ceu_thread_abandon({});", thread);
-  tell(1);
+  out_.line("ceu_thread_abort({});", thread);
+  set_started(1);
   out_.close();
 }
 
@@ -150,7 +150,7 @@ void write_interrupt_switch(Unit& unit, Writer& out, StmtId id, std::string_view
     out.line("ceu_arguments[{}] = {};", i, bare(Expressions(unit, id).value(node.arguments[i])));
   }
   out.line("ceu_switch_isr({}, {}, {}, ceu_arguments);", request, routine_function(unit, node.body),
-           bare(address(Unit::self(unit.plan.outline[id].code))));
+           bare(address(Unit::self(unit.plan.structure[id].code))));
   out.close();
 }
 
@@ -160,7 +160,7 @@ void Routine::write(StmtId id, const stmt::Interrupt& /*node*/) {
 }
 
 void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
-  const StmtId interrupt = plan_.outline[body_].parent;
+  const StmtId interrupt = plan_.structure[body_].parent;
   const std::string line =
       bare(in(interrupt).value(as<stmt::Interrupt>(program_, interrupt)->arguments.front()));
   // The environment takes the payload after the routine has returned.
@@ -173,7 +173,7 @@ void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
 void Routine::write(StmtId id, const stmt::Atomic& node) {
   const auto body = [&] { statement(node.body); };
   if (is_thread()) {
-    leave_if("!ceu_thread_lock(ceu_runner)", "ceu_halt");
+    leave_if("!ceu_thread_lock(ceu_this_thread)", "ceu_halt");
     return with_cleanup(id, [this] { out_.line("ceu_thread_unlock();"); }, body);
   }
   // The synchronous side holds the threads' lock all through a reaction.

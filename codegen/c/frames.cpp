@@ -16,10 +16,10 @@ void append(std::vector<CMember>& members, std::vector<CMember> more) {
 
 Frames::Frames(const Plan& plan, const Names& names, CTypes& types)
     : plan_(plan), program_(plan.program), names_(names), types_(types) {
-  for (const StmtId id : plan.outline.statements()) {
+  for (const StmtId id : plan.structure.statements()) {
     if (const auto* open = as<stmt::OpenPool>(program_, id)) pools_[open->pool].opener = id;
   }
-  for (const CodeId code : plan.outline.codes()) {
+  for (const CodeId code : plan.structure.codes()) {
     if (plan.homes.has_frame(code)) type(code);
   }
 }
@@ -35,7 +35,7 @@ const CType& Frames::type(CodeId id) {
   unfinished_.insert(id);
 
   Members members;
-  const bool reactive = plan_.outline.is_reactive(id);
+  const bool reactive = plan_.structure.is_reactive(id);
   if (reactive && plan_.inherits_scope(id))
     members.push_back({"_scope", types_.pointer_to(types_.scope().name)});
   if (id != Program::root) {
@@ -79,7 +79,7 @@ CType Frames::pool_storage(VarId variable, const type::Pool& pool) {
     extent = {core::Extent::Kind::fixed, bound};
   PoolStorage& storage = pools_[variable];
 
-  const bool embeds = extent.kind <= core::Extent::Kind::native && !unfinished_.contains(pool.code);
+  const bool embeds = is_static(extent) && !unfinished_.contains(pool.code);
   if (embeds && extent.size == 1 && program_[variable].temporary && !plan_.references.is_pinned(variable)) {
     storage.kind = PoolStorage::Kind::single;
     return type(pool.code);
@@ -106,7 +106,7 @@ Frames::Members Frames::members_of(StmtId id) {
     refuse(*program_.source, program_[id].span,
            fmt::format("codes hold each other past the limit of {} nested statements", max_depth));
   }
-  Members members = plan_.outline.is_reactive(id) ? own_members(id) : Members{};
+  Members members = plan_.structure.is_reactive(id) ? own_members(id) : Members{};
   std::vector<Members> alternatives;
   if (const auto* block = as<stmt::Block>(program_, id)) add_variables(members, block->locals);
   core::for_each_body(program_[id], [&](StmtId body) {
@@ -134,16 +134,16 @@ Frames::Members Frames::own_members(StmtId id) {
     case References::Subject::pointer: add(Role::subject, types_.pointer_to("void")); break;
     case References::Subject::tracked: add(Role::subject, types_.ref()); break;
   }
-  if (const auto* par = as<stmt::Par>(program_, id); par && plan_.outline[id].can_end) {
+  if (const auto* par = as<stmt::Par>(program_, id); par && plan_.structure[id].can_end) {
     add(Role::join, types_.counter(par->branches.size()));
   }
-  if (const auto* call = as<stmt::Call>(program_, id); call && plan_.outline.has(id, holds)) {
+  if (const auto* call = as<stmt::Call>(program_, id); call && plan_.structure.has(id, holds_frame)) {
     const CodeId callee = call->invocation.code;
     if (unfinished_.contains(callee)) heap_calls_.insert(id);
     add(Role::callee, is_on_heap(id) ? types_.pointer_to(types_.frame_name(callee)) : type(callee));
   }
   if (as<stmt::Thread>(program_, id)) add(Role::thread, types_.pointer_to("ceu_thread"));
-  if (plan_.outline.suspends(id)) {
+  if (plan_.structure.suspends(id)) {
     if (as<stmt::ForEach>(program_, id)) add(Role::cursor, types_.ref());
     if (plan_.opens_scope(id)) add(Role::scope, types_.scope());
   }

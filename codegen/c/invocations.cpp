@@ -8,7 +8,7 @@
 namespace ceu::codegen {
 
 void Routine::write(StmtId id, const stmt::Call& node) {
-  if (plan_.outline.is_reactive(node.invocation.code)) return call_reactive(id, node);
+  if (plan_.structure.is_reactive(node.invocation.code)) return call_reactive(id, node);
   call_tight(id, node);
 }
 
@@ -88,14 +88,14 @@ void Routine::call_reactive(StmtId id, const stmt::Call& node) {
   start_frame(id, node.invocation, frame, scope_around(unit_, id));
   activate(id);
   out_.open("if (!{})", run_call(unit_, callee.body, address(frame), start_entry, "NULL"));
-  if (plan_.trails[id].danger.frame) leave_if_frame_ended();
+  if (plan_.trails[id].abort_risk.frame) leave_if_frame_ended();
   jump(trails_.back().halt);
   out_.close();
 
   const std::string label = fresh_label("return");
   entry(plan_.trails[id].entry, label);
   out_.label(label);
-  if (plan_.outline.has(id, throws)) {
+  if (plan_.structure.has(id, throws)) {
     // The callee's frame stays until the catch clears it, with all else and in the right order.
     out_.open("if (CEU_APP.thrown != NULL)");
     pass_exception_on(id);
@@ -139,20 +139,20 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
   const VarId variable = variable_of(program_, node.pool);
   const bool single = variable && unit_.frames.pool(variable).kind == PoolStorage::Kind::single;
   const std::string frame_type = unit_.types.frame_name(code);
-  Lodging lodging = {.code = code, .frame = "ceu_new"};
+  InstanceLocation location = {.code = code, .frame = "ceu_new"};
 
   out_.open();
   out_.line("{}* ceu_new;", frame_type);
   if (single) {
     const StmtId opener = unit_.frames.pool(variable).opener;
-    lodging.slot = unit_.slot(opener);
+    location.slot = unit_.slot(opener);
     out_.line("ceu_new = {};", bare(address(here.place(node.pool))));
     start_frame(id, node.invocation, "(*ceu_new)", scope_around(unit_, opener));
     activate(opener);
     before_others(id);
   } else {
     const std::string& node_type = unit_.frames.node(code).name;
-    lodging.pool = "ceu_into";
+    location.pool = "ceu_into";
     out_.line("{}* ceu_into;", unit_.types.pool_header().name);
     out_.line("ceu_into = {};", bare(address(here.place(node.pool))));
     out_.line("ceu_new = ({0}*)ceu_pool_add(ceu_into, sizeof({1}), offsetof({1}, frame));", frame_type,
@@ -170,7 +170,7 @@ void Routine::write(StmtId id, const stmt::Spawn& node) {
     out_.line("ceu_enter(&ceu_child, ceu_new);");
   }
   out_.open("if ({})", run_call(unit_, program_[code].body, "ceu_new", start_entry, "NULL"));
-  write_finish(unit_, out_, lodging, "1");
+  write_finish(unit_, out_, location, "1");
   if (node.instance) out_.line("ceu_new = NULL;");
   out_.close();
   if (watches) {
@@ -191,8 +191,8 @@ void Routine::write(StmtId id, const stmt::Kill& node) {
   const Expressions here = in(id);
   const std::string instance = here.value(node.instance);
   out_.open();
-  out_.line("ceu_quest ceu_search;");
-  out_.line("ceu_search.sought = {};", bare(instance));
+  out_.line("ceu_lookup ceu_search;");
+  out_.line("ceu_search.target = {};", bare(instance));
   out_.line("ceu_search.has_result = {:d};", static_cast<bool>(node.result));
   if (node.result) {
     const VarId result = program_[instance_code(program_, node.instance)].result;
@@ -206,7 +206,7 @@ void Routine::write(StmtId id, const stmt::Kill& node) {
 
 void Routine::write(StmtId id, const stmt::ForEach& node) {
   const Expressions here = in(id);
-  const bool suspends = plan_.outline.suspends(id);
+  const bool suspends = plan_.structure.suspends(id);
   const CodeId code = as<type::Pool>(program_, program_[node.pool].type)->code;
   const std::string cursor = suspends ? unit_.kept(id, Role::cursor) : fresh_label("cursor");
   const std::string pool = bare(address(here.place(node.pool)));

@@ -44,7 +44,7 @@ std::string unique(std::string name, std::set<std::string>& taken, std::uint32_t
 Names::Names(const Plan& plan) {
   const Program& program = plan.program;
   for (const core::NativeBlock& block : program.native_blocks) scan(block.text);
-  for (const StmtId id : plan.outline.statements()) {
+  for (const StmtId id : plan.structure.statements()) {
     for_each_expression(program, id, [&](ExprId expression) { scan(program, expression); });
   }
   // In C++, a member may not have the name of a type that its struct uses.

@@ -34,7 +34,7 @@ void Routine::halt(StmtId id) {
   out_.line("{} = 0;", unit_.slot(id));
 }
 
-// Control may have come here from a trail inside this one.
+// Control may have come here from a nested trail, so `ceu_base` must not be deeper than this one.
 void Routine::return_to_trail() {
   const int depth = trails_.back().depth;
   out_.line_if_used("ceu_base",
@@ -43,17 +43,17 @@ void Routine::return_to_trail() {
 
 void Routine::before_others(StmtId id) {
   const Slots& slots = plan_.trails[id];
-  if (slots.danger.trail) out_.line("{} = CEU_RUNNING;", Unit::slot(code_, slots.first));
+  if (slots.abort_risk.trail) out_.line("{} = CEU_RUNNING;", Unit::slot(code_, slots.first));
 }
 
 void Routine::after_others(StmtId id) {
   if (!reactive_) {
-    if (plan_.outline.has(id, broadcasts)) leave_if(unit_.caller_is_dead(), "ceu_halt");
+    if (plan_.structure.has(id, broadcasts)) leave_if(unit_.caller_is_dead(), "ceu_halt");
     return;
   }
   const Slots& slots = plan_.trails[id];
-  if (slots.danger.frame) leave_if_frame_ended();
-  if (slots.danger.trail) resume_starter(slots.first);
+  if (slots.abort_risk.frame) leave_if_frame_ended();
+  if (slots.abort_risk.trail) resume_starter(slots.first);
 }
 
 void Routine::leave_if_frame_ended() { leave_if(out_.use("ceu_here") + ".at == NULL", "ceu_halt"); }
@@ -69,7 +69,7 @@ void Routine::branch(StmtId body, bool is_last, const std::function<void()>& at_
   const Slots& slots = plan_.trails[body];
   if (slots.detached) {
     out_.line("{};", run_call(unit_, body, Unit::self_argument(code_), start_entry, "NULL"));
-    if (slots.risky && code_ != Program::root) leave_if_frame_ended();
+    if (slots.may_be_aborted && code_ != Program::root) leave_if_frame_ended();
     if (is_last) jump(trails_.back().halt);
     return;
   }
@@ -78,25 +78,25 @@ void Routine::branch(StmtId body, bool is_last, const std::function<void()>& at_
   const int entries = entries_;
   trails_.push_back(trail);
   statement(body);
-  if (plan_.outline[body].can_end) {
+  if (plan_.structure[body].can_end) {
     at_end();
     if (is_last) jump(trail.halt);
   }
   trails_.pop_back();
   if (is_last) return;
   out_.label(trail.halt);
-  // If a broadcast woke the trail, its starter went on long ago.
+  // If a broadcast woke this branch, the later branches were started in an earlier call, so this call ends.
   if (entries_ > entries) out_.line("if (ceu_base >= {}) goto {};", trail.depth, out_.use("ceu_halt"));
 }
 
 void Routine::write(StmtId id, const stmt::Par& node) {
-  const bool joins = plan_.outline[id].can_end;
+  const bool joins = plan_.structure[id].can_end;
   const std::string joined = fresh_label("joined");
   if (joins) out_.line("{} = {};", unit_.kept(id, Role::join), node.branches.size());
 
   // Once a branch may abort the whole `Par`, each later one must look whether it is still to start.
   std::size_t safe = 0;
-  while (safe < node.branches.size() && !plan_.trails[node.branches[safe]].risky) ++safe;
+  while (safe < node.branches.size() && !plan_.trails[node.branches[safe]].may_be_aborted) ++safe;
   for (std::size_t i = safe + 1; i < node.branches.size(); ++i) {
     out_.line("{} = CEU_RUNNING;", Unit::slot(code_, plan_.trails[node.branches[i]].first));
   }
@@ -113,9 +113,9 @@ void Routine::write(StmtId id, const stmt::Par& node) {
 
 void Routine::write(StmtId id, const stmt::Fork& node) {
   const Slots& slots = plan_.trails[id];
-  if (slots.risky) out_.line("{} = CEU_RUNNING;", Unit::slot(code_, slots.end));
+  if (slots.may_be_aborted) out_.line("{} = CEU_RUNNING;", Unit::slot(code_, slots.end));
   branch(node.body, false, [] {});
-  if (slots.risky) resume_starter(slots.end);
+  if (slots.may_be_aborted) resume_starter(slots.end);
 }
 
 void Routine::write(StmtId id, const stmt::Finalize& /*node*/) { activate(id); }
@@ -215,7 +215,7 @@ void Routine::write(StmtId id, const stmt::Emit& node) {
 }
 
 void Routine::write(StmtId id, const stmt::EmitInput& node) {
-  if (plan_.outline.in_interrupt(id)) return emit_from_interrupt(id, node);
+  if (plan_.structure.in_interrupt(id)) return emit_from_interrupt(id, node);
   before_others(id);
   with_payload(id, unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
     if (const ChannelId channel = plan_.channels.of(id))

@@ -7,7 +7,7 @@ namespace ceu::codegen {
 
 std::string routine_function(Unit& unit, StmtId body) {
   const Program& program = unit.program;
-  const Position& position = unit.plan.outline[body];
+  const Position& position = unit.plan.structure[body];
   std::string name = "ceu_run_" + unit.names.of(position.code);
   if (const StmtId owner = position.parent) {
     const std::string_view kind = as<stmt::Finalize>(program, owner)    ? "finalizer"
@@ -31,15 +31,15 @@ Routine::Routine(Unit& unit, StmtId body)
       program_(unit.program),
       values_(unit),
       body_(body),
-      code_(plan_.outline[body].code),
-      reactive_(plan_.outline.is_reactive(body)),
+      code_(plan_.structure[body].code),
+      reactive_(plan_.structure.is_reactive(body)),
       trails_{{"ceu_halt", 0}} {}
 
 void Routine::define(Function& function) {
   function.from_source = true;
   if (reactive_) {
     define_reactive(function);
-  } else if (plan_.outline[body_].parent) {
+  } else if (plan_.structure[body_].parent) {
     define_attached(function);
   } else {
     define_tight(function);
@@ -48,8 +48,8 @@ void Routine::define(Function& function) {
 
 void Routine::define_reactive(Function& function) {
   const bool is_code = body_ == program_[code_].body;
-  const bool tells = is_code && code_ != Program::root;
-  function.result = tells ? "bool" : "void";
+  const bool returns_whether_left = is_code && code_ != Program::root;
+  function.result = returns_whether_left ? "bool" : "void";
   function.parameters = {unit_.self_parameter(code_),
                          unit_.types.counter(plan_.trails.greatest_entry(body_)).name + " ceu_entry",
                          "void* ceu_args"};
@@ -57,9 +57,9 @@ void Routine::define_reactive(Function& function) {
   statement(body_);
   const auto exit = [&](std::string_view value) {
     out_.line_if_used("ceu_here", "ceu_leave(&ceu_here);");
-    out_.line("return{};", tells ? value : "");
+    out_.line("return{};", returns_whether_left ? value : "");
   };
-  if (tells) {
+  if (returns_whether_left) {
     out_.label("ceu_left");
     exit(" 1");
   } else {
@@ -70,7 +70,7 @@ void Routine::define_reactive(Function& function) {
   exit(" 0");
 
   Writer& head = function.body;
-  for (const VarId local : plan_.trails.adopted(body_)) declare(head, local);
+  for (const VarId local : plan_.trails.branch_locals(body_)) declare(head, local);
   head.line_if_used("ceu_base", "int ceu_base = 0; /* Trails deeper than this were started by this call. */");
   if (out_.is_used("ceu_here")) {
     unit_.features.add(Feature::guards);
@@ -135,12 +135,12 @@ void Routine::define_tight(Function& function) {
 }
 
 void Routine::define_attached(Function& function) {
-  const StmtId owner = plan_.outline[body_].parent;
+  const StmtId owner = plan_.structure[body_].parent;
   const bool is_interrupt = as<stmt::Interrupt>(program_, owner) != nullptr;
   if (as<stmt::Finalize>(program_, owner)) {
     function.parameters = {unit_.self_parameter(code_)};
   } else {
-    function.parameters = {"void* ceu_frame", is_interrupt ? "" : "ceu_thread* ceu_runner"};
+    function.parameters = {"void* ceu_frame", is_interrupt ? "" : "ceu_thread* ceu_this_thread"};
     if (code_ != Program::root)
       out_.line("{} = ({}*)ceu_frame;", unit_.self_parameter(code_), unit_.types.frame_name(code_));
   }
@@ -162,7 +162,7 @@ void Routine::statement(StmtId id) {
   const core::Stmt& node = program_[id];
   const bool is_simple =
       !as<stmt::Block>(program_, id) && !as<stmt::If>(program_, id) && !as<stmt::Loop>(program_, id);
-  if (is_thread() && is_simple && plan_.outline.has(id, lingers)) thread_checkpoint();
+  if (is_thread() && is_simple && plan_.structure.has(id, may_block)) thread_checkpoint();
   if (!as<stmt::Block>(program_, id) && !as<stmt::Check>(program_, id)) mark_line(node.span);
   std::visit([&](const auto& alternative) { write(id, alternative); }, node.node);
   unit_.limit_size(out_, node.span);
@@ -189,7 +189,7 @@ void Routine::clean_up_to(int depth) {
 
 void Routine::with_cleanup(StmtId id, const std::function<void()>& cleanup,
                            const std::function<void()>& body) {
-  cleanups_.push_back({plan_.outline[id].depth, cleanup});
+  cleanups_.push_back({plan_.structure[id].depth, cleanup});
   body();
   cleanups_.pop_back();
   cleanup();

@@ -13,7 +13,7 @@ core::DataId top_of(const Program& program, core::DataId data) {
 // One `Catch` for each type of the hierarchy that is caught anywhere.
 std::map<core::DataId, const stmt::Catch*> catches_within(const Plan& plan, core::DataId top) {
   std::map<core::DataId, const stmt::Catch*> all;
-  for (const StmtId id : plan.outline.statements()) {
+  for (const StmtId id : plan.structure.statements()) {
     const auto* handler = as<stmt::Catch>(plan.program, id);
     if (handler && top_of(plan.program, handler->data) == top) all.try_emplace(handler->data, handler);
   }
@@ -23,24 +23,25 @@ std::map<core::DataId, const stmt::Catch*> catches_within(const Plan& plan, core
 }  // namespace
 
 std::string scope_node(Unit& unit, StmtId id) {
-  return unit.plan.outline.suspends(id) ? unit.kept(id, Role::scope) : fmt::format("ceu_scope_{}", id.index);
+  return unit.plan.structure.suspends(id) ? unit.kept(id, Role::scope)
+                                          : fmt::format("ceu_scope_{}", id.index);
 }
 
 bool starts_scope_chain(const Plan& plan, StmtId routine) {
-  return plan.outline[routine].parent && plan.outline.has(routine, uses_lua) &&
-         plan.outline.contains<stmt::LuaState>();
+  return plan.structure[routine].parent && plan.structure.has(routine, uses_lua) &&
+         plan.structure.contains<stmt::LuaState>();
 }
 
 std::string scope_around(Unit& unit, StmtId id) {
   const Plan& plan = unit.plan;
-  const Position& position = plan.outline[id];
+  const Position& position = plan.structure[id];
   while (id != position.routine) {
-    id = plan.outline[id].parent;
+    id = plan.structure[id].parent;
     if (plan.opens_scope(id)) return address(scope_node(unit, id));
   }
   if (starts_scope_chain(plan, id)) return "(&ceu_outermost)";
-  if (plan.outline[id].parent || !plan.inherits_scope(position.code)) return "NULL";
-  return plan.outline.is_reactive(position.code) ? "ceu_self->_scope" : "ceu_caller";
+  if (plan.structure[id].parent || !plan.inherits_scope(position.code)) return "NULL";
+  return plan.structure.is_reactive(position.code) ? "ceu_self->_scope" : "ceu_caller";
 }
 
 std::string find_catch(Unit& unit, StmtId id, const std::string& record, core::DataId data) {

@@ -22,7 +22,8 @@ void Routine::write(StmtId id, const stmt::Block& node) {
 void Routine::block_contents(StmtId id, const stmt::Block& node) {
   const Expressions here = in(id);
   for (const VarId local : node.locals) {
-    if (plan_.homes[local].kind == Home::Kind::stack && !plan_.trails.is_adopted(local)) declare(out_, local);
+    if (plan_.homes[local].kind == Home::Kind::stack && !plan_.trails.is_branch_local(local))
+      declare(out_, local);
   }
   std::multimap<StmtId, VarId> zeroed;
   for (const VarId local : node.locals) {
@@ -42,13 +43,13 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
       statement(part);
     }
     const bool can_be_killed =
-        id == program_[code_].body && plan_.trails.is_interrupted(id) && plan_.outline.suspends(id);
+        id == program_[code_].body && plan_.trails.is_ended_externally(id) && plan_.structure.suspends(id);
     if (can_be_killed) entry(kill_entry, end);
     out_.label(end);
   };
   const auto needs_ending = [&](VarId local) { return plan_.homes.needs_ending(local); };
   if (plan_.trails[id].own >= 0) activate(id);
-  if (!plan_.outline.suspends(id) && std::ranges::any_of(node.locals, needs_ending)) {
+  if (!plan_.structure.suspends(id) && std::ranges::any_of(node.locals, needs_ending)) {
     const auto end_locals = [this, here, &node] {
       for (const VarId local : node.locals) {
         if (plan_.homes.needs_ending(local)) values_.end(out_, here.storage(local), local);
@@ -58,21 +59,22 @@ void Routine::block_contents(StmtId id, const stmt::Block& node) {
   } else {
     body();
   }
-  if (plan_.outline.suspends(id)) clear_block(id);
+  if (plan_.structure.suspends(id)) clear_block(id);
 }
 
 void Routine::clear_block(StmtId id) {
   const Slots& slots = plan_.trails[id];
-  const bool interrupted = plan_.trails.is_interrupted(id);
+  const bool ended_externally = plan_.trails.is_ended_externally(id);
   const bool from_anywhere =
-      interrupted || (plan_.outline[id].escaped && (plan_.outline.has(id, concurrent) || slots.has_releases));
-  if (!plan_.outline[id].can_end && !interrupted) return;
+      ended_externally ||
+      (plan_.structure[id].escaped && (plan_.structure.has(id, concurrent) || slots.has_releases));
+  if (!plan_.structure[id].can_end && !ended_externally) return;
   if (from_anywhere) return_to_trail();
 
-  const int first = slots.danger.trail ? slots.first + 1 : slots.first;
+  const int first = slots.abort_risk.trail ? slots.first + 1 : slots.first;
   const int end = from_anywhere ? slots.end : slots.attached_end;
   if (first >= end) return;
-  if (slots.danger.trail) {
+  if (slots.abort_risk.trail) {
     write_abort(unit_, out_, code_, first, end);
     before_others(id);
     // For `ceu_alive`.
@@ -83,8 +85,8 @@ void Routine::clear_block(StmtId id) {
 }
 
 void Routine::write(StmtId /*id*/, const stmt::Escape& node) {
-  const StmtId target = plan_.outline.target(node);
-  clean_up_to(plan_.outline[target].depth);
+  const StmtId target = plan_.structure.target(node);
+  clean_up_to(plan_.structure[target].depth);
   jump(block_ends_.at(target));
 }
 
@@ -154,7 +156,7 @@ void Routine::write(StmtId id, const stmt::Append& node) {
   const auto& vector_type = *as<type::Vector>(program_, type);
   const TypeId element = vector_type.element;
   const std::string vector = here.place(node.vector);
-  const bool may_move = vector_type.extent.kind > core::Extent::Kind::native;
+  const bool may_move = !is_static(vector_type.extent);
 
   switch (node.what) {
     case stmt::Append::What::vector:
@@ -199,7 +201,7 @@ void Routine::write(StmtId id, const stmt::Shrink& node) {
 
 void Routine::open_scope(StmtId id, const std::string& into, const std::string& lua, int catches) {
   const std::string type = unit_.types.scope().name;
-  if (!plan_.outline.suspends(id)) out_.line("{} {};", type, scope_node(unit_, id));
+  if (!plan_.structure.suspends(id)) out_.line("{} {};", type, scope_node(unit_, id));
   out_.line("ceu_scope_open(&{}, {}, {}, {}, {});", scope_node(unit_, id), bare(scope_around(unit_, id)),
             into, lua, catches);
 }
@@ -208,10 +210,10 @@ void Routine::write(StmtId id, const stmt::Catch& node) {
   if (!plan_.opens_scope(id)) return statement(node.body);
   out_.open();
   open_scope(id, bare(address(in(id).variable(node.into))), "NULL", static_cast<int>(node.data.index));
-  const bool is_sought = reactive_ && plan_.trails[id].own >= 0;
-  if (is_sought) activate(id);
+  const bool is_looked_up = reactive_ && plan_.trails[id].own >= 0;
+  if (is_looked_up) activate(id);
   statement(node.body);
-  if (is_sought) {
+  if (is_looked_up) {
     entry(plan_.trails[id].entry, block_ends_.at(node.body));
     out_.line("{} = 0;", unit_.slot(id));
   }
@@ -226,12 +228,12 @@ void Routine::write(StmtId id, const stmt::Throw& node) {
 
 // Goes to the end of the `Catch` that `CEU_APP.thrown` names, or else out of the function.
 void Routine::pass_exception_on(StmtId id) {
-  for (StmtId inner = id; inner != body_; inner = plan_.outline[inner].parent) {
-    const StmtId outer = plan_.outline[inner].parent;
+  for (StmtId inner = id; inner != body_; inner = plan_.structure[inner].parent) {
+    const StmtId outer = plan_.structure[inner].parent;
     if (!as<stmt::Catch>(program_, outer)) continue;
     out_.open("if (CEU_APP.thrown == &{})", scope_node(unit_, outer));
     out_.line("CEU_APP.thrown = NULL;");
-    clean_up_to(plan_.outline[inner].depth);
+    clean_up_to(plan_.structure[inner].depth);
     jump(block_ends_.at(inner));
     out_.close();
   }

@@ -99,7 +99,7 @@ std::string CTypes::referent_name(TypeId target) {
 }
 
 CType CTypes::vector(TypeId id, const type::Vector& vector) {
-  if (vector.extent.kind > Extent::native) return vector_header();
+  if (!is_static(vector.extent)) return vector_header();
   if (plan_.references.has_header(id)) return inline_vector(vector.element, vector.extent);
   const CType index =
       vector.extent.kind == Extent::fixed ? counter(vector.extent.size) : scalar(Primitive::usize);
@@ -172,7 +172,7 @@ CType CTypes::state() const { return {"ceu_state", counter(plan_.trails.greatest
 
 CType CTypes::time() const {
   return {"ceu_time",
-          scalar(plan_.outline.contains<stmt::PauseIf>() ? Primitive::s64 : Primitive::u32).shape};
+          scalar(plan_.structure.contains<stmt::PauseIf>() ? Primitive::s64 : Primitive::u32).shape};
 }
 
 CType CTypes::ref() {

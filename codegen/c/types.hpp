@@ -14,10 +14,10 @@ class CTypes {
  public:
   CTypes(const Plan& plan, const Names& names, Features& features);
 
-  // Of storage.
+  // The type of a variable or field.
   const CType& operator[](TypeId type);
   const CType& record(core::DataId data);
-  // Of a value on its way: the same, except that a tracked alias is a C pointer.
+  // The type of an argument, result or payload: the same, except that a tracked alias is a C pointer.
   CType passed(TypeId type);
   // Whether C's own assignment passes the value.
   bool passes_by_value(TypeId type) const;

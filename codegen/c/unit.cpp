@@ -12,11 +12,11 @@ Unit::Unit(const Plan& decided)
       frames(plan, names, types) {
   watches_frames_ = plan.references.any();
   for (const ChannelId channel : plan.channels.ids())
-    watches_frames_ |= plan.effects.of(channel).ends_frames_afar;
-  for (const StmtId id : plan.outline.statements()) {
+    watches_frames_ |= plan.effects.of(channel).ends_frames_indirectly;
+  for (const StmtId id : plan.structure.statements()) {
     const auto* spawn = as<stmt::Spawn>(program, id);
-    watches_frames_ |=
-        (plan.trails[id].risky && plan.outline[id].code != Program::root) || (spawn && spawn->instance);
+    watches_frames_ |= (plan.trails[id].may_be_aborted && plan.structure[id].code != Program::root) ||
+                       (spawn && spawn->instance);
   }
 }
 
@@ -77,7 +77,7 @@ std::string Unit::slot(CodeId code, int index) {
 }
 
 std::string Unit::kept(StmtId id, Role role) const {
-  return member(self(plan.outline[id].code), frames.path(id, role));
+  return member(self(plan.structure[id].code), frames.path(id, role));
 }
 
 }  // namespace ceu::codegen

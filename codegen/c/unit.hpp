@@ -46,7 +46,7 @@ class Unit {
   std::size_t fault_site(StmtId check);
   const std::vector<core::Fault>& faults() const { return faults_; }
 
-  // Whether anything may have to be told that a frame has ended.
+  // Whether a guard or a tracked alias may name a frame, so that the frame's end must unset it.
   bool watches_frames() const { return watches_frames_; }
 
   // The test, for a finalizer, that a broadcast has aborted the trail that it is part of.
@@ -58,10 +58,10 @@ class Unit {
   std::string self_parameter(CodeId code);
   static std::string self_argument(CodeId code);
   static std::string slot(CodeId code, int index);
-  std::string slot(StmtId id) const { return slot(plan.outline[id].code, plan.trails[id].own); }
+  std::string slot(StmtId id) const { return slot(plan.structure[id].code, plan.trails[id].own); }
   std::string kept(StmtId id, Role role) const;
 
-  // The statements that each channel's walks visit in each code, for those who write the walks.
+  // A cache of the statements that each channel's walks visit in each code.
   std::map<ChannelId, std::map<CodeId, std::vector<StmtId>>> stops;
 
  private:

@@ -23,7 +23,7 @@ void Values::init(Writer& out, const std::string& place, TypeId id) const {
     if (!references_.has_header(id)) {
       out.line("{} = 0;", member(place, "len"));
       if (vector->ring) out.line("{} = 0;", member(place, "ini"));
-    } else if (vector->extent.kind <= Extent::native) {
+    } else if (is_static(vector->extent)) {
       init_header(out, place, *vector, count_of(vector->extent), true);
     } else {
       unit_.features.add(Feature::heap);
@@ -157,7 +157,7 @@ void Values::drop(Writer& out, const std::string& place, TypeId id) const {
     drop(out, member(place, "value"), option->payload);
   } else if (const auto* vector = as<type::Vector>(program_, id)) {
     if (references_.needs(vector->element).drop || references_.tracks_elements()) shrink(out, place, id, "0");
-    if (vector->extent.kind > Extent::native) out.line("ceu_vector_free({});", argument(place));
+    if (!is_static(vector->extent)) out.line("ceu_vector_free({});", argument(place));
   } else if (const auto* record = as<type::Record>(program_, id)) {
     const core::DataId data = record->data;
     const std::string name =
@@ -202,7 +202,7 @@ std::string Values::tag(const std::string& record, core::DataId id) const {
 }
 
 std::string Values::header(const std::string& vector, TypeId type) const {
-  const bool is_inline = vector_type(type).extent.kind <= Extent::native && references_.has_header(type);
+  const bool is_inline = is_static(vector_type(type).extent) && references_.has_header(type);
   return is_inline ? member(vector, "head") : vector;
 }
 
@@ -212,13 +212,13 @@ std::string Values::length(const std::string& vector, TypeId type) const {
 
 std::string Values::capacity(const std::string& vector, TypeId type) const {
   const core::Extent& extent = vector_type(type).extent;
-  if (extent.kind <= Extent::native) return "((usize)" + count_of(extent) + ")";
+  if (is_static(extent)) return "((usize)" + count_of(extent) + ")";
   return fmt::format("ceu_vector_capacity({})", argument(vector));
 }
 
 std::string Values::element(const std::string& vector, TypeId id, const std::string& index) const {
   const type::Vector& type = vector_type(id);
-  if (type.extent.kind > Extent::native) {
+  if (!is_static(type.extent)) {
     return fmt::format("(*(({}*)ceu_vector_at({}, {})))", unit_.types[type.element].name, argument(vector),
                        bare(index));
   }
@@ -229,15 +229,13 @@ std::string Values::element(const std::string& vector, TypeId id, const std::str
 
 std::string Values::fits(const std::string& vector, TypeId type, const std::string& count) const {
   const core::Extent& extent = vector_type(type).extent;
-  if (extent.kind > Extent::native)
-    return fmt::format("ceu_vector_fits({}, {})", argument(vector), bare(count));
+  if (!is_static(extent)) return fmt::format("ceu_vector_fits({}, {})", argument(vector), bare(count));
   return fmt::format("({} <= {} - {})", count, count_of(extent), length(vector, type));
 }
 
 void Values::push(Writer& out, const std::string& vector, TypeId type,
                   const std::function<void(const std::string&)>& fill) const {
-  if (vector_type(type).extent.kind > Extent::native)
-    out.line("ceu_vector_make_room({}, 1);", argument(vector));
+  if (!is_static(vector_type(type).extent)) out.line("ceu_vector_make_room({}, 1);", argument(vector));
   const std::string count = member(header(vector, type), "len");
   fill(element(vector, type, count));
   out.line("{}++;", count);

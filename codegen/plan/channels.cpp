@@ -8,13 +8,13 @@ namespace ceu::codegen {
 
 using Kind = Channel::Kind;
 
-Channels::Channels(const Program& program, const Outline& outline)
+Channels::Channels(const Program& program, const Structure& structure)
     : program_(program),
-      outline_(outline),
+      structure_(structure),
       by_statement_(program.stmts.size()),
       address_taken_(program.variables.size()) {
   std::vector<StmtId> transitions;
-  for (const StmtId id : outline.statements()) {
+  for (const StmtId id : structure.statements()) {
     if (trigger_as<trigger::Transition>(program, id)) transitions.push_back(id);
     for_each_expression(program, id, [&](ExprId expression) {
       const auto* unary = as<expr::Unary>(program, expression);
@@ -23,7 +23,7 @@ Channels::Channels(const Program& program, const Outline& outline)
     });
   }
 
-  for (const StmtId id : outline.statements()) {
+  for (const StmtId id : structure.statements()) {
     const ChannelId channel = by_statement_[id.index] = channel_of(id);
     if (!channel) continue;
     if (trigger_of(program, id) || as<stmt::Thread>(program, id) || as<stmt::Catch>(program, id)) {
@@ -37,7 +37,7 @@ Channels::Channels(const Program& program, const Outline& outline)
     if (channel.pauses)
       channel.listeners.insert(channel.listeners.end(), transitions.begin(), transitions.end());
     if (channel.kind != Kind::kill) continue;
-    for (const StmtId user : outline.users(channel.code)) {
+    for (const StmtId user : structure.users(channel.code)) {
       if (as<stmt::OpenPool>(program, user)) channel.listeners.push_back(user);
     }
   }
@@ -65,7 +65,7 @@ ChannelId Channels::event_channel(ExprId event) {
   }
   const ChannelId id = intern({Kind::event, variable.index}, fmt::format("event_v{}", variable.index),
                               program_[variable].owner);
-  table_[id].named_afar |= as<expr::Member>(program_, event) != nullptr;
+  table_[id].used_from_other_frame |= as<expr::Member>(program_, event) != nullptr;
   return id;
 }
 
@@ -91,12 +91,12 @@ ChannelId Channels::channel_of(StmtId id) {
   }
   if (const auto* emit = as<stmt::Emit>(program_, id)) return event_channel(emit->event);
   if (const auto* emit = as<stmt::EmitInput>(program_, id)) {
-    return outline_.in_interrupt(id) ? ChannelId{} : input(emit->input);
+    return structure_.in_interrupt(id) ? ChannelId{} : input(emit->input);
   }
   if (as<stmt::EmitTime>(program_, id)) return single(Kind::timer, "timers");
   if (const auto* kill = as<stmt::Kill>(program_, id)) return of_instance(Kind::kill, "kill", kill->instance);
   if (as<stmt::Thread>(program_, id)) return single(Kind::thread, "threads");
-  if (as<stmt::Catch>(program_, id) && outline_.has(id, holds) && outline_.has(id, throws)) {
+  if (as<stmt::Catch>(program_, id) && structure_.has(id, holds_frame) && structure_.has(id, throws)) {
     return single(Kind::caught, "catch");
   }
   return {};

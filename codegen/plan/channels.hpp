@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "codegen/plan/outline.hpp"
+#include "codegen/plan/structure.hpp"
 
 namespace ceu::codegen {
 
@@ -28,13 +28,13 @@ struct Channel {
   CodeId code;       // Of `end` and `kill`; or the owner of the one event variable.
   // The statements that it wakes or toggles. Transition awaits are among them if a `PauseIf` is.
   std::vector<StmtId> listeners;
-  bool pauses = false;      // It is the trigger of some `PauseIf`.
-  bool named_afar = false;  // Of an event variable: some use is through another activation.
+  bool pauses = false;                 // It is the trigger of some `PauseIf`.
+  bool used_from_other_frame = false;  // Of an event variable: some use is through another activation.
 };
 
 class Channels {
  public:
-  Channels(const Program& program, const Outline& outline);
+  Channels(const Program& program, const Structure& structure);
 
   std::vector<ChannelId> ids() const { return table_.ids(); }
   const Channel& operator[](ChannelId id) const { return table_[id]; }
@@ -53,7 +53,7 @@ class Channels {
   ChannelId channel_of(StmtId id);
 
   const Program& program_;
-  const Outline& outline_;
+  const Structure& structure_;
   Table<Channel> table_;
   std::map<Key, ChannelId> by_key_;
   std::vector<ChannelId> by_statement_;

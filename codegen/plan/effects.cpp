@@ -8,8 +8,8 @@ namespace ceu::codegen {
 // Follows control from some points until every trail has halted.
 class EffectAnalysis::Search {
  public:
-  // Whose activation a point is reached in.
-  enum Whose {
+  // The activation that a point is reached in.
+  enum Activation {
     own,    // That of a trail which the broadcast under study woke.
     other,  // Any that existed before.
     fresh,  // One that the search saw start. Its caller goes on by an edge of its own.
@@ -18,7 +18,7 @@ class EffectAnalysis::Search {
   explicit Search(const EffectAnalysis& analysis)
       : analysis_(analysis),
         program_(analysis.program_),
-        outline_(analysis.outline_),
+        structure_(analysis.structure_),
         channels_(analysis.channels_),
         visited_{Visited(analysis.flow_.size()), Visited(analysis.flow_.size()),
                  Visited(analysis.flow_.size())} {}
@@ -40,8 +40,11 @@ class EffectAnalysis::Search {
  private:
   bool is_exhausted() const { return std::ranges::any_of(visited_, &Visited::is_exhausted); }
   static Effects unknown() {
-    return {
-        .anything = true, .ends_frames = true, .ends_frames_afar = true, .arms_afar = true, .nests = true};
+    return {.aborts_anything = true,
+            .ends_frames = true,
+            .ends_frames_indirectly = true,
+            .rearms_indirectly = true,
+            .nests = true};
   }
 
   void begin(ChannelId studied) {
@@ -54,26 +57,26 @@ class EffectAnalysis::Search {
 
   Effects finish() {
     while (!pending_.empty()) {
-      const auto [point, whose] = pending_.back();
+      const auto [point, activation] = pending_.back();
       pending_.pop_back();
       if (point.is_after()) {
-        leave(point.statement(), whose);
-      } else if (!enter(point.statement(), whose)) {
+        leave(point.statement(), activation);
+      } else if (!enter(point.statement(), activation)) {
         continue;
       }
-      for (const Point next : analysis_.flow_.successors(point)) visit(next, whose);
+      for (const Point next : analysis_.flow_.successors(point)) visit(next, activation);
     }
     return std::move(effects_);
   }
 
-  void visit(Point point, Whose whose) {
-    if (visited_[whose].insert(point)) pending_.emplace_back(point, whose);
+  void visit(Point point, Activation activation) {
+    if (visited_[activation].insert(point)) pending_.emplace_back(point, activation);
   }
 
-  void wake(ChannelId channel, Whose whose) {
+  void wake(ChannelId channel, Activation activation) {
     for (const StmtId listener : channels_[channel].listeners) {
       if (as<stmt::Await>(program_, listener) || as<stmt::Thread>(program_, listener)) {
-        visit(Point::after(listener), whose);
+        visit(Point::after(listener), activation);
       }
     }
   }
@@ -91,18 +94,18 @@ class EffectAnalysis::Search {
 
   void run_finalizers() {
     if (std::exchange(finalized_, true)) return;
-    for (const StmtId body : analysis_.noisy_finalizers_) visit(Point::before(body), fresh);
+    for (const StmtId body : analysis_.broadcasting_finalizers_) visit(Point::before(body), fresh);
   }
 
-  void end_anything() {
-    effects_.anything = effects_.ends_frames = effects_.ends_frames_afar = true;
+  void abort_anything() {
+    effects_.aborts_anything = effects_.ends_frames = effects_.ends_frames_indirectly = true;
     run_finalizers();
   }
 
-  // Whether the trail goes on.
-  bool enter(StmtId id, Whose whose) {
+  // Records the effects of starting a statement, and says whether the trail goes on past it.
+  bool enter(StmtId id, Activation activation) {
     if (as<stmt::Await>(program_, id) || as<stmt::Thread>(program_, id)) {
-      effects_.arms_afar |= whose != own && channels_.of(id) == studied_;
+      effects_.rearms_indirectly |= activation != own && channels_.of(id) == studied_;
       return false;
     }
     if (const auto* call = as<stmt::Call>(program_, id)) {
@@ -110,10 +113,10 @@ class EffectAnalysis::Search {
     } else if (const auto* start = as<stmt::Spawn>(program_, id)) {
       spawn(start->invocation.code);
     } else if (const auto* kill = as<stmt::Kill>(program_, id)) {
-      end_anything();
+      abort_anything();
       broadcast(channels_.of(Channel::Kind::end, instance_code(program_, kill->instance)));
     } else if (as<stmt::Throw>(program_, id)) {
-      end_anything();
+      abort_anything();
       if (!std::exchange(thrown_, true)) {
         for (const StmtId handler : analysis_.catches_) visit(Point::after(handler), other);
       }
@@ -124,33 +127,33 @@ class EffectAnalysis::Search {
     return true;
   }
 
-  void leave(StmtId id, Whose whose) {
+  void leave(StmtId id, Activation activation) {
     if (!as<stmt::Block>(program_, id)) return;
-    if (outline_.has(id, noisy_finalizer)) run_finalizers();
-    if (whose == fresh) return;
+    if (structure_.has(id, broadcasting_finalizer)) run_finalizers();
+    if (activation == fresh) return;
 
-    const CodeId code = outline_[id].code;
+    const CodeId code = structure_[id].code;
     const bool returns = id == program_[code].body;
-    const bool aborts = outline_.has(id, concurrent);
+    const bool aborts = structure_.has(id, concurrent);
     if (aborts) effects_.ended.insert(id);
-    if ((aborts && outline_.has(id, holds)) || (returns && code != Program::root)) {
+    if ((aborts && structure_.has(id, holds_frame)) || (returns && code != Program::root)) {
       effects_.ends_frames = true;
-      effects_.ends_frames_afar |= whose == other;
+      effects_.ends_frames_indirectly |= activation == other;
     }
     if (!returns) return;
     effects_.returned.insert(code);
     broadcast(channels_.of(Channel::Kind::end, code));
-    for (const StmtId user : outline_.users(code)) {
+    for (const StmtId user : structure_.users(code)) {
       if (as<stmt::Call>(program_, user)) visit(Point::after(user), other);
     }
   }
 
   const EffectAnalysis& analysis_;
   const Program& program_;
-  const Outline& outline_;
+  const Structure& structure_;
   const Channels& channels_;
   std::array<Visited, 3> visited_;
-  std::vector<std::pair<Point, Whose>> pending_;
+  std::vector<std::pair<Point, Activation>> pending_;
   std::set<ChannelId> broadcast_;
   bool finalized_ = false;
   bool thrown_ = false;
@@ -158,19 +161,20 @@ class EffectAnalysis::Search {
   Effects effects_;
 };
 
-EffectAnalysis::EffectAnalysis(const Program& program, const Outline& outline, const Flow& flow,
+EffectAnalysis::EffectAnalysis(const Program& program, const Structure& structure, const Flow& flow,
                                const Channels& channels)
     : program_(program),
-      outline_(outline),
+      structure_(structure),
       flow_(flow),
       channels_(channels),
       by_code_(program.codes.size()),
-      nearby_(flow.size()) {
-  for (const StmtId id : outline.statements()) {
+      rearm_search_(flow.size()) {
+  for (const StmtId id : structure.statements()) {
     const auto* finalize = as<stmt::Finalize>(program, id);
-    if (finalize && outline.has(id, noisy_finalizer)) noisy_finalizers_.push_back(finalize->body);
+    if (finalize && structure.has(id, broadcasting_finalizer))
+      broadcasting_finalizers_.push_back(finalize->body);
     if (as<stmt::Catch>(program, id)) catches_.push_back(id);
-    pauses_frames_ |= as<stmt::PauseIf>(program, id) && outline.has(id, holds);
+    pauses_frames_ |= as<stmt::PauseIf>(program, id) && structure.has(id, holds_frame);
   }
 
   Search search(*this);
@@ -178,44 +182,45 @@ EffectAnalysis::EffectAnalysis(const Program& program, const Outline& outline, c
     by_channel_.push_back(search.from_broadcast(channel));
     const Channel::Kind kind = channels[channel].kind;
     if (kind == Channel::Kind::kill || kind == Channel::Kind::caught) {
-      by_channel_.back() = {.anything = true, .ends_frames = true, .ends_frames_afar = true};
+      by_channel_.back() = {.aborts_anything = true, .ends_frames = true, .ends_frames_indirectly = true};
     }
   }
-  for (const CodeId code : outline.codes()) {
+  for (const CodeId code : structure.codes()) {
     if (code != Program::root) by_code_[code.index] = search.from_start(code);
   }
 }
 
-Danger EffectAnalysis::danger(StmtId id) const {
-  static const Effects worst = {.anything = true, .ends_frames = true};
+AbortRisk EffectAnalysis::abort_risk(StmtId id) const {
+  static const Effects worst = {.aborts_anything = true, .ends_frames = true};
   if (as<stmt::Block>(program_, id)) {
-    return outline_.has(id, noisy_finalizer) ? danger_from(id, worst) : Danger{};
+    return structure_.has(id, broadcasting_finalizer) ? abort_risk_from(id, worst) : AbortRisk{};
   }
   if (const auto* call = as<stmt::Call>(program_, id)) {
-    return outline_.has(id, holds) ? danger_from(id, of_start(call->invocation.code)) : Danger{};
+    return structure_.has(id, holds_frame) ? abort_risk_from(id, of_start(call->invocation.code))
+                                           : AbortRisk{};
   }
   if (const auto* spawn = as<stmt::Spawn>(program_, id))
-    return danger_from(id, of_start(spawn->invocation.code));
+    return abort_risk_from(id, of_start(spawn->invocation.code));
   const bool sends = as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
                      as<stmt::EmitTime>(program_, id) || as<stmt::Kill>(program_, id);
-  return sends && channels_.of(id) ? danger_from(id, of(channels_.of(id))) : Danger{};
+  return sends && channels_.of(id) ? abort_risk_from(id, of(channels_.of(id))) : AbortRisk{};
 }
 
-Danger EffectAnalysis::danger_from(StmtId id, const Effects& effects) const {
-  if (effects.ends_frames && outline_[id].code != Program::root) return {.trail = true, .frame = true};
-  if (effects.anything) return {.trail = true};
-  for (StmtId around = id; around; around = outline_[around].parent) {
+AbortRisk EffectAnalysis::abort_risk_from(StmtId id, const Effects& effects) const {
+  if (effects.ends_frames && structure_[id].code != Program::root) return {.trail = true, .frame = true};
+  if (effects.aborts_anything) return {.trail = true};
+  for (StmtId around = id; around; around = structure_[around].parent) {
     if (effects.ended.contains(around)) return {.trail = true};
   }
   return {};
 }
 
-bool EffectAnalysis::arms_nearby(ChannelId channel,
-                                 const std::function<bool(StmtId, StmtId)>& matters) const {
+bool EffectAnalysis::rearms_directly(ChannelId channel,
+                                     const std::function<bool(StmtId, StmtId)>& matters) const {
   // One search for each listener could take quadratic time. Past this budget, the answer is the safe one.
   std::size_t budget = 256 * channels_[channel].listeners.size() + flow_.size();
   for (const StmtId woken : channels_[channel].listeners) {
-    nearby_.reset();
+    rearm_search_.reset();
     std::vector<Point> pending = {Point::after(woken)};
     while (!pending.empty()) {
       const Point point = pending.back();
@@ -227,7 +232,7 @@ bool EffectAnalysis::arms_nearby(ChannelId channel,
         continue;
       }
       for (const Point next : flow_.successors(point)) {
-        if (nearby_.insert(next)) pending.push_back(next);
+        if (rearm_search_.insert(next)) pending.push_back(next);
       }
     }
   }
@@ -239,8 +244,8 @@ EffectAnalysis::Addressing EffectAnalysis::addressing(ChannelId id) const {
   if (channel.kind == Channel::Kind::end) return Addressing::key;
   if (channel.kind != Channel::Kind::event || channel.code == Program::root) return Addressing::none;
   // A frame does not know its caller or the pauses around it: only a walk from the root does.
-  const bool self_contained = channel.code && !channel.named_afar && !pauses_frames_ && !of(id).anything &&
-                              !of(id).returned.contains(channel.code);
+  const bool self_contained = channel.code && !channel.used_from_other_frame && !pauses_frames_ &&
+                              !of(id).aborts_anything && !of(id).returned.contains(channel.code);
   return self_contained ? Addressing::frame : Addressing::key;
 }
 

@@ -13,37 +13,40 @@
 
 namespace ceu::codegen {
 
-// An over-approximation.
+// All that may happen before control returns to the emitter or the caller. An over-approximation.
 struct Effects {
-  std::set<StmtId> ended;     // Blocks with something concurrent inside.
-  std::set<CodeId> returned;  // Codes whose body ends.
-  bool anything = false;      // An exception is thrown or an instance is killed.
-  bool ends_frames = false;   // A frame that existed before ends.
+  std::set<StmtId> ended;        // Blocks with something concurrent inside.
+  std::set<CodeId> returned;     // Codes whose body ends.
+  bool aborts_anything = false;  // An exception is thrown or an instance is killed.
+  bool ends_frames = false;      // A frame that existed before ends.
 
-  // These concern broadcasts only. "Afar" is anywhere but in the activation of the trail that was woken.
-  bool ends_frames_afar = false;
-  bool arms_afar = false;  // A trail starts to await the same channel.
-  bool nests = false;      // The same channel is broadcast on again.
+  // These concern broadcasts only. An effect is indirect if it comes from any activation but that of the
+  // trail that was woken: from a callee, from a caller that it returns to, or from a nested broadcast.
+  bool ends_frames_indirectly = false;
+  bool rearms_indirectly = false;  // A trail starts to await the same channel.
+  bool nests = false;              // The same channel is broadcast on again.
 };
 
-// What a statement that runs other trails may find gone afterwards.
-struct Danger {
+// What may have been aborted when a statement that runs other trails gets control back.
+struct AbortRisk {
   bool trail = false;
   bool frame = false;  // Implies `trail`.
 };
 
 class EffectAnalysis {
  public:
-  EffectAnalysis(const Program& program, const Outline& outline, const Flow& flow, const Channels& channels);
+  EffectAnalysis(const Program& program, const Structure& structure, const Flow& flow,
+                 const Channels& channels);
 
   const Effects& of(ChannelId channel) const { return by_channel_[channel.index]; }
   const Effects& of_start(CodeId code) const { return by_code_[code.index]; }
 
-  // For a statement of a reactive routine. That of a block is the danger of clearing it.
-  Danger danger(StmtId id) const;
+  // For a statement of a reactive routine. A block's risk comes from the finalizers that clearing it runs.
+  AbortRisk abort_risk(StmtId id) const;
 
   // Whether a woken trail can arm, in its own activation, another listener for which `matters` holds.
-  bool arms_nearby(ChannelId channel, const std::function<bool(StmtId woken, StmtId armed)>& matters) const;
+  bool rearms_directly(ChannelId channel,
+                       const std::function<bool(StmtId woken, StmtId armed)>& matters) const;
 
   // How the listeners of an event are told from those of another event on the same channel.
   enum class Addressing {
@@ -59,18 +62,18 @@ class EffectAnalysis {
  private:
   class Search;
 
-  Danger danger_from(StmtId id, const Effects& effects) const;
+  AbortRisk abort_risk_from(StmtId id, const Effects& effects) const;
 
   const Program& program_;
-  const Outline& outline_;
+  const Structure& structure_;
   const Flow& flow_;
   const Channels& channels_;
-  std::vector<StmtId> noisy_finalizers_;
+  std::vector<StmtId> broadcasting_finalizers_;
   std::vector<StmtId> catches_;
   bool pauses_frames_ = false;
   std::vector<Effects> by_channel_;
   std::vector<Effects> by_code_;
-  mutable Visited nearby_;
+  mutable Visited rearm_search_;
 };
 
 }  // namespace ceu::codegen

@@ -2,14 +2,14 @@
 
 namespace ceu::codegen {
 
-Flow::Flow(const Program& program, const Outline& outline)
+Flow::Flow(const Program& program, const Structure& structure)
     : successors_(program.stmts.size() * 2), predecessors_(program.stmts.size() * 2) {
-  for (const StmtId id : outline.statements()) {
+  for (const StmtId id : structure.statements()) {
     const Point start = Point::before(id);
     const Point end = Point::after(id);
     const auto through = [&](StmtId body) {
       link(start, Point::before(body));
-      if (outline[id].can_end) link(Point::after(body), end);
+      if (structure[id].can_end) link(Point::after(body), end);
     };
 
     if (const auto* block = as<stmt::Block>(program, id)) {
@@ -20,7 +20,7 @@ Flow::Flow(const Program& program, const Outline& outline)
       }
       link(last, end);
     } else if (const auto* escape = as<stmt::Escape>(program, id)) {
-      link(start, Point::after(outline.target(*escape)));
+      link(start, Point::after(structure.target(*escape)));
     } else if (const auto* branch = as<stmt::If>(program, id)) {
       core::for_each_body(program[id], through);
       if (!branch->otherwise) link(start, end);
@@ -40,7 +40,7 @@ Flow::Flow(const Program& program, const Outline& outline)
     } else if (as<stmt::Par>(program, id) || as<stmt::PauseIf>(program, id) ||
                as<stmt::LuaState>(program, id) || as<stmt::Atomic>(program, id)) {
       core::for_each_body(program[id], through);
-    } else if (outline[id].can_end) {
+    } else if (structure[id].can_end) {
       link(start, end);
     }
   }

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "codegen/plan/outline.hpp"
+#include "codegen/plan/structure.hpp"
 
 namespace ceu::codegen {
 
@@ -20,7 +20,7 @@ struct Point {
 // So are exceptions, but for one edge across each `Catch`.
 class Flow {
  public:
-  Flow(const Program& program, const Outline& outline);
+  Flow(const Program& program, const Structure& structure);
 
   std::size_t size() const { return successors_.size(); }
   const std::vector<Point>& successors(Point point) const { return successors_[point.index]; }

@@ -6,8 +6,7 @@ namespace ceu::codegen {
 namespace {
 
 bool holds_array(const Program& program, TypeId id) {
-  if (const auto* vector = as<type::Vector>(program, id))
-    return vector->extent.kind <= core::Extent::Kind::native;
+  if (const auto* vector = as<type::Vector>(program, id)) return is_static(vector->extent);
   if (const auto* option = as<type::Option>(program, id)) return holds_array(program, option->payload);
   const auto* record = as<type::Record>(program, id);
   if (!record) return as<type::Array>(program, id) != nullptr;
@@ -30,26 +29,27 @@ bool has_unknown_type(const Program& program, VarId variable) {
   return native && native->name.empty();
 }
 
-Homes::Homes(const Program& program, const Outline& outline, const Flow& flow, const References& references)
+Homes::Homes(const Program& program, const Structure& structure, const Flow& flow,
+             const References& references)
     : program_(program),
-      outline_(outline),
+      structure_(structure),
       flow_(flow),
       references_(references),
       homes_(program.variables.size()),
       uses_(program.variables.size()),
       has_frame_(program.codes.size()),
       visited_(flow.size()) {
-  for (const StmtId id : outline.statements()) {
+  for (const StmtId id : structure.statements()) {
     if (const auto* block = as<stmt::Block>(program, id)) {
       for (const VarId local : block->locals) homes_[local.index].block = id;
     }
   }
-  for (const StmtId id : outline.statements()) note_uses(id);
-  for (const CodeId code : outline.codes()) {
-    if (outline.is_reactive(code)) has_frame_[code.index] = true;
+  for (const StmtId id : structure.statements()) note_uses(id);
+  for (const CodeId code : structure.codes()) {
+    if (structure.is_reactive(code)) has_frame_[code.index] = true;
     if (const CodeId parent = program[code].parent) has_frame_[parent.index] = true;
   }
-  for (const CodeId code : outline.codes()) {
+  for (const CodeId code : structure.codes()) {
     for (const VarId variable : interface_of(program[code])) {
       homes_[variable.index].kind = has_frame(code) ? Home::Kind::frame : Home::Kind::stack;
     }
@@ -110,8 +110,8 @@ void Homes::note(VarId variable, StmtId id, bool read) {
   // A deep copy reads its destination.
   if (read || references_.needs(program_[variable].type).copy) uses.reads.push_back(id);
   if (!home.user) home.user = id;
-  uses.many_trails |= outline_[home.user].trail != outline_[id].trail;
-  uses.other_routine |= home.block && outline_[home.block].routine != outline_[id].routine;
+  uses.many_trails |= structure_[home.user].trail != structure_[id].trail;
+  uses.other_routine |= home.block && structure_[home.block].routine != structure_[id].routine;
 }
 
 bool Homes::overwrites(StmtId id, VarId variable) const {
@@ -131,11 +131,11 @@ bool Homes::overwrites(StmtId id, VarId variable) const {
 // Whether control may arrive at the point in another C call than the one that it came from.
 bool Homes::yields(Point point) const {
   const StmtId id = point.statement();
-  if (!outline_.is_reactive(id)) return false;
+  if (!structure_.is_reactive(id)) return false;
   if (!point.is_after()) return as<stmt::Par>(program_, id) || as<stmt::Fork>(program_, id);
-  if (as<stmt::Catch>(program_, id)) return outline_.suspends(id);
+  if (as<stmt::Catch>(program_, id)) return structure_.suspends(id);
   return as<stmt::Await>(program_, id) || as<stmt::Thread>(program_, id) ||
-         (as<stmt::Call>(program_, id) && outline_.has(id, halts));
+         (as<stmt::Call>(program_, id) && structure_.has(id, halts));
 }
 
 void Homes::settle(VarId variable) {
@@ -143,27 +143,27 @@ void Homes::settle(VarId variable) {
   const Uses& uses = uses_[variable.index];
   const TypeId type = program_[variable].type;
   // The C API promises `CEU_APP.root.x`.
-  const bool promised = references_.is_global(variable) && !as<type::Event>(program_, type);
-  if (!home.user && !promised) return;
+  const bool is_in_api = references_.is_global(variable) && !as<type::Event>(program_, type);
+  if (!home.user && !is_in_api) return;
 
   const bool pinned = references_.is_pinned(variable) && !has_unknown_type(program_, variable);
   const bool unsearched = visited_.is_exhausted() && !has_unknown_type(program_, variable);
-  const bool elusive = pinned || unsearched || references_.needs(type).drop || uses.many_trails ||
-                       as<type::Pool>(program_, type);
-  bool outlasts = promised || uses.other_routine || (elusive && outline_.suspends(home.block));
+  const bool escapes_liveness = pinned || unsearched || references_.needs(type).drop || uses.many_trails ||
+                                as<type::Pool>(program_, type);
+  bool outlasts = is_in_api || uses.other_routine || (escapes_liveness && structure_.suspends(home.block));
   home.zeroed_at = home.block;
-  if (!elusive && !uses.other_routine && !promised) outlasts = follow_values(variable);
+  if (!escapes_liveness && !uses.other_routine && !is_in_api) outlasts = is_live_across_yield(variable);
   // Arrays may be large, and the state is where they are counted.
-  outlasts |= outline_.is_reactive(home.block) && holds_array(program_, type);
+  outlasts |= structure_.is_reactive(home.block) && holds_array(program_, type);
   home.kind = outlasts ? Home::Kind::frame : Home::Kind::stack;
 }
 
 // Searches backwards from the reads to the writes, and says whether a value must outlast a C call.
-bool Homes::follow_values(VarId variable) {
+bool Homes::is_live_across_yield(VarId variable) {
   Home& home = homes_[variable.index];
   // Nothing can see the variable before the statement of its block that first uses it.
   StmtId first = home.user;
-  while (outline_[first].parent != home.block) first = outline_[first].parent;
+  while (structure_[first].parent != home.block) first = structure_[first].parent;
   home.zeroed_at = {};
 
   bool outlasts = false;
@@ -179,7 +179,7 @@ bool Homes::follow_values(VarId variable) {
     for (const Point previous : flow_.predecessors(point)) {
       // The start of a loop is also reached from its own end.
       const bool is_before_first = point.statement() == first && !point.is_after() &&
-                                   outline_[previous.statement()].depth <= outline_[first].depth;
+                                   structure_[previous.statement()].depth <= structure_[first].depth;
       if (!is_before_first && visited_.insert(previous)) pending.push_back(previous);
     }
   }

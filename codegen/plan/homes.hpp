@@ -14,8 +14,8 @@ struct Home {
     frame,
   };
   Kind kind = Kind::nowhere;
-  // Where it is made `Zero`: as its block starts, before a statement of the block, or never if no one can
-  // tell.
+  // Where it is made `Zero`: as its block starts, before a statement of the block, or never if every
+  // read follows a write.
   StmtId zeroed_at;
   StmtId block;  // That declares it; absent for parameters, fields and results.
   StmtId user;   // One statement that uses it.
@@ -23,7 +23,7 @@ struct Home {
 
 class Homes {
  public:
-  Homes(const Program& program, const Outline& outline, const Flow& flow, const References& references);
+  Homes(const Program& program, const Structure& structure, const Flow& flow, const References& references);
 
   const Home& operator[](VarId variable) const { return homes_[variable.index]; }
   // Whether something must be done when the variable ends.
@@ -43,10 +43,10 @@ class Homes {
   bool overwrites(StmtId id, VarId variable) const;
   bool yields(Point point) const;
   void settle(VarId variable);
-  bool follow_values(VarId variable);
+  bool is_live_across_yield(VarId variable);
 
   const Program& program_;
-  const Outline& outline_;
+  const Structure& structure_;
   const Flow& flow_;
   const References& references_;
   std::vector<Home> homes_;

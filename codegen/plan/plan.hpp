@@ -10,22 +10,25 @@ struct Plan {
 
   const Program& program;
   const Options& options;
-  const Outline outline{program};
-  const Flow flow{program, outline};
-  const Channels channels{program, outline};
-  const EffectAnalysis effects{program, outline, flow, channels};
-  const References references{program, options, outline, channels, effects};
-  const Homes homes{program, outline, flow, references};
-  const Trails trails{program, outline, channels, effects, references, homes};
+  const Structure structure{program};
+  const Flow flow{program, structure};
+  const Channels channels{program, structure};
+  const EffectAnalysis effects{program, structure, flow, channels};
+  const References references{program, options, structure, channels, effects};
+  const Homes homes{program, structure, flow, references};
+  const Trails trails{program, structure, channels, effects, references, homes};
 
   // A chain of `ceu_scope`s leads from a statement through the catches and Lua states around it.
-  bool has_scopes() const { return outline.contains<stmt::Throw>() || outline.contains<stmt::LuaState>(); }
+  bool has_scopes() const {
+    return structure.contains<stmt::Throw>() || structure.contains<stmt::LuaState>();
+  }
   bool inherits_scope(CodeId code) const {
     if (code == Program::root) return false;
-    return outline.has(code, throws) || (outline.has(code, uses_lua) && outline.contains<stmt::LuaState>());
+    return structure.has(code, throws) ||
+           (structure.has(code, uses_lua) && structure.contains<stmt::LuaState>());
   }
   bool opens_scope(StmtId id) const {
-    return as<stmt::LuaState>(program, id) || (as<stmt::Catch>(program, id) && outline.has(id, throws));
+    return as<stmt::LuaState>(program, id) || (as<stmt::Catch>(program, id) && structure.has(id, throws));
   }
 };
 

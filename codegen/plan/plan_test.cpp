@@ -24,9 +24,9 @@ class Planned {
     throw std::runtime_error("no variable " + name);
   }
 
-  Danger danger_of_first_emit() const {
-    for (const StmtId id : plan_.outline.statements()) {
-      if (as<stmt::Emit>(program_, id)) return plan_.trails[id].danger;
+  AbortRisk abort_risk_of_first_emit() const {
+    for (const StmtId id : plan_.structure.statements()) {
+      if (as<stmt::Emit>(program_, id)) return plan_.trails[id].abort_risk;
     }
     throw std::runtime_error("no emit");
   }
@@ -51,10 +51,11 @@ TEST(Plan, ATrailThatArmsALaterOneNeedsMarks) {
 
 TEST(Plan, OnlyAnEmitterThatCanBeAbortedLooksWhetherItWas) {
   EXPECT_FALSE(Planned("event none e; par do every e do end with emit e; await FOREVER; end")
-                   .danger_of_first_emit()
+                   .abort_risk_of_first_emit()
                    .trail);
-  EXPECT_TRUE(
-      Planned("event none e; par/or do await e; with emit e; end escape 1;").danger_of_first_emit().trail);
+  EXPECT_TRUE(Planned("event none e; par/or do await e; with emit e; end escape 1;")
+                  .abort_risk_of_first_emit()
+                  .trail);
 }
 
 TEST(Plan, OnlyArraysAndValuesThatOutlastAnAwaitAreInTheState) {

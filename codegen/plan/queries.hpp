@@ -25,6 +25,11 @@ const Alternative* as(const Program& program, Id<Node> id) {
   return std::get_if<Alternative>(&program[id].node);
 }
 
+// Whether the C compiler knows the extent, so that the elements can lie inside their container.
+inline bool is_static(const core::Extent& extent) {
+  return extent.kind == core::Extent::Kind::fixed || extent.kind == core::Extent::Kind::native;
+}
+
 // The trigger of an `Await` or a `PauseIf`, or null.
 const core::Trigger* trigger_of(const Program& program, StmtId id);
 

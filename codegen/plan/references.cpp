@@ -6,7 +6,7 @@
 
 namespace ceu::codegen {
 
-References::References(const Program& program, const Options& options, const Outline& outline,
+References::References(const Program& program, const Options& options, const Structure& structure,
                        const Channels& channels, const EffectAnalysis& effects)
     : program_(program),
       options_(options),
@@ -18,18 +18,18 @@ References::References(const Program& program, const Options& options, const Out
       aliased_(program.variables.size()),
       global_(program.variables.size()) {
   find_globals();
-  for (const StmtId id : outline.statements()) scan(id);
+  for (const StmtId id : structure.statements()) scan(id);
 
   const std::vector<TypeId> types = program.types.ids();
   const bool events_in_vectors = std::ranges::any_of(types, [&](TypeId type) {
     const auto* vector = as<type::Vector>(program, type);
     return vector && contains_event(vector->element);
   });
-  mortal_events_ = events_in_vectors;
+  events_may_end_ = events_in_vectors;
   for (const VarId variable : program.variables.ids()) {
-    mortal_events_ |= is_pinned(variable) && !is_global(variable) && contains_event(program[variable].type);
+    events_may_end_ |= is_pinned(variable) && !is_global(variable) && contains_event(program[variable].type);
   }
-  for (const StmtId id : outline.statements()) {
+  for (const StmtId id : structure.statements()) {
     const bool tracked = subject(id) == Subject::tracked;
     tracks_events_ |= tracked && event_of(program, id);
     any_ |= tracked || as<stmt::ForEach>(program, id);
@@ -125,7 +125,7 @@ bool References::is_tracked(TypeId type) const {
 
 bool References::has_header(TypeId vector) const {
   return tracks_elements_ || addressed_vectors_.contains(vector) ||
-         as<type::Vector>(program_, vector)->extent.kind > core::Extent::Kind::native;
+         !is_static(as<type::Vector>(program_, vector)->extent);
 }
 
 bool References::is_watched(VarId variable) const {
@@ -161,7 +161,7 @@ References::Subject References::subject(StmtId listener) const {
   if (trigger_as<trigger::End>(program_, listener)) return Subject::tracked;
   const auto* on = trigger_as<trigger::Event>(program_, listener);
   if (!on || !uses_event_address(listener) || is_fixed_place(on->event)) return Subject::none;
-  return mortal_events_ ? Subject::tracked : Subject::pointer;
+  return events_may_end_ ? Subject::tracked : Subject::pointer;
 }
 
 bool References::contains_event(TypeId type) const {
@@ -184,7 +184,7 @@ const Needs& References::compute_needs(TypeId id) {
       [&](const type::Alias&) { return Needs{.copy = is_tracked(id), .drop = is_tracked(id)}; },
       [&](const type::Option& option) { return compute_needs(option.payload); },
       [&](const type::Vector& vector) {
-        const bool on_heap = vector.extent.kind > core::Extent::Kind::native;
+        const bool on_heap = !is_static(vector.extent);
         const Needs element = on_heap ? Needs{} : compute_needs(vector.element);
         return Needs{.init = has_header(id),
                      .copy = has_header(id) || element.copy,

@@ -22,8 +22,8 @@ struct Needs {
 
 class References {
  public:
-  References(const Program& program, const Options& options, const Outline& outline, const Channels& channels,
-             const EffectAnalysis& effects);
+  References(const Program& program, const Options& options, const Structure& structure,
+             const Channels& channels, const EffectAnalysis& effects);
 
   const Needs& needs(TypeId type) const { return needs_[type.index]; }
   bool is_tracked(TypeId alias) const;
@@ -44,7 +44,7 @@ class References {
 
   // How an await or a pause remembers which event or instance it is for.
   enum class Subject {
-    none,  // Its channel or its place says it.
+    none,  // The channel has no other, or the place can be evaluated again.
     pointer,
     tracked,  // The subject may end first.
   };
@@ -78,7 +78,7 @@ class References {
   bool element_aliases_ = false;
   bool tracks_elements_ = false;
   bool tracks_variables_ = false;
-  bool mortal_events_ = false;
+  bool events_may_end_ = false;
   bool tracks_events_ = false;
   bool any_ = false;
 };

@@ -22,30 +22,30 @@ struct Slots {
   int first = 0;  // A statement and all inside it use the slots first..end-1.
   int end = 0;
   int own = -1;  // The slot of its state, if it has one.
-  // Unique in its slot. The number after it means: of an await, marked; of a pause, paused; of a pool,
-  // closed.
+  // What its slot holds while it is active; unique in that slot. `state + 1` means that an await is marked,
+  // that a `pause/if` is paused, or that a pool is closed.
   int state = 0;
   int entry = 0;         // What its C function is called with to go on after it.
   int attached_end = 0;  // Of a block: the end of the slots that are in use when its last statement ends.
 
-  Danger danger;
-  bool risky = false;         // Something in it, itself included, is in danger.
-  bool releases = false;      // Clearing its state takes more than zeroing the slot.
-  bool has_releases = false;  // So it is for something in it, itself included.
-  bool detached = false;      // Of a branch: control never leaves it, so it is a C function of its own.
-  StmtId function;            // The body of the code or detached branch whose C function it is in.
+  AbortRisk abort_risk;
+  bool may_be_aborted = false;  // It, or a statement inside it, has an `abort_risk`.
+  bool releases = false;        // Clearing its state takes more than zeroing the slot.
+  bool has_releases = false;    // It, or a statement inside it, `releases`.
+  bool detached = false;        // Of a branch: control never leaves it, so it is a C function of its own.
+  StmtId function;              // The body of the code or detached branch whose C function it is in.
 };
 
 // How a broadcast keeps the trails that awaited it apart from those that start to await it meanwhile.
 enum class Marking {
-  none,   // There are none such where it has yet to look.
-  state,  // A first pass changes their states.
-  owner,  // And notes which broadcast did so, since it may nest in itself.
+  none,   // No trail can start to await it in a slot that the broadcast has yet to visit.
+  state,  // A first pass marks the awaits, and a second wakes those that are still marked.
+  owner,  // Each mark also names its broadcast, since another on the channel may nest in it.
 };
 
 class Trails {
  public:
-  Trails(const Program& program, const Outline& outline, const Channels& channels,
+  Trails(const Program& program, const Structure& structure, const Channels& channels,
          const EffectAnalysis& effects, const References& references, const Homes& homes);
 
   const Slots& operator[](StmtId id) const { return slots_[id.index]; }
@@ -53,14 +53,14 @@ class Trails {
   int greatest_state() const { return greatest_state_; }
   int greatest_entry(StmtId function) const { return greatest_entries_[function.index]; }
   // The C locals of a detached branch that a block outside it declares.
-  const std::vector<VarId>& adopted(StmtId function) const { return adopted_[function.index]; }
-  bool is_adopted(VarId variable) const;
+  const std::vector<VarId>& branch_locals(StmtId function) const { return branch_locals_[function.index]; }
+  bool is_branch_local(VarId variable) const;
 
   Marking marking(ChannelId channel) const { return markings_[channel.index]; }
   // Whether an await needs room to note the broadcast that marked it.
   bool has_owner(StmtId await) const;
   // Whether a block is ended from outside its own flow, by an exception or a `kill`.
-  bool is_interrupted(StmtId block) const;
+  bool is_ended_externally(StmtId block) const;
 
  private:
   void allocate(StmtId id, int first, StmtId function);
@@ -72,14 +72,14 @@ class Trails {
   void number_states(CodeId code);
 
   const Program& program_;
-  const Outline& outline_;
+  const Structure& structure_;
   const Channels& channels_;
   const EffectAnalysis& effects_;
   const References& references_;
   const Homes& homes_;
   std::vector<Slots> slots_;
   std::vector<int> greatest_entries_;
-  std::vector<std::vector<VarId>> adopted_;
+  std::vector<std::vector<VarId>> branch_locals_;
   int greatest_state_ = running;
   std::vector<Marking> markings_;
 };

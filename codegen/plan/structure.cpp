@@ -1,4 +1,4 @@
-#include "codegen/plan/outline.hpp"
+#include "codegen/plan/structure.hpp"
 
 #include <algorithm>
 #include <set>
@@ -7,7 +7,7 @@
 
 namespace ceu::codegen {
 
-Outline::Outline(const Program& program)
+Structure::Structure(const Program& program)
     : program_(program),
       reached_(program.codes.size()),
       by_code_(program.codes.size()),
@@ -39,27 +39,27 @@ Outline::Outline(const Program& program)
   }
 }
 
-bool Outline::is_reactive(StmtId id) const {
+bool Structure::is_reactive(StmtId id) const {
   const Position& position = (*this)[id];
   return is_reactive(position.code) && position.routine == program_[position.code].body;
 }
 
-bool Outline::suspends(StmtId id) const {
+bool Structure::suspends(StmtId id) const {
   return is_reactive(id) && has(id, halts | concurrent | broadcasts | throws);
 }
 
-bool Outline::in_interrupt(StmtId id) const {
+bool Structure::in_interrupt(StmtId id) const {
   const StmtId owner = (*this)[(*this)[id].routine].parent;
   return owner && as<stmt::Interrupt>(program_, owner) != nullptr;
 }
 
-void Outline::reach(CodeId code) {
+void Structure::reach(CodeId code) {
   if (!code || reached_[code.index]) return;
   reached_[code.index] = true;
   codes_.push_back(code);
 }
 
-void Outline::place(StmtId id, const Position& position) {
+void Structure::place(StmtId id, const Position& position) {
   positions_[id.index] = position;
   by_code_[position.code.index].push_back(id);
   kinds_ |= std::uint64_t{1} << program_[id].node.index();
@@ -93,7 +93,7 @@ void Outline::place(StmtId id, const Position& position) {
   });
 }
 
-void Outline::summarize(StmtId id) {
+void Structure::summarize(StmtId id) {
   Position& position = positions_[id.index];
   unsigned bodies = 0;
   position.escape_depth = position.depth;
@@ -108,13 +108,13 @@ void Outline::summarize(StmtId id) {
   position.traits = own_traits(id, bodies);
   for_each_expression(program_, id, [&](ExprId expression) {
     if (as<expr::NativeCall>(program_, expression) || as<expr::NativeText>(program_, expression)) {
-      position.traits |= lingers;
+      position.traits |= may_block;
     }
   });
   position.can_end = can_end(id);
 }
 
-unsigned Outline::own_traits(StmtId id, unsigned bodies) const {
+unsigned Structure::own_traits(StmtId id, unsigned bodies) const {
   const CodeId code = callee_of(program_, id);
   const unsigned callee = code ? (*this)[program_[code].body].traits : 0;
   return match(
@@ -123,16 +123,17 @@ unsigned Outline::own_traits(StmtId id, unsigned bodies) const {
       [&](const stmt::Catch&) { return bodies; }, [&](const stmt::Escape&) { return 0U; },
       [&](const stmt::Check&) { return 0U; }, [&](const stmt::Assign&) { return 0U; },
       [&](const stmt::SetCapacity&) { return 0U; }, [&](const stmt::Append&) { return 0U; },
-      [&](const stmt::Shrink&) { return 0U; }, [&](const stmt::Loop&) { return bodies | lingers; },
-      [&](const stmt::ForEach&) { return bodies | lingers; },
-      [&](const stmt::Atomic&) { return bodies | lingers; }, [&](const stmt::Choose&) { return bodies; },
-      [&](const stmt::Assume&) { return bodies; }, [&](const stmt::Evaluate&) -> unsigned { return lingers; },
-      [&](const stmt::EmitOutput&) -> unsigned { return lingers; },
+      [&](const stmt::Shrink&) { return 0U; }, [&](const stmt::Loop&) { return bodies | may_block; },
+      [&](const stmt::ForEach&) { return bodies | may_block; },
+      [&](const stmt::Atomic&) { return bodies | may_block; }, [&](const stmt::Choose&) { return bodies; },
+      [&](const stmt::Assume&) { return bodies; },
+      [&](const stmt::Evaluate&) -> unsigned { return may_block; },
+      [&](const stmt::EmitOutput&) -> unsigned { return may_block; },
       [&](const stmt::Par&) { return bodies | concurrent; },
       [&](const stmt::Fork&) { return bodies | concurrent; },
       [&](const stmt::PauseIf&) { return bodies | concurrent; },
       [&](const stmt::Finalize&) {
-        return concurrent | (bodies & uses_lua) | ((bodies & broadcasts) != 0 ? noisy_finalizer : 0U);
+        return concurrent | (bodies & uses_lua) | ((bodies & broadcasts) != 0 ? broadcasting_finalizer : 0U);
       },
       [&](const stmt::Await&) -> unsigned { return halts; },
       [&](const stmt::Emit&) -> unsigned { return broadcasts; },
@@ -140,18 +141,20 @@ unsigned Outline::own_traits(StmtId id, unsigned bodies) const {
       [&](const stmt::EmitTime&) -> unsigned { return broadcasts; },
       [&](const stmt::Spawn&) -> unsigned { return broadcasts; },
       [&](const stmt::Kill&) -> unsigned { return broadcasts; },
-      [&](const stmt::Call&) { return is_reactive(code) ? (callee & ~concurrent) | halts | holds : callee; },
+      [&](const stmt::Call&) {
+        return is_reactive(code) ? (callee & ~concurrent) | halts | holds_frame : callee;
+      },
       [&](const stmt::OpenPool&) {
-        return concurrent | holds | (callee & (throws | noisy_finalizer | uses_lua));
+        return concurrent | holds_frame | (callee & (throws | broadcasting_finalizer | uses_lua));
       },
       [&](const stmt::Throw&) -> unsigned { return throws; },
-      [&](const stmt::Lua&) -> unsigned { return uses_lua | lingers; },
+      [&](const stmt::Lua&) -> unsigned { return uses_lua | may_block; },
       [&](const stmt::LuaState&) { return bodies | uses_lua; },
       [&](const stmt::Thread&) { return halts | (bodies & uses_lua); },
       [&](const stmt::Interrupt&) { return concurrent | (bodies & uses_lua); });
 }
 
-bool Outline::can_end(StmtId id) const {
+bool Structure::can_end(StmtId id) const {
   const auto ends = [&](StmtId body) { return !body || (*this)[body].can_end; };
   if (const auto* block = as<stmt::Block>(program_, id)) {
     return (*this)[id].escaped || std::ranges::all_of(block->body, ends);

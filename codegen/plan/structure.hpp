@@ -1,4 +1,4 @@
-// The shape of a program: which codes can run, where each statement stands, and what it may do.
+// The static structure of a program: which codes can run, where each statement stands, and what it may do.
 #pragma once
 
 #include <vector>
@@ -13,9 +13,9 @@ enum Trait : unsigned {
   concurrent = 1U << 1,  // Something stays behind while the trail goes on: a branch, a finalizer, a pool.
   broadcasts = 1U << 2,  // Other trails run before it is done.
   throws = 1U << 3,
-  holds = 1U << 4,            // It contains the frame of an awaiting code.
-  noisy_finalizer = 1U << 5,  // Clearing it may broadcast.
-  lingers = 1U << 6,          // It may take any time: a loop, native code, a lock.
+  holds_frame = 1U << 4,             // It contains the frame of an awaiting code.
+  broadcasting_finalizer = 1U << 5,  // Clearing it runs a finalizer that may broadcast.
+  may_block = 1U << 6,               // It may take any time: a loop, native code, a lock.
   uses_lua = 1U << 7,
 };
 
@@ -32,9 +32,9 @@ struct Position {
   bool escaped = false;  // Of a block: some `Escape` names it.
 };
 
-class Outline {
+class Structure {
  public:
-  explicit Outline(const Program& program);
+  explicit Structure(const Program& program);
 
   // The root, and every code that it can reach.
   const std::vector<CodeId>& codes() const { return codes_; }
