@@ -21,6 +21,7 @@ struct Part {
 
 // The official compiler's numbers, which an environment that is built apart may have been built with.
 constexpr int async_input = 12;
+constexpr int time_input = 14;
 constexpr int last_reserved_input = 14;
 
 // Macros that the official compiler's output has, and that native code has come to use.
@@ -52,6 +53,7 @@ constexpr std::array parts = {
     Part{Feature::scopes, "SCOPES", "scope.h"},
     Part{Feature::pools, "POOLS", "pool.h", "pool.c"},
     Part{Feature::timers, "TIMERS", {}, "time.c"},
+    Part{Feature::time_inputs, "TIME_INPUTS"},
     Part{Feature::pauses, "PAUSES", {}, "pause.c"},
     Part{Feature::atomics, "ATOMICS", {}, "interrupt.c"},
     Part{Feature::threads, "THREADS", "thread.h", "thread.c"},
@@ -150,6 +152,7 @@ class File {
       out_.open("enum");
       out_.line("CEU_{}__NONE,", kind);
       if (inputs) out_.line("CEU_INPUT__ASYNC = {},", async_input);
+      if (inputs) out_.line("CEU_INPUT__WCLOCK = {},", time_input);
       if (inputs) out_.line("CEU_INPUT__RESERVED = {},", last_reserved_input);
       for (const core::External& external : program_.externals) {
         if (external.is_input != inputs) continue;

@@ -268,7 +268,72 @@ TEST(Api, AttachesInterruptsAndQueuesTheirInputs) {
                        if (request == CEU_CALLBACK_ISR_DETACH) printf("detach ");
                        if (request == CEU_CALLBACK_STEP) isr.fun(isr.mem), ceu_input(isr.evt.id, isr.evt.params);)",
                     R"(printf("%d", CEU_ISR__TICK * ceu_loop(&callback, 0, NULL));)"),
-            "attach 3 enable 0 enable 1 detach 5");
+            "attach 3 enable 0 enable 1 enable 0 enable 1 detach 5");
+}
+
+// An environment with one interrupt, which the program can also raise by `emit RAISE`.
+const std::string one_interrupt = R"(
+    static tceu_isr isr;
+    if (request == CEU_CALLBACK_ISR_ATTACH) isr = *(tceu_isr*)p1.ptr;
+    if (request == CEU_CALLBACK_ISR_EMIT) isr.evt = *(tceu_evt_id_params*)p2.ptr;
+    if (request == CEU_CALLBACK_OUTPUT && p1.num == CEU_OUTPUT_O) printf("%d ", *(int*)p2.ptr);
+    if (request == CEU_CALLBACK_OUTPUT && p1.num == CEU_OUTPUT_RAISE) isr.fun(isr.mem);
+    if (request == CEU_CALLBACK_STEP) {
+      isr.fun(isr.mem);
+      printf("returned ");
+      ceu_input(isr.evt.id, isr.evt.params);
+    })";
+
+TEST(Api, TimeFromAnInterruptIsQueuedAndReachesEveryDeadline) {
+  EXPECT_EQ(printed(R"(
+                output int O;
+                output none RAISE;
+                var int step = -5000;
+                spawn async/isr [1] (step) do
+                    emit (step)us;
+                    step = 1000;
+                end
+                par/or do
+                    every 300us do emit O(3); end
+                with
+                    await 700us;
+                    emit O(7);
+                    await 400us;
+                end
+                escape 0;)",
+                    one_interrupt, "ceu_loop(&callback, 0, NULL);"),
+            "returned returned 3 3 7 3 returned ");
+}
+
+TEST(Api, AnInterruptMayEmitTimeThatNothingAwaits) {
+  EXPECT_EQ(
+      printed("output int O; output none RAISE; spawn async/isr [1] do emit 1ms; end await async do end "
+              "escape 0;",
+              one_interrupt, R"(ceu_loop(&callback, 0, NULL); printf("%d", CEU_INPUT__WCLOCK);)"),
+      "returned 14");
+}
+
+TEST(Api, AnInterruptDoesNotChangeThePayloadThatIsReactedTo) {
+  EXPECT_EQ(printed(R"(
+                input int A;
+                output int O;
+                output none RAISE;
+                var int count = 0;
+                spawn async/isr [1] (count) do
+                    count = count + 1;
+                    emit A(count);
+                end
+                par/and do
+                    var int first = await A;
+                    emit O(first);
+                    emit RAISE;
+                with
+                    var int second = await A;
+                    emit O(second);
+                end
+                escape 0;)",
+                    one_interrupt, "ceu_loop(&callback, 0, NULL);"),
+            "returned 1 1 ");
 }
 
 }  // namespace

@@ -25,10 +25,30 @@ void ceu_start(tceu_callback* callback, int argc, char* argv[]) {
 #endif
 }
 
+#if CEU_USES_TIMERS && CEU_USES_TIME_INPUTS
+/* CEU_INPUT__WCLOCK. Nobody calls again for the deadlines that it leaves overdue, so it reaches them all. */
+CEU_INLINE void ceu_take_time(const void* payload) {
+  s32 duration = 0;
+#if CEU_USES_ATOMICS
+  ceu_take_payload(&duration, payload, sizeof duration);
+#else
+  if (payload != NULL) duration = *(const s32*)payload;
+#endif
+  ceu_advance(duration);
+  while (!CEU_APP.end_ok && ceu_is_due()) ceu_advance(0);
+}
+#endif
+
 void ceu_input(tceu_nevt input, void* payload) {
 #if CEU_USES_TIMERS
   ceu_time deadline = CEU_APP.next;
   bool time_passed = ceu_follow_clock();
+#if CEU_USES_TIME_INPUTS
+  if (input == CEU_INPUT__WCLOCK) {
+    ceu_take_time(payload);
+    time_passed = 1;
+  }
+#endif
 #endif
 #if CEU_USES_THREADS
   ceu_threads_collect(1);

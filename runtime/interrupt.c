@@ -20,3 +20,12 @@ CEU_INLINE void ceu_queue_input(int vector, tceu_nevt input, void* payload) {
   tceu_evt_id_params event = {input, payload};
   ceu_notify(CEU_CALLBACK_ISR_EMIT, vector, &event);
 }
+
+/* Copies what a routine has queued, since its next run overwrites that. Gives the copy. */
+CEU_INLINE void* ceu_take_payload(void* copy, const void* payload, usize size) {
+  if (payload == NULL) return NULL;
+  ceu_atomic_begin();
+  memcpy(copy, payload, size);
+  ceu_atomic_end();
+  return copy;
+}

@@ -12,14 +12,30 @@ using Kind = Channel::Kind;
 // The longest message of a Lua error that an exception carries.
 constexpr std::uint64_t lua_error_bytes = 256;
 
+// The inputs whose payload an interrupt routine may overwrite while the program reacts to it.
+std::set<core::ExternalId> payloads_from_interrupts(const Plan& plan) {
+  std::set<core::ExternalId> inputs;
+  for (const StmtId id : plan.structure.statements()) {
+    const auto* emit = as<stmt::EmitInput>(plan.program, id);
+    if (emit && !emit->arguments.empty() && plan.structure.in_interrupt(id)) inputs.insert(emit->input);
+  }
+  return inputs;
+}
+
 void define_react(Unit& unit, Function& function) {
   const Channels& channels = unit.plan.channels;
   function.parameters = {"tceu_nevt ceu_id", "void* ceu_args"};
   Writer& out = function.body;
-  const auto write_case = [&](const std::string& input, ChannelId channel) {
+  const std::set<core::ExternalId> from_interrupts = payloads_from_interrupts(unit.plan);
+  const auto write_case = [&](const std::string& input, ChannelId channel, core::ExternalId external = {}) {
     if (!channel) return;
     out.open("case CEU_INPUT_{}:", input);
     if (channels[channel].kind == Kind::turn) out.line("CEU_APP.async_pending = 0;");
+    if (from_interrupts.contains(external)) {
+      unit.features.add(Feature::atomics);
+      out.line("{} ceu_payload;", unit.types.payload(external));
+      out.line("ceu_args = ceu_take_payload(&ceu_payload, ceu_args, sizeof ceu_payload);");
+    }
     write_broadcast(unit, out, channel, {.arguments = "ceu_args"});
     out.line("break;");
     out.close();
@@ -27,7 +43,7 @@ void define_react(Unit& unit, Function& function) {
   out.open("switch (ceu_id)");
   write_case("_ASYNC", channels.of(Kind::turn));
   for (const core::ExternalId id : unit.program.externals.ids())
-    write_case(unit.program[id].name, channels.input(id));
+    write_case(unit.program[id].name, channels.input(id), id);
   out.line("default: break;");
   out.close();
 }
@@ -61,6 +77,7 @@ void settle_features(Unit& unit) {
   if (names.mentions("ceu_vector_") || names.mentions("tceu_vector")) features.add(Feature::vectors);
   if (names.mentions("argc") || names.mentions("argv")) features.add(Feature::arguments);
   if (unit.plan.structure.contains<stmt::PauseIf>()) features.add(Feature::pauses);
+  if (names.mentions("CEU_INPUT__WCLOCK")) features.add(Feature::time_inputs);
   if (unit.plan.has_scopes()) features.add(Feature::scopes);
   if (features.has(Feature::threads)) features.add(Feature::heap);
   if (features.has(Feature::refs)) features.add(Feature::guards);

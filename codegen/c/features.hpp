@@ -13,6 +13,7 @@ enum class Feature {
   pools,
   scopes,
   timers,
+  time_inputs,
   asyncs,
   pauses,
   atomics,

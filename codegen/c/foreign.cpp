@@ -159,15 +159,25 @@ void Routine::write(StmtId id, const stmt::Interrupt& /*node*/) {
   write_interrupt_switch(unit_, out_, id, "CEU_CALLBACK_ISR_ATTACH");
 }
 
-void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
+// The environment takes the payload after the routine has returned, so the payload must be static.
+void Routine::queue_input(std::string_view input, const std::string& payload) {
   const StmtId interrupt = plan_.structure[body_].parent;
-  const std::string line =
-      bare(in(interrupt).value(as<stmt::Interrupt>(program_, interrupt)->arguments.front()));
-  // The environment takes the payload after the routine has returned.
-  with_payload(
-      id, "static " + unit_.types.payload(node.input), node.arguments, [&](const std::string& payload) {
-        out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", line, program_[node.input].name, payload);
-      });
+  const ExprId vector = as<stmt::Interrupt>(program_, interrupt)->arguments.front();
+  out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", bare(in(interrupt).value(vector)), input, payload);
+}
+
+void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {
+  with_payload(id, "static " + unit_.types.payload(node.input), node.arguments,
+               [&](const std::string& payload) { queue_input(program_[node.input].name, payload); });
+}
+
+void Routine::emit_from_interrupt(StmtId id, const stmt::EmitTime& node) {
+  unit_.features.add(Feature::time_inputs);
+  out_.open();
+  out_.line("static s32 ceu_duration;");
+  out_.line("ceu_duration = {};", bare(in(id).value(node.duration)));
+  queue_input("_WCLOCK", "&ceu_duration");
+  out_.close();
 }
 
 void Routine::write(StmtId id, const stmt::Atomic& node) {

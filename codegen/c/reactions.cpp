@@ -225,6 +225,7 @@ void Routine::write(StmtId id, const stmt::EmitInput& node) {
 }
 
 void Routine::write(StmtId id, const stmt::EmitTime& node) {
+  if (plan_.structure.in_interrupt(id)) return emit_from_interrupt(id, node);
   if (!plan_.channels.of(id)) return out_.line("(void){};", in(id).value(node.duration));
   unit_.features.add(Feature::timers);
   out_.open("for (s32 ceu_duration = {};; ceu_duration = 0)", bare(in(id).value(node.duration)));

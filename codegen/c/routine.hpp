@@ -122,7 +122,9 @@ class Routine {
   }
   void push_to_lua(StmtId id, ExprId value);
   void take_from_lua(StmtId id, VarId result, const std::string& error);
+  void queue_input(std::string_view input, const std::string& payload);
   void emit_from_interrupt(StmtId id, const stmt::EmitInput& node);
+  void emit_from_interrupt(StmtId id, const stmt::EmitTime& node);
   void thread_checkpoint();
   bool is_thread() const;
 

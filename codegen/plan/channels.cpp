@@ -93,7 +93,8 @@ ChannelId Channels::channel_of(StmtId id) {
   if (const auto* emit = as<stmt::EmitInput>(program_, id)) {
     return structure_.in_interrupt(id) ? ChannelId{} : input(emit->input);
   }
-  if (as<stmt::EmitTime>(program_, id)) return single(Kind::timer, "timers");
+  if (as<stmt::EmitTime>(program_, id))
+    return structure_.in_interrupt(id) ? ChannelId{} : single(Kind::timer, "timers");
   if (const auto* kill = as<stmt::Kill>(program_, id)) return of_instance(Kind::kill, "kill", kill->instance);
   if (as<stmt::Thread>(program_, id)) return single(Kind::thread, "threads");
   if (as<stmt::Catch>(program_, id) && structure_.has(id, holds_frame) && structure_.has(id, throws)) {

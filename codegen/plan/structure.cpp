@@ -138,7 +138,7 @@ unsigned Structure::own_traits(StmtId id, unsigned bodies) const {
       [&](const stmt::Await&) -> unsigned { return halts; },
       [&](const stmt::Emit&) -> unsigned { return broadcasts; },
       [&](const stmt::EmitInput&) -> unsigned { return in_interrupt(id) ? 0U : broadcasts; },
-      [&](const stmt::EmitTime&) -> unsigned { return broadcasts; },
+      [&](const stmt::EmitTime&) -> unsigned { return in_interrupt(id) ? 0U : broadcasts; },
       [&](const stmt::Spawn&) -> unsigned { return broadcasts; },
       [&](const stmt::Kill&) -> unsigned { return broadcasts; },
       [&](const stmt::Call&) {
