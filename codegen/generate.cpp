@@ -46,6 +46,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 14> official
 constexpr std::array parts = {
     Part{Feature::arguments, "ARGUMENTS"},
     Part{Feature::asyncs, "ASYNCS"},
+    Part{Feature::native_arithmetic, "NATIVE_ARITHMETIC", {}, "arithmetic.c"},
     Part{Feature::heap, "HEAP", {}, "heap.c"},
     Part{Feature::guards, "GUARDS", "lifetime.h", "lifetime.c"},
     Part{Feature::refs, "REFS"},

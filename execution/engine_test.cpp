@@ -121,6 +121,68 @@ TEST(Native, SeesVectorsAndGlobalVariables) {
             42);
 }
 
+// Each way to build C. Without sanitizers, what is undefined shows only as a wrong value or a signal.
+std::vector<Options> every_compiler() {
+  return {
+      sanitized,
+      {.engine = Engine::c, .compiler = "clang", .cc_arguments = {"-std=c99", "-pedantic"}, .strict = true},
+      {.engine = Engine::c,
+       .compiler = "g++",
+       .cc_arguments = {"-std=c++11"},
+       .sanitize = true,
+       .strict = true},
+      quick,
+      {.engine = Engine::avr, .strict = true}};
+}
+
+TEST(Native, SignedArithmeticWrapsAndAllElseIsAsInC) {
+  for (const Options& options : every_compiler()) {
+    SCOPED_TRACE(options.compiler);
+    EXPECT_EQ(value_of(R"(
+        native/pre do
+            static volatile int least = INT_MIN, most = INT_MAX, minus = -1;
+            static volatile long long wide = -9223372036854775807LL - 1;
+            static volatile signed char small = -128;
+            static volatile unsigned all = UINT_MAX;
+            static volatile double half = 0.5;
+            static int table[3] = {1, 2, 3};
+            static int calls = 0;
+            static int count (void) { return ++calls; }
+        end
+        native _least, _most, _minus, _wide, _small, _all, _half, _table, _calls, _count;
+        var int n = _minus;
+        if _least / n != _least or _least % n != 0 then escape 1; end
+        if _least / -1 != _least or _least / _minus != _least or _least % _minus != 0 then escape 2; end
+        if _wide / n != _wide or _wide % n != 0 or -_wide != _wide or _wide - 1 < 0 then escape 3; end
+        if _most + 1 != _least or _least - 1 != _most or 1 + _most != _least then escape 4; end
+        if _most * 2 != -2 or -_least != _least or _most << 1 != -2 or _minus << 1 != -2 then escape 5; end
+        if _small / n != 128 or -_small != 128 or _small * _small != 16384 then escape 6; end
+        if _all / _all != 1 or (_all - 1) / _all != 0 or (_all - 1) % _all == 0 then escape 7; end
+        if _half / n != -0.5 or _half * 3 != 1.5 or 1 - _half != 0.5 or -_half != -0.5 then escape 8; end
+        if *(_table + 2 + n) != 2 or *(n + (_table + 1)) != 1 or _table - (_table + 2) != -2 then escape 9; end
+        if -(_count() * 6 + 1) / _minus % 4 != 3 or _calls != 1 then escape 10; end
+        escape 0;)",
+                       options),
+              0);
+  }
+}
+
+TEST(Native, OperatorsOfCxxClassesStayTheirOwn) {
+  EXPECT_EQ(value_of(R"(
+      native/pre do
+          struct Date { int day; };
+          static Date operator+ (Date a, int days) { return Date{a.day + days}; }
+          static Date operator/ (Date a, int parts) { return Date{a.day / parts}; }
+          static long operator- (Date a, Date b) { return a.day - b.day; }
+          static Date today = {10};
+      end
+      native _today;
+      var int parts = 2;
+      escape (_today + 30) / parts - _today;)",
+                     {.engine = Engine::c, .compiler = "g++", .cc_arguments = {"-std=c++11"}}),
+            10);
+}
+
 TEST(Lua, TradesValuesAndKeepsStatesApart) {
   EXPECT_EQ(value_of(R"(
       code/tight Get (none) -> int do

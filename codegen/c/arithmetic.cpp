@@ -17,6 +17,8 @@ std::string_view name_of(const Program& program, TypeId scalar) {
   return core::name(as<type::Scalar>(program, scalar)->primitive);
 }
 
+bool is_division(BinaryOp op) { return op == BinaryOp::divide || op == BinaryOp::remainder; }
+
 // An unsigned type at least as wide, which C does not promote to a signed one.
 std::string_view unsigned_twin(const Program& program, TypeId integer) {
   const int bits = program.types.bits(integer);
@@ -72,21 +74,35 @@ std::string arithmetic(Unit& unit, BinaryOp op, TypeId type, const std::string& 
                        const std::string& right, bool plain_divisor) {
   const Program& program = unit.program;
   const std::string_view sign = core::spelling(op);
-  if (Types::is_signed(type)) {
-    if (op == BinaryOp::add || op == BinaryOp::subtract || op == BinaryOp::multiply ||
-        op == BinaryOp::shift_left) {
-      return wrapping(program, type, left, sign, right);
-    }
-    if ((op == BinaryOp::divide || op == BinaryOp::remainder) && !plain_divisor) {
-      const bool divides = op == BinaryOp::divide;
-      const std::string value = fmt::format("ceu_b == -1 ? {} : ceu_a {} ceu_b",
-                                            divides ? negate(program, type, "ceu_a") : "0", sign);
-      return fmt::format("{}({}, {})",
-                         helper(unit, divides ? "divide" : "remainder", type, name_of(program, type), value),
-                         bare(left), bare(right));
-    }
-  }
-  return fmt::format("({} {} {})", left, sign, right);
+  if (!Types::is_signed(type) || !may_overflow(op, plain_divisor))
+    return fmt::format("({} {} {})", left, sign, right);
+  if (!is_division(op)) return wrapping(program, type, left, sign, right);
+  const bool divides = op == BinaryOp::divide;
+  const std::string value =
+      fmt::format("ceu_b == -1 ? {} : ceu_a {} ceu_b", divides ? negate(program, type, "ceu_a") : "0", sign);
+  return fmt::format("{}({}, {})",
+                     helper(unit, divides ? "divide" : "remainder", type, name_of(program, type), value),
+                     bare(left), bare(right));
+}
+
+bool may_overflow(BinaryOp op, bool plain_divisor) {
+  if (is_division(op)) return !plain_divisor;
+  return op == BinaryOp::add || op == BinaryOp::subtract || op == BinaryOp::multiply ||
+         op == BinaryOp::shift_left;
+}
+
+std::string native_arithmetic(Unit& unit, BinaryOp op, const std::string& plain, const std::string& left,
+                              const std::string& right) {
+  unit.features.add(Feature::native_arithmetic);
+  if (!is_division(op))
+    return fmt::format("CEU_WRAP({}, {}, {}, {})", plain, left, core::spelling(op), right);
+  return fmt::format("CEU_{}({}, {}, {})", op == BinaryOp::divide ? "DIVIDE" : "REMAINDER", plain, left,
+                     right);
+}
+
+std::string native_negate(Unit& unit, const std::string& plain, const std::string& operand) {
+  unit.features.add(Feature::native_arithmetic);
+  return fmt::format("CEU_NEGATE({}, {})", plain, operand);
 }
 
 std::string negate(const Program& program, TypeId type, const std::string& operand) {

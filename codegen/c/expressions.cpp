@@ -171,7 +171,10 @@ std::string Expressions::write(TypeId /*type*/, const expr::Self& node) const {
 std::string Expressions::write(TypeId type, const expr::Unary& node) const {
   const TypeId operand = program_[node.operand].type;
   switch (node.op) {
-    case UnaryOp::negate: return negate(program_, type, value(node.operand));
+    case UnaryOp::negate:
+      if (!as<type::Native>(program_, operand) || only_type_)
+        return negate(program_, type, value(node.operand));
+      return native_negate(unit_, for_type_only().write(type, node), value(node.operand));
     case UnaryOp::complement: return "(~" + value(node.operand) + ")";
     case UnaryOp::logical_not: return negation(value(node.operand));
     case UnaryOp::convert: return convert(type, node.operand, true);
@@ -234,7 +237,7 @@ std::string Expressions::has_room(ExprId pool) const {
   return "(" + member(place(pool), "room") + " != 0)";
 }
 
-std::string Expressions::write(TypeId /*type*/, const expr::Binary& node) const {
+std::string Expressions::write(TypeId type, const expr::Binary& node) const {
   const TypeId left = program_[node.left].type;
   if (node.op == BinaryOp::fits) return values_.fits(place(node.left), left, value(node.right));
   if (node.op == BinaryOp::unjammed) return values_.unjammed(place(node.left), left, value(node.right));
@@ -243,11 +246,24 @@ std::string Expressions::write(TypeId /*type*/, const expr::Binary& node) const 
   const std::string second = value(node.right);
   if (node.op == BinaryOp::logical_and) return "(" + first + " && " + second + ")";
   if (node.op == BinaryOp::logical_or) return "(" + first + " || " + second + ")";
-  if (!Types::is_scalar(left) || !Types::is_scalar(program_[node.right].type)) {
-    return fmt::format("({} {} {})", first, core::spelling(node.op), second);
-  }
+  const TypeId right = program_[node.right].type;
   const auto* constant = as<expr::Integer>(program_, node.right);
-  return arithmetic(unit_, node.op, left, first, second, constant && constant->value != -1);
+  const bool plain_divisor = constant && constant->value != -1;
+  if (Types::is_scalar(left) && Types::is_scalar(right))
+    return arithmetic(unit_, node.op, left, first, second, plain_divisor);
+
+  const auto may_be_integer = [&](TypeId it) {
+    return Types::is_integer(it) || as<type::Native>(program_, it);
+  };
+  if (!only_type_ && may_be_integer(left) && may_be_integer(right) && may_overflow(node.op, plain_divisor))
+    return native_arithmetic(unit_, node.op, for_type_only().write(type, node), first, second);
+  return fmt::format("({} {} {})", first, core::spelling(node.op), second);
+}
+
+Expressions Expressions::for_type_only() const {
+  Expressions plain = *this;
+  plain.only_type_ = true;
+  return plain;
 }
 
 std::string Expressions::write(TypeId /*type*/, const expr::Wraps& node) const {
@@ -264,7 +280,7 @@ std::string Expressions::write(TypeId /*type*/, const expr::Select& node) const 
 std::string Expressions::write(TypeId /*type*/, const expr::SizeOf& node) const {
   return match(
       node.operand, [&](TypeId type) { return "sizeof(" + unit_.types.passed(type).name + ")"; },
-      [&](ExprId operand) { return "sizeof(" + bare(place(operand)) + ")"; });
+      [&](ExprId operand) { return "sizeof(" + bare(for_type_only().place(operand)) + ")"; });
 }
 
 std::string Expressions::write(TypeId /*type*/, const expr::NativeName& node) const { return node.name; }

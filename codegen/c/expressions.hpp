@@ -20,6 +20,9 @@ class Expressions {
   std::string variable(VarId id) const { return values_.place_in(storage(id), id); }
   std::string spliced(const core::Spliced& text) const;
   bool is_place(ExprId id) const;
+  // For text that C does not evaluate. Native arithmetic then keeps C's spelling, so that the macros which
+  // make it wrap do not nest in their own types.
+  Expressions for_type_only() const;
 
   // Writes the statements that assign the value to a place of its type.
   void assign(Writer& out, const std::string& target, ExprId id) const;
@@ -64,6 +67,7 @@ class Expressions {
   Values values_;
   StmtId statement_;
   CodeId code_;
+  bool only_type_ = false;
 };
 
 }  // namespace ceu::codegen

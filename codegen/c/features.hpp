@@ -6,6 +6,7 @@
 namespace ceu::codegen {
 
 enum class Feature {
+  native_arithmetic,
   heap,
   guards,
   refs,

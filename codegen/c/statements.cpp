@@ -134,7 +134,7 @@ void Routine::write(StmtId id, const stmt::Assign& node) {
   const auto* local = as<expr::Local>(program_, node.place);
   // With no initializer, so that C++ lets an entry jump past it.
   if (local && has_unknown_type(program_, local->variable)) {
-    out_.line("CEU_TYPE_OF({}) {};", here.value(node.value), here.variable(local->variable));
+    out_.line("CEU_TYPE_OF({}) {};", here.for_type_only().value(node.value), here.variable(local->variable));
   }
   here.assign(out_, here.place(node.place), node.value);
 }
