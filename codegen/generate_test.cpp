@@ -271,6 +271,21 @@ TEST(Api, AttachesInterruptsAndQueuesTheirInputs) {
             "attach 3 enable 0 enable 1 enable 0 enable 1 detach 5");
 }
 
+TEST(Api, TheEnvironmentMayPutAnyByteInABool) {
+  EXPECT_EQ(printed("input bool A; var bool b = await A; escape b as int;", "",
+                    R"(u8 two = 2; ceu_start(&callback, 0, NULL); ceu_input(CEU_INPUT_A, &two);
+                       printf("%d", CEU_APP.end_val);)"),
+            "1");
+  EXPECT_EQ(printed("data Box with var bool b; end input Box A; var Box d = await A; escape d.b as int;", "",
+                    R"(u8 two = 2; ceu_start(&callback, 0, NULL); ceu_input(CEU_INPUT_A, &two);
+                       printf("%d", CEU_APP.end_val);)"),
+            "1");
+  EXPECT_EQ(printed("output &bool O; var bool b = false; emit O(&b); escape b as int;",
+                    "if (request == CEU_CALLBACK_OUTPUT) **(u8**)p2.ptr = 2;",
+                    R"(printf("%d", ceu_loop(&callback, 0, NULL));)"),
+            "1");
+}
+
 // An environment with one interrupt, which the program can also raise by `emit RAISE`.
 const std::string one_interrupt = R"(
     static tceu_isr isr;

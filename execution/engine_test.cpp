@@ -167,6 +167,39 @@ TEST(Native, SignedArithmeticWrapsAndAllElseIsAsInC) {
   }
 }
 
+TEST(Native, ABoolThatCHasWrittenIsZeroOrOne) {
+  const std::string prelude = R"(
+      native/pre do
+          static void two (void* p) { *(unsigned char*)p = 2; }
+          static unsigned char theirs[2] = {2, 2};
+          static void* get (void) { return theirs; }
+          ##define TWO(x) two(&x)
+      end
+      native/nohold _two, _TWO;
+      native/pure _get;
+      data Pair with var int n; var bool b; end
+      var bool b = false;
+  )";
+  // Each is a program of its own, so that one way in does not cover for another.
+  for (const std::string program : {
+           "_two(&&b); escape b as int;",
+           "_two(&&b); var bool copy = b; escape (copy == true) as int;",
+           "_TWO(b); escape b as int;",
+           "{ two(&@b); } escape b as int;",
+           "var u8&& p = &&b as u8&&; *p = 2; escape b as int;",
+           "var& bool same = &b; _two(&&same); escape b as int;",
+           "var& bool same = &b; _two(&&b); escape same as int;",
+           "var bool&& p = _get(); escape *p as int;",
+           "var Pair p = val Pair(0, false); _two(&&p.b); var Pair q = p; escape q.b as int;",
+           "var[2] bool v = [false]; _two(&&v[0]); escape v[0] as int;",
+           "var int? o = 5; { two(&@o); } escape o? as int;",
+       }) {
+    EXPECT_EQ(value_of(prelude + program, quick), 1) << program;
+  }
+  const Options cxx = {.engine = Engine::c, .compiler = "g++", .sanitize = true};
+  EXPECT_EQ(value_of(prelude + "_two(&&b); escape b as int;", cxx), 1);
+}
+
 TEST(Native, OperatorsOfCxxClassesStayTheirOwn) {
   EXPECT_EQ(value_of(R"(
       native/pre do

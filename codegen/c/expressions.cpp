@@ -38,6 +38,12 @@ std::string Expressions::place(ExprId id) const {
 }
 
 std::string Expressions::value(ExprId id) const {
+  if (!unit_.plan.foreign_booleans.contains(id)) return raw_value(id);
+  const auto* flag = as<expr::Unary>(program_, id);
+  return is_place(flag ? flag->operand : id) ? byte_as_boolean(place(id)) : "(0 != " + place(id) + ")";
+}
+
+std::string Expressions::raw_value(ExprId id) const {
   return is_place(id) ? values_.load(place(id), program_[id].type) : place(id);
 }
 
@@ -324,11 +330,12 @@ std::string Expressions::spliced(const core::Spliced& text) const {
   return all;
 }
 
-// As C code expects it: a literal that macros can paste and compilers can check, a vector as its header.
+// As C code expects it: a literal that macros can paste and compilers can check, a vector as its header, a
+// place as an lvalue.
 std::string Expressions::for_native(ExprId id) const {
   if (const auto* text = as<expr::Text>(program_, id)) return string_literal(text->bytes);
   const TypeId type = program_[id].type;
-  return as<type::Vector>(program_, type) ? values_.header(place(id), type) : value(id);
+  return as<type::Vector>(program_, type) ? values_.header(place(id), type) : raw_value(id);
 }
 
 }  // namespace ceu::codegen

@@ -54,6 +54,7 @@ class Expressions {
   std::string write(TypeId type, const expr::NativeElement& node) const;
   std::string write(TypeId type, const expr::NativeCall& node) const;
 
+  std::string raw_value(ExprId id) const;
   std::string convert(TypeId to, ExprId operand, bool explicitly) const;
   std::string address_of(ExprId operand) const;
   std::string has_room(ExprId pool) const;

@@ -177,8 +177,7 @@ void Routine::receive_payload(StmtId id, const std::string& type, const std::vec
     std::string value = fmt::format("(({}*)ceu_args)->_{}", type, i + 1);
     // Environments pass a lone value without its struct, and often an `int` for a `bool`.
     if (i == 0) value = fmt::format("(*(({}*)ceu_args))", unit_.types.passed(wanted).name);
-    if (wanted == core::Types::of(core::Primitive::boolean))
-      value = fmt::format("(0 != *(u8*){})", address(value));
+    if (wanted == core::Types::of(core::Primitive::boolean)) value = byte_as_boolean(value);
     values_.store(out_, in(id).variable(results[i]), value, wanted);
   }
 }

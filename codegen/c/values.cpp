@@ -13,6 +13,8 @@ void zero_bytes(Writer& out, const std::string& place) {
 
 }  // namespace
 
+std::string byte_as_boolean(const std::string& place) { return "(0 != *(u8*)" + address(place) + ")"; }
+
 std::string count_of(const core::Extent& extent) {
   return extent.kind == Extent::native ? "((usize)(" + extent.text + "))" : fmt::format("{}u", extent.size);
 }

@@ -62,6 +62,9 @@ class Values {
   const References& references_;
 };
 
+// Reads a bool that may hold any byte. Where `bool` is C's own, a compiler takes a plain read to give 0 or 1.
+std::string byte_as_boolean(const std::string& place);
+
 // A fixed or native extent, as a C expression.
 std::string count_of(const core::Extent& extent);
 

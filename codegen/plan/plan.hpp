@@ -1,6 +1,7 @@
 // Everything that the generator decides before it writes any C. Each pass builds on those above it.
 #pragma once
 
+#include "codegen/plan/booleans.hpp"
 #include "codegen/plan/trails.hpp"
 
 namespace ceu::codegen {
@@ -15,6 +16,7 @@ struct Plan {
   const Channels channels{program, structure};
   const EffectAnalysis effects{program, structure, flow, channels};
   const References references{program, options, structure, channels, effects};
+  const ForeignBooleans foreign_booleans{program, structure, references};
   const Homes homes{program, structure, flow, references};
   const Trails trails{program, structure, channels, effects, references, homes};
 

@@ -4,6 +4,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "checker/rules/load.hpp"
 
 namespace ceu::codegen {
@@ -79,6 +81,17 @@ TEST(Plan, StatementsInSequenceShareSlots) {
   const Planned plan(
       "input none A; await A; par/and do await A; with await A; await A; end await A; escape 1;");
   EXPECT_EQ(plan->trails.slot_count(Program::root), 2);
+}
+
+TEST(Plan, OnlyBoolsThatCCanReachAreComparedWithZero) {
+  const auto foreign_reads = [](const std::string& statement) {
+    const Planned plan("native/nohold _f; var bool a = true; var int? o = 1; var int n = 0; " + statement +
+                       " escape (a as int) + (o? as int);");
+    return std::ranges::count_if(plan->program.exprs.ids(),
+                                 [&](ExprId id) { return plan->foreign_booleans.contains(id); }) > 0;
+  };
+  EXPECT_FALSE(foreign_reads("var& bool same = &a; _f(&&n);"));
+  EXPECT_TRUE(foreign_reads("_f(&&a);"));
 }
 
 TEST(Plan, PlainAliasesAreNotTracked) {

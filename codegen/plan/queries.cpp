@@ -2,6 +2,30 @@
 
 namespace ceu::codegen {
 
+std::vector<bool> types_holding(const Program& program, const std::function<bool(TypeId)>& matches) {
+  const std::vector<TypeId> types = program.types.ids();
+  std::vector<bool> holds(types.size());
+  std::vector<bool> visited(types.size());
+  const std::function<bool(TypeId)> visit = [&](TypeId id) -> bool {
+    if (visited[id.index]) return holds[id.index];
+    visited[id.index] = true;
+    bool found = matches(id);
+    if (const auto* option = as<type::Option>(program, id)) found |= visit(option->payload);
+    if (const auto* vector = as<type::Vector>(program, id)) found |= visit(vector->element);
+    if (const auto* array = as<type::Array>(program, id)) found |= visit(array->element);
+    if (const auto* record = as<type::Record>(program, id)) {
+      // Storage that is seen as a supertype may have the fields of any subtype.
+      const core::Data& data = program[record->data];
+      found |= data.last_tag > data.tag;
+      for (const core::Data::Field& field : data.fields) found |= visit(field.type);
+    }
+    holds[id.index] = found;
+    return found;
+  };
+  for (const TypeId id : types) visit(id);
+  return holds;
+}
+
 const core::Trigger* trigger_of(const Program& program, StmtId id) {
   if (const auto* await = as<stmt::Await>(program, id)) return &await->trigger;
   if (const auto* pause = as<stmt::PauseIf>(program, id)) return &pause->trigger;

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <variant>
+#include <vector>
 
 #include "semantics/core/program.hpp"
 
@@ -29,6 +30,10 @@ const Alternative* as(const Program& program, Id<Node> id) {
 inline bool is_static(const core::Extent& extent) {
   return extent.kind == core::Extent::Kind::fixed || extent.kind == core::Extent::Kind::native;
 }
+
+// By type: whether it is one that `matches`, or has such a field, element or payload at any depth. A record
+// with subtypes counts as holding anything.
+std::vector<bool> types_holding(const Program& program, const std::function<bool(TypeId)>& matches);
 
 // The trigger of an `Await` or a `PauseIf`, or null.
 const core::Trigger* trigger_of(const Program& program, StmtId id);
