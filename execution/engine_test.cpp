@@ -269,6 +269,94 @@ TEST(Threads, ShareUnderAtomicAndStopWhenAborted) {
             60);
 }
 
+// The thread does `work`, whose native functions are still sleeping when it is aborted. Gives what the thread
+// has changed since then, or 100 if the abort waited for a sleep that was to last until after it.
+std::int64_t change_after_abort(const std::string& work) {
+  return value_of(R"(
+      native/pre do
+          ##include <poll.h>
+          ##include <unistd.h>
+          static int entered[2], resumed[2];
+          static volatile int waited_for = 0;
+          static void enter (void) { if (write(entered[1], "", 1) != 1) abort(); }
+          static int slow (int n) {
+              struct pollfd request = {resumed[0], POLLIN, 0};
+              enter();
+              if (poll(&request, 1, 5000) == 0) waited_for = 100;
+              return n + 1;
+          }
+          static void fill (int* p) { enter(); usleep(20000); *p = 7; }
+          static void await_entry (void) { char c; if (read(entered[0], &c, 1) != 1) abort(); }
+          static void resume (void) { if (write(resumed[1], "", 1) != 1) abort(); usleep(60000); }
+          ##define SLOW_SET(x) (x = slow(x))
+      end
+      native/nohold _slow, _fill, _await_entry, _resume, _enter, _SLOW_SET, _waited_for;
+      { if (pipe(entered) != 0 || pipe(resumed) != 0) abort(); }
+      var int d = 0;
+      var[4] int v = [];
+      code/tight Slow (none) -> int do
+          outer.d = _slow(outer.d);
+          escape 1;
+      end
+      code/tight Spin (none) -> none do
+          _enter();
+          loop do outer.d = 1; end
+      end
+      par/or do
+          await async/thread (d, v) do )" +
+                      work + R"( end
+      with
+          do finalize with d = 0; _resume(); end
+          await FOREVER;
+      with
+          _await_entry();
+      end
+      escape d + ($v as int) + _waited_for;)",
+                  quick);
+}
+
+TEST(Threads, TouchNothingAfterTheirAbort) {
+  for (const std::string work : {
+           "_slow(0); d = 1;",
+           "d = _slow(d);",
+           "v = v .. [_slow(0)];",
+           "if _slow(d) > 0 then d = 1; end",
+           "if d == 5 then else/if _slow(d) > 0 then d = 1; end",
+           "_SLOW_SET(d);",
+           "{ slow(0); } d = 1;",
+           "d = call Slow();",
+           "call Spin();",
+           "_fill(&&d);",
+           "var int&& p = &&d; _fill(p);",
+           "{ fill(&@d); }",
+       }) {
+    EXPECT_EQ(change_after_abort(work), 0) << work;
+  }
+}
+
+TEST(Threads, GetWhatNativeCodeAssignsAndNestAtomics) {
+  const std::string text = R"(
+      native/pre do
+          static int twice (int n) { return 2 * n; }
+          ##define BUMP(x) (x += 1)
+      end
+      native/nohold _twice, _BUMP;
+      var int n = 1;
+      code/tight Add (var int step) -> int do
+          atomic do outer.n = outer.n + _twice(step); end
+          escape outer.n;
+      end
+      var int seen = 0;
+      await async/thread (n, seen) do
+          _BUMP(n);
+          n = _twice(n) + _twice(n + 1);
+          atomic do seen = call Add(n); end
+      end
+      escape seen;)";
+  EXPECT_EQ(value_of(text), 30);
+  EXPECT_EQ(value_of(text, {.engine = Engine::c, .compiler = "g++", .strict = true}), 30);
+}
+
 TEST(Threads, AreUnsupportedOnBoards) {
   EXPECT_EQ(outcome_of("await async/thread do end escape 1;", {.engine = Engine::avr}).report.verdict,
             Verdict::unsupported);

@@ -1,5 +1,10 @@
-/* The synchronous side holds `CEU_APP.threads_mutex` except between reactions.
- * An aborted thread stops before its next loop iteration, native call or `atomic`. */
+/* The synchronous side holds `CEU_APP.threads_mutex` except between reactions, and a thread holds it in
+ * `atomic`.
+ *
+ * After its abort, a thread touches no memory of the program. It holds its own `access` lock while it runs,
+ * except in native code that cannot reach such memory and while it waits to enter `atomic`. An abort raises
+ * `aborted` and then waits for that lock. The thread looks at the flag whenever it takes the lock again, and
+ * before each loop iteration, native call and `atomic`; then it only returns. */
 
 #ifdef __GNUC__
 #define CEU_IS_RAISED(flag) __atomic_load_n(&(flag), __ATOMIC_ACQUIRE)
@@ -9,9 +14,32 @@
 #define CEU_RAISE(flag) (*(volatile int*)&(flag) = 1)
 #endif
 
+CEU_INLINE bool ceu_thread_is_aborted(ceu_thread* thread) { return CEU_IS_RAISED(thread->aborted) != 0; }
+
+/* False if the thread was aborted meanwhile. */
+CEU_INLINE bool ceu_thread_acquire(ceu_thread* thread) {
+  CEU_THREADS_MUTEX_LOCK(&thread->access);
+  thread->has_access = 1;
+  return !ceu_thread_is_aborted(thread);
+}
+
+/* Inline C that jumps or returns has passed over a `ceu_thread_acquire`, so the lock may not be held. */
+CEU_INLINE void ceu_thread_unlock_access(ceu_thread* thread) {
+  if (!thread->has_access) return;
+  thread->has_access = 0;
+  CEU_THREADS_MUTEX_UNLOCK(&thread->access);
+}
+
+/* Before something that may take long. */
+CEU_INLINE void ceu_thread_release(ceu_thread* thread) {
+  CEU_RAISE(thread->may_block);
+  ceu_thread_unlock_access(thread);
+}
+
 static CEU_THREADS_PROTOTYPE(ceu_thread_main, void* argument) {
   ceu_thread* thread = (ceu_thread*)argument;
-  thread->body(thread->frame, thread);
+  if (ceu_thread_acquire(thread)) thread->body(thread->frame, thread);
+  ceu_thread_unlock_access(thread);
   CEU_RAISE(thread->finished);
   ceu_notify(CEU_CALLBACK_THREAD_TERMINATING, 0, NULL);
   CEU_THREADS_RETURN(NULL);
@@ -24,6 +52,9 @@ CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* 
   memset(thread, 0, sizeof *thread);
   thread->body = body;
   thread->frame = frame;
+#ifdef CEU_THREADS_MUTEX_INIT
+  CEU_THREADS_MUTEX_INIT(&thread->access);
+#endif
   if (CEU_THREADS_CREATE(&thread->handle, ceu_thread_main, thread) != 0) {
     ceu_free(thread);
     return NULL;
@@ -34,21 +65,29 @@ CEU_INLINE ceu_thread* ceu_thread_start(void (*body)(void*, ceu_thread*), void* 
   return thread;
 }
 
-CEU_INLINE void ceu_thread_abort(ceu_thread* thread) { CEU_RAISE(thread->aborted); }
+CEU_INLINE void ceu_thread_abort(ceu_thread* thread) {
+  CEU_RAISE(thread->aborted);
+  CEU_THREADS_MUTEX_LOCK(&thread->access);
+  CEU_THREADS_MUTEX_UNLOCK(&thread->access);
+}
 
 CEU_INLINE bool ceu_thread_proceeds(ceu_thread* thread) {
-  bool proceeds = !CEU_IS_RAISED(thread->aborted);
+  bool proceeds = !ceu_thread_is_aborted(thread);
   CEU_RAISE(thread->may_block);
   return proceeds;
 }
 
-CEU_INLINE void ceu_thread_unlock(void) { CEU_THREADS_MUTEX_UNLOCK(&CEU_APP.threads_mutex); }
+CEU_INLINE void ceu_thread_end_atomic(ceu_thread* thread) {
+  if (--thread->atomics == 0) CEU_THREADS_MUTEX_UNLOCK(&CEU_APP.threads_mutex);
+}
 
-/* False, and without the lock, if the thread was aborted meanwhile. */
-CEU_INLINE bool ceu_thread_lock(ceu_thread* thread) {
+/* False, and outside the block, if the thread was aborted meanwhile. */
+CEU_INLINE bool ceu_thread_begin_atomic(ceu_thread* thread) {
+  if (thread->atomics++ > 0) return 1;
+  ceu_thread_release(thread);
   CEU_THREADS_MUTEX_LOCK(&CEU_APP.threads_mutex);
-  if (ceu_thread_proceeds(thread)) return 1;
-  ceu_thread_unlock();
+  if (ceu_thread_acquire(thread)) return 1;
+  ceu_thread_end_atomic(thread);
   return 0;
 }
 
@@ -96,8 +135,7 @@ CEU_INLINE void ceu_threads_start(void) {
   CEU_THREADS_MUTEX_LOCK(&CEU_APP.threads_mutex);
 }
 
-/* A thread that is inside a native call is not waited for. */
 CEU_INLINE void ceu_threads_stop(void) {
   for (ceu_thread* thread = CEU_APP.threads; thread != NULL; thread = thread->next) ceu_thread_abort(thread);
-  ceu_thread_unlock();
+  CEU_THREADS_MUTEX_UNLOCK(&CEU_APP.threads_mutex);
 }

@@ -20,6 +20,9 @@ typedef struct ceu_thread {
   CEU_THREADS_T handle;
   void (*body)(void* frame, struct ceu_thread* thread);
   void* frame;
+  CEU_THREADS_MUTEX_T access; /* The thread holds it while it may touch the program's memory. */
+  int has_access;
+  int atomics;   /* How many `atomic` blocks it is inside. */
   int may_block; /* It has reached a loop, native code or `atomic`. */
   int finished;
   int collected; /* Its trail may go on. */

@@ -23,14 +23,16 @@ bool is_reference(const Program& program, TypeId type) {
 
 }  // namespace
 
-Expressions::Expressions(Unit& unit, StmtId statement)
+Expressions::Expressions(Unit& unit, StmtId statement, const Locals* locals)
     : unit_(unit),
       program_(unit.program),
       values_(unit),
       statement_(statement),
-      code_(unit.plan.structure[statement].code) {}
+      code_(unit.plan.structure[statement].code),
+      locals_(locals) {}
 
 std::string Expressions::place(ExprId id) const {
+  if (locals_ && locals_->contains(id)) return locals_->at(id);
   const core::Expr& expression = program_[id];
   // Whoever spells a part of a value needs its type to be complete.
   if (as<type::Record>(program_, expression.type)) unit_.types[expression.type];

@@ -1,6 +1,7 @@
 // Expressions of the core as C. Each result can be an operand of any C operator as it stands.
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "codegen/c/values.hpp"
@@ -9,8 +10,11 @@ namespace ceu::codegen {
 
 class Expressions {
  public:
+  // C locals that already hold the values of some expressions.
+  using Locals = std::map<ExprId, std::string>;
+
   // For the expressions of one statement. They decide what `outer` and `is_caught` refer to.
-  Expressions(Unit& unit, StmtId statement);
+  Expressions(Unit& unit, StmtId statement, const Locals* locals = nullptr);
 
   // The storage of a place, or else the value.
   std::string place(ExprId id) const;
@@ -68,6 +72,7 @@ class Expressions {
   Values values_;
   StmtId statement_;
   CodeId code_;
+  const Locals* locals_;
   bool only_type_ = false;
 };
 

@@ -1,4 +1,4 @@
-// Native statements, Lua, threads and interrupts.
+// Native statements, Lua and interrupts.
 
 #include "codegen/c/arithmetic.hpp"
 #include "codegen/c/routine.hpp"
@@ -10,6 +10,11 @@ namespace ceu::codegen {
 using core::Types;
 
 void Routine::write(StmtId id, const stmt::Evaluate& node) {
+  const auto write_c = [&] { write_native_statement(id, node); };
+  if (!in_thread_ || !without_thread_lock(id, node.expression, write_c)) write_c();
+}
+
+void Routine::write_native_statement(StmtId id, const stmt::Evaluate& node) {
   // The place of an error in the user's own C must be exact.
   mark_line(program_[id].span, true);
   const auto* native = as<expr::NativeText>(program_, node.expression);
@@ -117,29 +122,6 @@ void Routine::write(StmtId id, const stmt::LuaState& node) {
   out_.close();
 }
 
-bool Routine::is_thread() const {
-  const StmtId owner = plan_.structure[body_].parent;
-  return owner && as<stmt::Thread>(program_, owner);
-}
-
-void Routine::thread_checkpoint() { leave_if("!ceu_thread_proceeds(ceu_this_thread)", "ceu_halt"); }
-
-void Routine::write(StmtId id, const stmt::Thread& node) {
-  unit_.features.add(Feature::threads);
-  const std::string thread = unit_.kept(id, Role::thread);
-  const auto set_started = [&](int started) {
-    if (node.started) out_.line("{} = {};", in(id).variable(node.started), started);
-  };
-  out_.line("{} = ceu_thread_start({}, {});", thread, routine_function(unit_, node.body),
-            bare(address(Unit::self(code_))));
-  set_started(0);
-  out_.open("if ({} != NULL)", thread);
-  halt(id);
-  out_.line("ceu_thread_abort({});", thread);
-  set_started(1);
-  out_.close();
-}
-
 void write_interrupt_switch(Unit& unit, Writer& out, StmtId id, std::string_view request) {
   const auto& node = *as<stmt::Interrupt>(unit.program, id);
   unit.features.add(Feature::atomics);
@@ -182,9 +164,9 @@ void Routine::emit_from_interrupt(StmtId id, const stmt::EmitTime& node) {
 
 void Routine::write(StmtId id, const stmt::Atomic& node) {
   const auto body = [&] { statement(node.body); };
-  if (is_thread()) {
-    leave_if("!ceu_thread_lock(ceu_this_thread)", "ceu_halt");
-    return with_cleanup(id, [this] { out_.line("ceu_thread_unlock();"); }, body);
+  if (in_thread_) {
+    leave_if("!ceu_thread_begin_atomic(ceu_this_thread)", "ceu_halt");
+    return with_cleanup(id, [this] { out_.line("ceu_thread_end_atomic(ceu_this_thread);"); }, body);
   }
   // The synchronous side holds the threads' lock all through a reaction.
   unit_.features.add(Feature::atomics);

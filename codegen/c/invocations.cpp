@@ -17,6 +17,7 @@ void Routine::call_tight(StmtId id, const stmt::Call& node) {
   const core::Invocation& invocation = node.invocation;
   const core::Code& callee = program_[invocation.code];
   std::vector<std::string> arguments;
+  if (in_thread_) arguments.emplace_back("ceu_this_thread");
   if (callee.parent != Program::root) arguments.push_back(bare(here.value(invocation.outer)));
   if (plan_.inherits_scope(invocation.code)) arguments.push_back(bare(scope_around(unit_, id)));
 
@@ -50,10 +51,24 @@ void Routine::call_tight(StmtId id, const stmt::Call& node) {
   }
 
   const std::string call =
-      fmt::format("{}({})", routine_function(unit_, callee.body), comma_separated(arguments));
-  if (!node.result || !result.empty()) out_.line("{};", call);
-  if (node.result) values_.store(out_, here.variable(node.result), result.empty() ? call : result, type);
-  for (const auto& [name, held_type] : held) values_.drop(out_, name, held_type);
+      fmt::format("{}({})", routine_function(unit_, callee.body, in_thread_), comma_separated(arguments));
+  const auto drop_held = [&] {
+    for (const auto& [name, held_type] : held) values_.drop(out_, name, held_type);
+  };
+  with_cleanup(id, drop_held, [&] {
+    if (!node.result || !result.empty()) {
+      out_.line("{};", call);
+    } else if (in_thread_) {
+      result = fresh_label("result");
+      out_.line("{} {};", unit_.types.passed(type).name, result);
+      out_.line("{} = {};", result, call);
+    } else {
+      result = call;
+    }
+    // The callee of an aborted thread returns early, with no true result.
+    if (in_thread_) leave_if("ceu_thread_is_aborted(ceu_this_thread)", "ceu_halt");
+    if (node.result) values_.store(out_, here.variable(node.result), result, type);
+  });
   if (!held.empty()) out_.close();
 }
 

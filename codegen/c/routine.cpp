@@ -5,10 +5,10 @@
 
 namespace ceu::codegen {
 
-std::string routine_function(Unit& unit, StmtId body) {
+std::string routine_function(Unit& unit, StmtId body, bool in_thread) {
   const Program& program = unit.program;
   const Position& position = unit.plan.structure[body];
-  std::string name = "ceu_run_" + unit.names.of(position.code);
+  std::string name = (in_thread ? "ceu_threaded_" : "ceu_run_") + unit.names.of(position.code);
   if (const StmtId owner = position.parent) {
     const std::string_view kind = as<stmt::Finalize>(program, owner)    ? "finalizer"
                                   : as<stmt::Thread>(program, owner)    ? "thread"
@@ -16,7 +16,9 @@ std::string routine_function(Unit& unit, StmtId body) {
                                                                         : "branch";
     name = fmt::format("ceu_{}_{}_of_{}", kind, body.index, unit.names.of(position.code));
   }
-  return unit.function(name, [&unit, body](Function& function) { Routine(unit, body).define(function); });
+  return unit.function(name, [&unit, body, in_thread](Function& function) {
+    Routine(unit, body, in_thread).define(function);
+  });
 }
 
 std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry,
@@ -25,7 +27,7 @@ std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entr
                      comma_separated({bare(frame), std::to_string(entry), arguments}));
 }
 
-Routine::Routine(Unit& unit, StmtId body)
+Routine::Routine(Unit& unit, StmtId body, bool in_thread)
     : unit_(unit),
       plan_(unit.plan),
       program_(unit.program),
@@ -33,7 +35,13 @@ Routine::Routine(Unit& unit, StmtId body)
       body_(body),
       code_(plan_.structure[body].code),
       reactive_(plan_.structure.is_reactive(body)),
+      in_thread_(in_thread),
       trails_{{"ceu_halt", 0}} {}
+
+Expressions Routine::in(StmtId id) const {
+  const auto locals = locals_.find(id);
+  return {unit_, id, locals == locals_.end() ? nullptr : &locals->second};
+}
 
 void Routine::define(Function& function) {
   function.from_source = true;
@@ -89,6 +97,7 @@ void Routine::define_tight(Function& function) {
   const core::Code& code = program_[code_];
   const Expressions here = in(body_);
   const bool has_frame = plan_.homes.has_frame(code_);
+  if (in_thread_) function.parameters.emplace_back("ceu_thread* ceu_this_thread");
   if (code.parent != Program::root)
     function.parameters.push_back(unit_.types.frame_name(code.parent) + "* ceu_outer");
   if (plan_.inherits_scope(code_)) function.parameters.push_back(unit_.types.scope().name + "* ceu_caller");
@@ -123,6 +132,7 @@ void Routine::define_tight(Function& function) {
     out_.line("{} ceu_result;", function.result);
   }
   statement(body_);
+  out_.label("ceu_halt");
   if (returns) {
     out_.line("ceu_result = {};", bare(values_.load(here.variable(code.result), result)));
   } else if (result) {
@@ -162,8 +172,9 @@ void Routine::statement(StmtId id) {
   const core::Stmt& node = program_[id];
   const bool is_simple =
       !as<stmt::Block>(program_, id) && !as<stmt::If>(program_, id) && !as<stmt::Loop>(program_, id);
-  if (is_thread() && is_simple && plan_.structure.has(id, may_block)) thread_checkpoint();
+  if (in_thread_ && is_simple && plan_.structure.has(id, may_block)) thread_checkpoint();
   if (!as<stmt::Block>(program_, id) && !as<stmt::Check>(program_, id)) mark_line(node.span);
+  if (in_thread_) evaluate_native_operands(id);
   std::visit([&](const auto& alternative) { write(id, alternative); }, node.node);
   unit_.limit_size(out_, node.span);
 }

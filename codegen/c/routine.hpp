@@ -15,8 +15,9 @@
 
 namespace ceu::codegen {
 
-// The name of the function for that body.
-std::string routine_function(Unit& unit, StmtId body);
+// The name of the function for that body. A tight code has a second one for calls from a thread, which stops
+// when the thread is aborted.
+std::string routine_function(Unit& unit, StmtId body, bool in_thread = false);
 // A call of a reactive function.
 std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry,
                      const std::string& arguments);
@@ -25,7 +26,7 @@ void write_interrupt_switch(Unit& unit, Writer& out, StmtId interrupt, std::stri
 
 class Routine {
  public:
-  Routine(Unit& unit, StmtId body);
+  Routine(Unit& unit, StmtId body, bool in_thread);
   void define(Function& function);
 
  private:
@@ -51,7 +52,7 @@ class Routine {
   void jump(const std::string& label) { out_.line("goto {};", out_.use(label)); }
   void leave_if(const std::string& condition, const std::string& label);
   std::string fresh_label(std::string_view name) { return fmt::format("ceu_{}_{}", name, ++labels_); }
-  Expressions in(StmtId id) const { return {unit_, id}; }
+  Expressions in(StmtId id) const;
 
   // statements.cpp: those that run in sequence.
   void write(StmtId id, const stmt::Block& node);
@@ -107,11 +108,10 @@ class Routine {
   void start_frame(StmtId id, const core::Invocation& invocation, const std::string& frame,
                    const std::string& scope);
 
-  // foreign.cpp: C, Lua, threads and interrupts.
+  // foreign.cpp: C, Lua and interrupts.
   void write(StmtId id, const stmt::Evaluate& node);
   void write(StmtId id, const stmt::Lua& node);
   void write(StmtId id, const stmt::LuaState& node);
-  void write(StmtId id, const stmt::Thread& node);
   void write(StmtId id, const stmt::Interrupt& node);
   void write(StmtId id, const stmt::Atomic& node);
   static void write(StmtId, const stmt::Choose&) {
@@ -120,13 +120,23 @@ class Routine {
   static void write(StmtId, const stmt::Assume&) {
     throw InternalError("an environment reached the generator");
   }
+  void write_native_statement(StmtId id, const stmt::Evaluate& node);
   void push_to_lua(StmtId id, ExprId value);
   void take_from_lua(StmtId id, VarId result, const std::string& error);
   void queue_input(std::string_view input, const std::string& payload);
   void emit_from_interrupt(StmtId id, const stmt::EmitInput& node);
   void emit_from_interrupt(StmtId id, const stmt::EmitTime& node);
+
+  // threads.cpp
+  void write(StmtId id, const stmt::Thread& node);
   void thread_checkpoint();
-  bool is_thread() const;
+  // Whether this is a thread's function, and the operand calls C that needs no shared memory.
+  bool runs_unlocked(ExprId operand) const;
+  void evaluate_native_operands(StmtId id);
+  std::string declare_local_for(StmtId id, ExprId value, std::string_view role);
+  // Has `write_c` evaluate the expression while the thread can be aborted. If the expression needs shared
+  // memory, writes nothing and gives false.
+  bool without_thread_lock(StmtId id, ExprId native, const std::function<void()>& write_c);
 
   Unit& unit_;
   const Plan& plan_;
@@ -135,6 +145,7 @@ class Routine {
   const StmtId body_;
   const CodeId code_;
   const bool reactive_;
+  const bool in_thread_;
 
   Writer out_;
   Writer dispatch_;  // The cases of the jump to the entry.
@@ -143,6 +154,7 @@ class Routine {
   std::vector<Trail> trails_;
   std::vector<Cleanup> cleanups_;
   std::map<StmtId, std::string> block_ends_;
+  std::map<StmtId, Expressions::Locals> locals_;
   Place line_;
 };
 

@@ -79,6 +79,9 @@ void Routine::clear_block(StmtId id) {
     before_others(id);
     // For `ceu_alive`.
     out_.line("{}.at = &{};", out_.use("ceu_here"), Unit::slot(code_, slots.first));
+  } else if (plan_.structure.has(id, runs_thread)) {
+    // A thread must have stopped before any finalizer runs or any variable ends.
+    write_abort(unit_, out_, code_, first, end);
   }
   write_clear(unit_, out_, code_, first, end, slots.has_releases);
   after_others(id);
@@ -99,7 +102,7 @@ void Routine::write(StmtId id, const stmt::If& node) {
     const auto& rest = *as<stmt::Block>(program_, arm->otherwise);
     const bool is_bare = rest.body.size() == 1 && rest.locals.empty() && !rest.label;
     const auto* next = is_bare ? as<stmt::If>(program_, rest.body.front()) : nullptr;
-    if (!next) {
+    if (!next || runs_unlocked(next->condition)) {
       out_.otherwise();
       block_contents(arm->otherwise, rest);
       break;
@@ -113,7 +116,7 @@ void Routine::write(StmtId id, const stmt::If& node) {
 
 void Routine::write(StmtId /*id*/, const stmt::Loop& node) {
   out_.open("for (;;)");
-  if (is_thread()) thread_checkpoint();
+  if (in_thread_) thread_checkpoint();
   block_contents(node.body, *as<stmt::Block>(program_, node.body));
   out_.close();
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "codegen/plan/booleans.hpp"
+#include "codegen/plan/sharing.hpp"
 #include "codegen/plan/trails.hpp"
 
 namespace ceu::codegen {
@@ -18,6 +19,7 @@ struct Plan {
   const References references{program, options, structure, channels, effects};
   const ForeignBooleans foreign_booleans{program, structure, references};
   const Homes homes{program, structure, flow, references};
+  const Sharing sharing{program, structure, references, homes};
   const Trails trails{program, structure, channels, effects, references, homes};
 
   // A chain of `ceu_scope`s leads from a statement through the catches and Lua states around it.

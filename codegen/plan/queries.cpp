@@ -73,6 +73,13 @@ ExprId base_of(const Program& program, ExprId place) {
   return place;
 }
 
+bool any_expression(const Program& program, ExprId id, const std::function<bool(ExprId)>& matches) {
+  bool found = matches(id);
+  core::for_each_operand(program[id],
+                         [&](ExprId operand) { found = found || any_expression(program, operand, matches); });
+  return found;
+}
+
 void for_each_expression(const Program& program, StmtId id, const std::function<void(ExprId)>& visit) {
   const std::function<void(ExprId)> descend = [&](ExprId expression) {
     visit(expression);

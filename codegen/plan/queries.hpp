@@ -61,6 +61,9 @@ ExprId holder_of(const Program& program, ExprId place);
 // The place that is left when all parts are stripped: a variable, a referent or a native.
 ExprId base_of(const Program& program, ExprId place);
 
+// Whether the expression, or an operand at any depth, `matches`.
+bool any_expression(const Program& program, ExprId id, const std::function<bool(ExprId)>& matches);
+
 // Visits every expression of the statement itself, operands included.
 void for_each_expression(const Program& program, StmtId id, const std::function<void(ExprId)>& visit);
 

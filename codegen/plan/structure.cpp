@@ -145,12 +145,13 @@ unsigned Structure::own_traits(StmtId id, unsigned bodies) const {
         return is_reactive(code) ? (callee & ~concurrent) | halts | holds_frame : callee;
       },
       [&](const stmt::OpenPool&) {
-        return concurrent | holds_frame | (callee & (throws | broadcasting_finalizer | uses_lua));
+        return concurrent | holds_frame |
+               (callee & (throws | broadcasting_finalizer | uses_lua | runs_thread));
       },
       [&](const stmt::Throw&) -> unsigned { return throws; },
       [&](const stmt::Lua&) -> unsigned { return uses_lua | may_block; },
       [&](const stmt::LuaState&) { return bodies | uses_lua; },
-      [&](const stmt::Thread&) { return halts | (bodies & uses_lua); },
+      [&](const stmt::Thread&) { return halts | runs_thread | (bodies & uses_lua); },
       [&](const stmt::Interrupt&) { return concurrent | (bodies & uses_lua); });
 }
 

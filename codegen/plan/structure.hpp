@@ -17,6 +17,7 @@ enum Trait : unsigned {
   broadcasting_finalizer = 1U << 5,  // Clearing it runs a finalizer that may broadcast.
   may_block = 1U << 6,               // It may take any time: a loop, native code, a lock.
   uses_lua = 1U << 7,
+  runs_thread = 1U << 8,
 };
 
 struct Position {
