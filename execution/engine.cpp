@@ -136,9 +136,9 @@ Outcome execute(const core::Program& program, std::span<const run::Input> inputs
 
   const Completion run =
       run_command({.arguments = platform.run_command(job), .time_limit = options.time_limit});
-  const Remains remains = platform.remains(job, run);
-  Transcript transcript = read_transcript(program, translation, inputs, remains.lines);
-  transcript.outcome.report.printed += remains.printed;
+  const RunOutput output = platform.collect_output(job, run);
+  Transcript transcript = read_transcript(program, translation, inputs, output.lines);
+  transcript.outcome.report.printed += output.printed;
   return judge(std::move(transcript), run, options);
 }
 

@@ -4,8 +4,12 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdio>
+#include <cstdlib>
+
 #include "checker/rules/load.hpp"
 #include "semantics/support/error.hpp"
+#include "semantics/support/files.hpp"
 
 namespace ceu::engines {
 namespace {
@@ -65,6 +69,36 @@ TEST(Engine, StopsAnEndlessReaction) {
   for (const Engine engine : {Engine::c, Engine::avr, Engine::cortex_m}) {
     EXPECT_EQ(outcome_of("loop do end", {.engine = engine, .time_limit = 300ms}).failure, Failure::time_out);
   }
+}
+
+TEST(Engine, KeepsWhatTheChipSentBeforeItHungOrCrashed) {
+  const std::string start = "output int O; emit O(1); ";
+  const Outcome hung = outcome_of(start + "loop do end", {.engine = Engine::avr, .time_limit = 1s});
+  EXPECT_EQ(hung.failure, Failure::time_out);
+  EXPECT_EQ(hung.report.outputs.size(), 1U);
+  const Outcome crashed =
+      outcome_of(start + "{ ((void (*)(void))0x3ff0)(); } escape 1;", {.engine = Engine::avr});
+  EXPECT_EQ(crashed.failure, Failure::crash) << crashed.detail;
+  EXPECT_EQ(crashed.report.outputs.size(), 1U);
+}
+
+// The runner is built once in a process, so this needs a fresh one.
+TEST(EngineDeathTest, NamesThePackageOfAMissingSimulator) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto complaint = [] {
+    const TemporaryFolder headers;
+    std::filesystem::create_directory(headers.path() / "simavr");
+    write_file(headers.path() / "simavr/avr_uart.h", "#error not installed\n");
+    setenv("CPATH", headers.path().c_str(), 1);
+    try {
+      outcome_of("escape 1;", {.engine = Engine::avr});
+    } catch (const UserError& error) {
+      return std::string(error.what());
+    }
+    return std::string();
+  };
+  EXPECT_EXIT(std::exit(std::fputs(complaint().c_str(), stderr) < 0), testing::ExitedWithCode(0),
+              "libsimavr-dev");
 }
 
 TEST(Engine, SaysWhatDoesNotFitTheChip) {

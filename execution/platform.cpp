@@ -5,6 +5,7 @@
 #include "runtime/files.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::engines {
 namespace {
@@ -64,27 +65,44 @@ const Platform host = {
           write_file(job.folder / "report", "");
           return Arguments{job.program(), job.folder / "script", job.folder / "report"};
         },
-    .remains = [](const Job& job,
-                  const Completion& run) { return Remains{read_file(job.folder / "report"), run.output}; },
+    .collect_output =
+        [](const Job& job, const Completion& run) {
+          return RunOutput{read_file(job.folder / "report"), run.output};
+        },
 };
 
-// simavr shows each line of the serial port in green, with dots for its end. It breaks long ones without.
-std::string serial_text(std::string_view log) {
-  constexpr std::string_view green = "\x1b[32m";
-  std::string text;
-  for (std::size_t start = 0; (start = log.find(green)) != std::string_view::npos;) {
-    log.remove_prefix(start + green.size());
-    for (const char c : log.substr(0, log.find('\n'))) text += c == '.' ? '\n' : c;
+// runtime/drivers/simavr.c, built for the host. It is a program of its own, so that ceu-check needs no
+// libsimavr and a chip that hangs can be killed.
+class SimavrRunner {
+ public:
+  // Built on first use, and removed at exit.
+  static std::string path() {
+    static const SimavrRunner runner;
+    return runner.program();
   }
-  return text;
-}
+
+ private:
+  SimavrRunner() {
+    require_program("cc", "gcc");
+    const std::string source = folder_.path() / "simavr.c";
+    write_file(source, runtime::file("drivers/simavr.c"));
+    const Completion build = run_command({.arguments = {"cc", "-w", "-o", program(), source, "-lsimavr"}});
+    if (build.succeeded()) return;
+    throw UserError("the engine avr needs libsimavr; on Debian, install the package libsimavr-dev\n" +
+                    std::string(trim(build.errors)));
+  }
+
+  std::string program() const { return folder_.path() / "simavr-runner"; }
+
+  TemporaryFolder folder_;
+};
 
 const Platform atmega328p = {
     .require_tools =
         [](const Options&) {
           require_program("avr-gcc", "gcc-avr");
-          require_program("simavr", "simavr");
           require_library({"avr-gcc", "-mmcu=atmega328p"}, "avr-libc");
+          SimavrRunner::path();
         },
     .driver = [](const Job& job) { return board_driver(job, "drivers/atmega328p.c"); },
     .build_command =
@@ -108,12 +126,8 @@ const Platform atmega328p = {
           return compile(job, command,
                          prints ? Arguments{"-Wl,-u,vfprintf", "-lprintf_flt", "-lm"} : Arguments{"-lm"});
         },
-    .run_command =
-        [](const Job& job) {
-          return Arguments{"simavr", "-m", "atmega328p", "-f", "16000000", job.program()};
-        },
-    .remains = [](const Job&,
-                  const Completion& run) { return Remains{serial_text(run.output + run.errors), {}}; },
+    .run_command = [](const Job& job) { return Arguments{SimavrRunner::path(), job.program()}; },
+    .collect_output = [](const Job&, const Completion& run) { return RunOutput{run.output, {}}; },
 };
 
 const Platform cortex_m3 = {
@@ -153,7 +167,7 @@ const Platform cortex_m3 = {
                            "-kernel",
                            job.program()};
         },
-    .remains = [](const Job&, const Completion& run) { return Remains{run.output, {}}; },
+    .collect_output = [](const Job&, const Completion& run) { return RunOutput{run.output, {}}; },
 };
 
 }  // namespace

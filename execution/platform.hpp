@@ -23,7 +23,7 @@ struct Job {
 };
 
 // What a run left behind.
-struct Remains {
+struct RunOutput {
   std::string lines;    // The driver's.
   std::string printed;  // Standard output, if it is not among those.
 };
@@ -36,7 +36,7 @@ struct Platform {
   // These write whatever else the command needs into the job's folder.
   std::vector<std::string> (*build_command)(const Job& job);
   std::vector<std::string> (*run_command)(const Job& job);
-  Remains (*remains)(const Job& job, const Completion& run);
+  RunOutput (*collect_output)(const Job& job, const Completion& run);
 };
 
 // Of an engine that runs generated C.

@@ -23,10 +23,10 @@ static byte ceu_driver_next(void) {
   return pgm_read_byte(at++);
 }
 
-/* simavr takes each byte at once, and sleeps if a program polls for that. */
+/* simavr takes each byte at once, so there is no need to wait for the port. */
 static void ceu_driver_put(char c) { UDR0 = c; }
 
-/* simavr quits when nothing can wake the chip. */
+/* The simulation ends when nothing can wake the chip. */
 static void ceu_driver_exit(void) {
   cli();
   for (;;) sleep_mode();
