@@ -1,6 +1,8 @@
 // The suite holds on every engine, covers the whole language, and exports faithfully.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <filesystem>
 #include <set>
 
 #include "checker/rules/load.hpp"
@@ -18,22 +20,48 @@ const std::vector<Case>& suite() {
   return cases;
 }
 
-// Runs every `stride`-th case, and gives how many passed.
-int passes(const engines::Options& engine, std::size_t stride, const std::string& dialect = "") {
-  std::vector<Case> cases;
-  for (std::size_t i = 0; i < suite().size(); i += stride) cases.push_back(suite()[i]);
-  int passed = 0;
-  for (const Result& result : run_cases(cases, built_in(engine), {.jobs = 2, .dialect = dialect})) {
-    EXPECT_FALSE(result.is_bad()) << result.name << ": " << result.detail;
-    passed += static_cast<int>(result.status == Result::Status::passed);
-  }
-  return passed;
+using Names = std::set<std::string>;
+
+bool has_any(const std::vector<std::string>& list, const Names& wanted) {
+  return std::ranges::any_of(list, [&](const std::string& item) { return wanted.contains(item); });
 }
 
-TEST(Suite, PassesOnTheMachine) { EXPECT_GE(passes({}, 1), 550); }
-TEST(Suite, PassesInC) { EXPECT_GE(passes({.engine = Engine::c}, 1, "reference"), 550); }
-TEST(Suite, ASamplePassesOnAvr) { EXPECT_GE(passes({.engine = Engine::avr}, 5, "reference"), 100); }
-TEST(Suite, ASamplePassesOnCortexM) { EXPECT_GE(passes({.engine = Engine::cortex_m}, 7, "reference"), 70); }
+// Runs every `stride`-th case. Those that need what the engine `lacks`, or another dialect, are skipped.
+// All others pass.
+void expect_passes(const engines::Options& engine, const Names& lacks, std::size_t stride,
+                   const std::string& dialect = "") {
+  std::vector<Case> cases;
+  for (std::size_t i = 0; i < suite().size(); i += stride) cases.push_back(suite()[i]);
+  const std::vector<Result> results = run_cases(cases, built_in(engine), {.jobs = 2, .dialect = dialect});
+  ASSERT_EQ(results.size(), cases.size());
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    const Case& each = cases[i];
+    const bool skipped =
+        has_any(each.needs, lacks) || (!dialect.empty() && !has_any(each.dialects, {dialect}));
+    EXPECT_EQ(name(results[i].status), skipped ? "skipped" : "passed")
+        << each.name << ": " << results[i].detail;
+  }
+}
+
+const Names machine_lacks = {"native", "lua", "thread"};
+const Names board_lacks = {"dangling-reference", "endless-reaction", "lua", "thread"};
+
+TEST(Suite, LoadsEveryFile) {
+  const auto files = std::ranges::count_if(
+      std::filesystem::recursive_directory_iterator(CEU_SOURCE_DIR "/conformance/suite"),
+      [](const auto& entry) { return entry.is_regular_file(); });
+  EXPECT_GT(files, 0);
+  EXPECT_EQ(std::ssize(suite()), files);
+}
+
+TEST(Suite, PassesOnTheMachine) { expect_passes({}, machine_lacks, 1); }
+TEST(Suite, PassesInC) {
+  expect_passes({.engine = Engine::c}, {"dangling-reference", "endless-reaction"}, 1, "reference");
+}
+TEST(Suite, ASamplePassesOnAvr) { expect_passes({.engine = Engine::avr}, board_lacks, 5, "reference"); }
+TEST(Suite, ASamplePassesOnCortexM) {
+  expect_passes({.engine = Engine::cortex_m}, board_lacks, 7, "reference");
+}
 
 TEST(Suite, HasACaseForEveryRuleOfTheMachine) {
   std::set<machine::Rule> reached;
@@ -71,16 +99,22 @@ std::string outcome_of(const Case& given, const std::string& text) {
   return report.verdict == run::Verdict::trapped ? "trap" : std::string(name(report.verdict));
 }
 
+// The reasons that export.hpp gives for leaving a case out.
+bool cannot_check_itself(const Case& given) {
+  const Observation& expected = given.expected;
+  const bool has_async =
+      given.task() == Case::Task::run && given.text.find("await async") != std::string::npos;
+  return given.task() == Case::Task::verify || !expected.warnings.empty() || !expected.printed.empty() ||
+         (has_async && (!given.inputs.empty() || expected.verdict == "idle"));
+}
+
 TEST(Export, EachProgramDoesWhatItsFolderSays) {
-  int checked = 0;
   for (const Case& each : suite()) {
     const std::optional<Exported> exported = export_case(each);
-    const std::string outcome = exported ? outcome_of(each, exported->text) : "unsupported";
-    if (outcome == "unsupported") continue;
-    EXPECT_EQ(outcome, exported->folder) << each.name << "\n" << exported->text;
-    ++checked;
+    EXPECT_EQ(!exported, cannot_check_itself(each)) << each.name;
+    if (!exported || (each.task() == Case::Task::run && has_any(each.needs, machine_lacks))) continue;
+    EXPECT_EQ(outcome_of(each, exported->text), exported->folder) << each.name << "\n" << exported->text;
   }
-  EXPECT_GE(checked, 500);
 }
 
 TEST(Export, AProgramNoticesWrongLateAndMissingOutputs) {
