@@ -201,6 +201,19 @@ TEST(Native, SignedArithmeticWrapsAndAllElseIsAsInC) {
   }
 }
 
+TEST(Native, ALongExpressionWrapsAndNestsNoDeeperThanCompilersAllow) {
+  std::string sum = "_most";
+  for (int i = 0; i < 100; ++i) sum += " + _most / _one";
+  for (const Options& options : every_compiler()) {
+    EXPECT_EQ(value_of("native/pre do static volatile int most = INT_MAX, one = 1; end native _most, _one;"
+                       "escape " +
+                           sum + " - _most;",
+                       options),
+              -100)
+        << options.compiler;
+  }
+}
+
 TEST(Native, ABoolThatCHasWrittenIsZeroOrOne) {
   const std::string prelude = R"(
       native/pre do

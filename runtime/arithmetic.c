@@ -86,3 +86,10 @@ ceu_result ceu_remainder(ceu_left ceu_a, ceu_right ceu_b) {
 #define CEU_WRAP(plain, a, op, b) ((CEU_TYPE_OF(plain))(CEU_MODULAR(plain, a) op(b)))
 #define CEU_NEGATE(plain, a) ((CEU_TYPE_OF(plain))(-CEU_MODULAR(plain, a)))
 #endif
+
+/* A long expression, as declarations of its parts and then its value. */
+#if defined(__GNUC__) || defined(__TINYC__)
+#define CEU_STEPS(plain, ...) (__extension__({__VA_ARGS__}))
+#else
+#define CEU_STEPS(plain, ...) (plain)
+#endif

@@ -21,6 +21,16 @@ bool is_reference(const Program& program, TypeId type) {
   return as<type::Pointer>(program, type) || as<type::Alias>(program, type);
 }
 
+// Each macro of native arithmetic repeats its operands' text, so the time to compile nested ones is cubic in
+// their number. A larger expression is evaluated in steps.
+constexpr std::size_t max_nested_native_operations = 16;
+
+bool is_native_operation(const Program& program, ExprId id) {
+  const auto* unary = as<expr::Unary>(program, id);
+  const bool is_sign = unary && (unary->op == UnaryOp::negate || unary->op == UnaryOp::complement);
+  return (is_sign || as<expr::Binary>(program, id)) && as<type::Native>(program, program[id].type);
+}
+
 }  // namespace
 
 Expressions::Expressions(Unit& unit, StmtId statement, const Locals* locals)
@@ -33,6 +43,11 @@ Expressions::Expressions(Unit& unit, StmtId statement, const Locals* locals)
 
 std::string Expressions::place(ExprId id) const {
   if (locals_ && locals_->contains(id)) return locals_->at(id);
+  if (!only_type_) {
+    std::vector<ExprId> operations;
+    list_native_operations(id, operations);
+    if (operations.size() > max_nested_native_operations) return in_steps(operations);
+  }
   const core::Expr& expression = program_[id];
   // Whoever spells a part of a value needs its type to be complete.
   if (as<type::Record>(program_, expression.type)) unit_.types[expression.type];
@@ -266,6 +281,29 @@ std::string Expressions::write(TypeId type, const expr::Binary& node) const {
   if (!only_type_ && may_be_integer(left) && may_be_integer(right) && may_overflow(node.op, plain_divisor))
     return native_arithmetic(unit_, node.op, for_type_only().write(type, node), first, second);
   return fmt::format("({} {} {})", first, core::spelling(node.op), second);
+}
+
+// Operands come before the operations that use them.
+void Expressions::list_native_operations(ExprId id, std::vector<ExprId>& operations) const {
+  if (!is_native_operation(program_, id) || (locals_ && locals_->contains(id))) return;
+  core::for_each_operand(program_[id], [&](ExprId operand) { list_native_operations(operand, operations); });
+  operations.push_back(id);
+}
+
+std::string Expressions::in_steps(const std::vector<ExprId>& operations) const {
+  unit_.features.add(Feature::native_arithmetic);
+  Locals locals = locals_ ? *locals_ : Locals();
+  const Expressions stepwise(unit_, statement_, &locals);
+  std::string steps;
+  for (const ExprId operation : operations) {
+    if (locals.contains(operation)) continue;
+    std::string name = fmt::format("ceu_step_{}", operation.index);
+    steps += fmt::format("CEU_TYPE_OF({}) {} = {}; ", stepwise.for_type_only().value(operation), name,
+                         stepwise.value(operation));
+    locals[operation] = std::move(name);
+  }
+  const ExprId whole = operations.back();
+  return fmt::format("CEU_STEPS({}, {}{};)", for_type_only().value(whole), steps, locals.at(whole));
 }
 
 Expressions Expressions::for_type_only() const {

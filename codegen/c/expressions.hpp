@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "codegen/c/values.hpp"
 
@@ -59,6 +60,8 @@ class Expressions {
   std::string write(TypeId type, const expr::NativeCall& node) const;
 
   std::string raw_value(ExprId id) const;
+  void list_native_operations(ExprId id, std::vector<ExprId>& operations) const;
+  std::string in_steps(const std::vector<ExprId>& operations) const;
   std::string convert(TypeId to, ExprId operand, bool explicitly) const;
   std::string address_of(ExprId operand) const;
   std::string has_room(ExprId pool) const;
