@@ -17,6 +17,7 @@ find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
 add_subdirectory(semantics)
+add_subdirectory(environments)
 add_subdirectory(runtime)
 add_subdirectory(codegen)
 add_subdirectory(checker)

@@ -1,4 +1,4 @@
-ceu_library(rules FOLDERS rules USES ceu_semantics)
+ceu_library(rules FOLDERS rules USES ceu_semantics ceu_environments)
 
 find_package(Boost REQUIRED)
 find_package(PkgConfig REQUIRED)

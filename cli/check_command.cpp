@@ -8,6 +8,7 @@ namespace ceu::cli {
 int check(const ProgramArguments& program, const CheckArguments& arguments) {
   LoadOptions options = program.load;
   options.lower = false;
+  options.link = !options.environments.empty();
   Answer answer(program.format);
   bool accepted = true;
   for (const std::string& file : arguments.files) {

@@ -35,6 +35,36 @@ void warn_of_legacy_literals(const std::string& file) {
   }
 }
 
+// Gives what the generator may leave out, and shows each violation.
+codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& program,
+                              const CompileArguments& arguments, Answer& answer) {
+  const verify::Result result = run_verifier(
+      loaded.model(), {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
+  const codegen::Options options = conformance::proofs_for_generator(*loaded.program, result);
+  answer.fields()["verification"] = conformance::verdict_of(result);
+  if (result.status() == verify::Status::proved) return options;
+
+  Json violations = Json::array();
+  for (const verify::Obligation& obligation : result.obligations) {
+    if (obligation.status != verify::Status::violated) continue;
+    violations.push_back(json_of(loaded.model(), obligation));
+    if (program.format == Format::sarif) answer.add_finding(finding_of(loaded.model(), obligation));
+    if (program.format == Format::text)
+      print_report(stderr, describe_violation(loaded.model(), obligation, program, arguments.file, ""));
+  }
+  answer.fields()["violations"] = std::move(violations);
+  const verify::Obligation* undetected = conformance::undetected_fault(*loaded.program, result);
+  const std::string notice =
+      undetected != nullptr
+          ? fmt::format(
+                "every check stays, since `{}` was not ruled out and the generated C would run on past it",
+                name(undetected->kind))
+          : "not everything was proved, so some checks stay; `ceu-check verify` shows which";
+  if (program.format == Format::text) warn(notice);
+  answer.add_notice(notice);
+  return options;
+}
+
 }  // namespace
 
 int compile(const ProgramArguments& program, const CompileArguments& arguments) {
@@ -42,7 +72,9 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   if (to_stdout && program.format != Format::text)
     throw UserError("`-o -` leaves no room for a JSON or SARIF answer");
 
-  const Loaded loaded = load_file(arguments.file, program.load);
+  LoadOptions load = program.load;
+  load.link = arguments.verified || !load.environments.empty();
+  const Loaded loaded = load_file(arguments.file, load);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
   if (!loaded.accepted) return answer.finish("rejected");
@@ -52,18 +84,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
     warn_of_legacy_literals(file);
   }
   codegen::Options options;
-  if (arguments.verified) {
-    const verify::Result result = run_verifier(
-        *loaded.program, {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
-    options = conformance::proofs_for_generator(*loaded.program, result);
-    answer.fields()["verification"] = conformance::verdict_of(result);
-    if (result.status() != verify::Status::proved) {
-      const std::string notice =
-          "not everything was proved, so some checks stay; `ceu-check verify` shows which";
-      if (program.format == Format::text) warn(notice);
-      answer.add_notice(notice);
-    }
-  }
+  if (arguments.verified) options = verify_first(loaded, program, arguments, answer);
   options.line_directives = arguments.line_directives;
   const codegen::Translation translation = codegen::translate(*loaded.program, options);
   if (to_stdout) {

@@ -1,3 +1,4 @@
+#include "checker/rules/unit.hpp"
 #include "cli/answer.hpp"
 #include "semantics/core/print.hpp"
 #include "semantics/support/files.hpp"
@@ -11,7 +12,7 @@ int dump(const ProgramArguments& program, const std::string& file) {
   if (program.dump == "syntax") {
     Diagnostics diagnostics;
     loaded.source = std::make_shared<const Source>(
-        preprocess(input_name(file), read_text(file), program.load.preprocessor, diagnostics));
+        preprocess(input_name(file), read_text(file), program.load, diagnostics));
     const syntax::Tree tree = diagnostics.has_errors()
                                   ? syntax::Tree()
                                   : syntax::parse(*loaded.source, program.load.dialect, diagnostics);
@@ -19,8 +20,10 @@ int dump(const ProgramArguments& program, const std::string& file) {
     loaded.accepted = !diagnostics.has_errors();
     if (loaded.accepted) text = syntax::print(tree, program.load.dialect);
   } else {
-    loaded = load_file(file, program.load);
-    if (loaded.accepted) text = core::to_string(*loaded.program);
+    LoadOptions options = program.load;
+    options.link = !options.environments.empty();
+    loaded = load_file(file, options);
+    if (loaded.accepted) text = core::to_string(loaded.model());
   }
   Answer answer(program.format);
   answer.add_diagnostics(loaded);

@@ -11,6 +11,7 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
+#include "environments/shipped.hpp"
 #include "execution/engine.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/text.hpp"
@@ -169,6 +170,11 @@ class CommandLine {
         ->capture_default_str();
     command->add_option("--target", target_, "Sets the width of `int`, `usize` and pointers")
         ->check(CLI::IsMember(names_in(core::targets())));
+    command
+        ->add_option("--environment", program_.load.environments,
+                     "Contracts for native code: `arduino`, or a file")
+        ->type_name("NAME|FILE")
+        ->allow_extra_args(false);
     command->add_option("--format", format_, "The form of the answer")
         ->check(CLI::IsMember({"text", "json", "sarif"}))
         ->capture_default_str();
@@ -180,6 +186,10 @@ class CommandLine {
 
   void finish_program_arguments() {
     program_.load.dialect = *find_dialect(dialect_);
+    for (const std::string& environment : program_.load.environments) {
+      const environments::Shipped* shipped = environments::find_shipped(environment);
+      if (shipped != nullptr && target_.empty()) target_ = shipped->target;
+    }
     program_.target_given = !target_.empty();
     if (program_.target_given) program_.load.target = *core::find_target(target_);
     program_.format = format_ == "json" ? Format::json : format_ == "sarif" ? Format::sarif : Format::text;
@@ -191,6 +201,8 @@ class CommandLine {
     if (!program_.load.preprocessor.enabled) flags.emplace_back("--no-preprocess");
     if (dialect_ != default_dialect().name) flags.insert(flags.end(), {"--dialect", dialect_});
     if (program_.target_given) flags.insert(flags.end(), {"--target", target_});
+    for (const std::string& environment : program_.load.environments)
+      flags.insert(flags.end(), {"--environment", environment});
   }
 
   static void add_timeout(CLI::App& command, double& seconds) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <utility>
 
 #include "cli/answer.hpp"
 #include "cli/waveform.hpp"
@@ -36,7 +37,7 @@ class Transcript {
   Transcript(const core::Program& program, const Answer& answer) : program_(program), answer_(answer) {}
 
   // `inputs` are those that the report's outputs answer.
-  void add(const run::Report& report, std::span<const run::Input> inputs) {
+  void add(const run::Report& report, std::span<const run::Move> inputs) {
     int number = 0;
     std::string cause = "boot";
     for (const run::Output& output : report.outputs) {
@@ -47,6 +48,14 @@ class Transcript {
     }
     answer_.print(report.printed);
     if (!report.printed.empty()) mid_line_ = report.printed.back() != '\n';
+  }
+
+  // The reaction to the line has taken a native value, or been preempted.
+  void add(const run::Move& taken, std::span<const run::Move> line) {
+    const int number = line.empty() ? 0 : number_of(line.front());
+    answer_.print(fmt::format("{}[{}] {} <- {}\n", std::exchange(mid_line_, false) ? "\n" : "", number,
+                              number == 0 ? "boot" : take_line(line, number),
+                              run::to_string(program_, taken)));
   }
 
   void finish(const run::Report& report) const {
@@ -67,12 +76,13 @@ class Transcript {
 
  private:
   // Drops the inputs up to that number, and spells it. A long time is several inputs.
-  std::string take_line(std::span<const run::Input>& inputs, int number) const {
-    while (inputs[0].number < number) inputs = inputs.subspan(1);
-    if (inputs[0].event) return run::to_string(program_, inputs[0]);
+  std::string take_line(std::span<const run::Move>& inputs, int number) const {
+    while (number_of(inputs[0]) < number) inputs = inputs.subspan(1);
+    if (const auto* time = std::get_if<run::Input>(inputs.data()); time == nullptr || time->event)
+      return run::to_string(program_, inputs[0]);
     std::uint64_t microseconds = 0;
-    for (; !inputs.empty() && inputs[0].number == number; inputs = inputs.subspan(1))
-      microseconds += inputs[0].microseconds;
+    for (; !inputs.empty() && number_of(inputs[0]) == number; inputs = inputs.subspan(1))
+      microseconds += std::get<run::Input>(inputs[0]).microseconds;
     return syntax::format_time(microseconds);
   }
 
@@ -81,13 +91,13 @@ class Transcript {
   bool mid_line_ = false;
 };
 
-// Takes the inputs of one line, and gives whether it wants more.
-using Feed = std::function<bool(std::span<const run::Input>)>;
+// Takes the moves of one line, and gives whether it wants more.
+using Feed = std::function<bool(std::span<const run::Move>)>;
 
 void read_events(const core::Program& program, const std::string& file, const Feed& feed) {
   if (file.empty()) return;
-  run::EventsReader reader(program, input_name(file));
-  std::vector<run::Input> inputs;
+  run::MovesReader reader(program, input_name(file));
+  std::vector<run::Move> inputs;
   for_each_line(file, [&](std::string_view line) {
     inputs.clear();
     reader.read(line, inputs);
@@ -97,7 +107,7 @@ void read_events(const core::Program& program, const std::string& file, const Fe
 
 // In text form each input is read, answered, printed and forgotten, so a long run takes constant memory.
 run::Report interpret(const core::Program& program, const RunArguments& arguments, Format format,
-                      Transcript& transcript) {
+                      Transcript& transcript, Json& taken) {
   // Where the file can be read twice, a bad line is reported before anything runs.
   std::error_code ignored;
   const bool is_live = arguments.events == "-" || std::filesystem::is_other(arguments.events, ignored);
@@ -113,7 +123,7 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
       if (waveform) waveform->before(step, *machine);
     };
   }
-  std::span<const run::Input> line;
+  std::span<const run::Move> line;
   const auto show = [&] {
     if (format != Format::text) return;
     transcript.add(machine->report(), line);
@@ -125,18 +135,39 @@ run::Report interpret(const core::Program& program, const RunArguments& argument
     if (is_live) std::fflush(stdout);
     return machine->report().verdict == run::Verdict::idle;
   };
-  const auto answer = [&](std::span<const run::Input> inputs) {
-    line = inputs;
-    return std::ranges::all_of(inputs, [&](const run::Input& input) {
-      if (waveform) waveform->before(input, *machine);
-      machine->react(input);
+  bool has_booted = false;
+  const auto boot = [&] {
+    if (std::exchange(has_booted, true)) return true;
+    machine->boot();
+    return settle();
+  };
+  const auto answer = [&](std::span<const run::Move> moves) {
+    return std::ranges::all_of(moves, [&](const run::Move& move) {
+      if (!starts_reaction(move)) {
+        machine->play(move);
+        return true;
+      }
+      if (!boot()) return false;
+      line = moves;
+      if (waveform) waveform->before(move, *machine);
+      machine->play(move);
       return settle();
     });
   };
+
   options.on_deadline = show;
+  options.on_move = [&](const run::Move& move) {
+    show();
+    transcript.add(move, line);
+    if (waveform) waveform->before(move, *machine);
+    if (format == Format::json)
+      taken.push_back(
+          {{"input", line.empty() ? 0 : number_of(line.front())}, {"move", run::to_string(program, move)}});
+  };
   machine.emplace(program, options);
-  machine->boot();
-  if (settle()) read_events(program, arguments.events, answer);
+  // The lines before the first input may give native values for the boot.
+  if (run::is_open(program) || boot()) read_events(program, arguments.events, answer);
+  boot();
   if (waveform) waveform->commit(*machine);
   return machine->report();
 }
@@ -152,18 +183,28 @@ RunArguments with_include_folders(RunArguments arguments, std::vector<std::strin
 // A program that is too large for an engine is one that it cannot run. Any other failure is an error.
 run::Report run_generated(const core::Program& program, const RunArguments& arguments,
                           Transcript& transcript) {
-  std::vector<run::Input> inputs;
-  read_events(program, arguments.events, [&](std::span<const run::Input> more) {
-    inputs.insert(inputs.end(), more.begin(), more.end());
+  std::vector<run::Move> moves;
+  read_events(program, arguments.events, [&](std::span<const run::Move> more) {
+    moves.insert(moves.end(), more.begin(), more.end());
     return true;
   });
+  std::vector<run::Input> inputs;
+  for (const run::Move& move : moves) {
+    if (const auto* input = std::get_if<run::Input>(&move)) {
+      inputs.push_back(*input);
+    } else if (move != run::Move(run::move::Mode::skip_native)) {
+      return {.verdict = run::Verdict::unsupported,
+              .reason = fmt::format("only the engine `interp` takes moves such as `{}`",
+                                    run::to_string(program, move))};
+    }
+  }
   engines::Outcome outcome = engines::execute(program, inputs,
                                               {.engine = *engines::find_engine(arguments.engine),
                                                .compiler = arguments.compiler,
                                                .cc_arguments = arguments.cc_arguments,
                                                .sanitize = arguments.sanitize,
                                                .time_limit = in_milliseconds(arguments.timeout)});
-  transcript.add(outcome.report, inputs);
+  transcript.add(outcome.report, moves);
   if (outcome.failure == engines::Failure::too_large) {
     outcome.report.verdict = run::Verdict::unsupported;
     outcome.report.reason = outcome.detail;
@@ -201,6 +242,7 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   LoadOptions options = program.load;
   options.warn_unspecified = true;
   const core::Target* target = engines::required_target(*engines::find_engine(arguments.engine));
+  options.link = target == nullptr;
   if (target && !program.target_given) options.target = *target;
   if (target && (arguments.trace || arguments.skip_native || !arguments.vcd.empty()))
     throw UserError("`--trace`, `--vcd` and `--skip-native` are for the engine `interp`");
@@ -214,14 +256,20 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   if (!loaded.accepted) return answer.finish("rejected");
 
   for (const std::string& file : loaded.source->files()) refuse_to_replace(file, arguments.vcd);
-  const core::Program& core = *loaded.program;
+  const core::Program& core = loaded.model();
+  Json taken = Json::array();
   Transcript transcript(core, answer);
   const run::Report report =
       target ? run_generated(core, with_include_folders(arguments, options.preprocessor.include_folders),
                              transcript)
-             : interpret(core, arguments, program.format, transcript);
+             : interpret(core, arguments, program.format, transcript, taken);
   transcript.finish(report);
   add_fields(report, *loaded.source, answer);
+  if (!taken.empty()) answer.fields()["moves"] = std::move(taken);
+  if (report.verdict == run::Verdict::unsupported && !core.missing.empty()) {
+    answer.report(fmt::format("some of the program's C is unknown, as {}\n", core.missing));
+    answer.fields()["missing"] = core.missing;
+  }
   return answer.finish(name(report.verdict));
 }
 

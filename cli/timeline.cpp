@@ -16,6 +16,7 @@ constexpr std::size_t max_woken = 6;
 constexpr std::int64_t watched_steps = 400'000;
 
 std::string positions(const Row& row) {
+  if (row.first == 0) return "";
   return row.first == row.last ? std::to_string(row.first) : fmt::format("{}-{}", row.first, row.last);
 }
 
@@ -32,12 +33,13 @@ void abridge(const std::vector<Row>& rows, std::size_t most, const auto& visit, 
 
 }  // namespace
 
-Timeline timeline_of(const core::Program& program, const std::vector<run::Input>& inputs) {
+Timeline timeline_of(const core::Program& program, const std::vector<run::Move>& moves) {
   Timeline timeline;
   Row row{};
   const auto observe = [&](const machine::Step& step) {
-    timeline.skips_native |= step.rule == machine::Rule::native;
-    if (step.rule != machine::Rule::wake || row.wakes_more) return;
+    const bool wakes = step.rule == machine::Rule::wake || step.rule == machine::Rule::interrupt ||
+                       step.rule == machine::Rule::thread_run;
+    if (!wakes || row.wakes_more) return;
     const Place place = program.source->locate(program[step.statement].span);
     if (std::ranges::any_of(row.woken, [&](const Place& other) {
           return other.line == place.line && other.file == place.file;
@@ -48,16 +50,24 @@ Timeline timeline_of(const core::Program& program, const std::vector<run::Input>
   };
   machine::Machine machine(program,
                            {.step_limit = watched_steps, .skip_native_statements = true, .on_step = observe});
-  machine.boot();
-  machine.finish_asyncs();
   std::vector<Row>& rows = timeline.rows;
-  for (std::size_t i = 1; i <= inputs.size(); ++i) {
-    row = {i, i, run::to_string(program, inputs[i - 1])};
-    machine.react(inputs[i - 1]);
+  std::size_t position = 0;
+  for (const run::Move& move : moves) {
+    if (!starts_reaction(move)) {
+      machine.play(move);
+      rows.push_back({0, 0, run::to_string(program, move)});
+      continue;
+    }
+    if (position++ == 0) {
+      machine.boot();
+      machine.finish_asyncs();
+    }
+    row = {position, position, run::to_string(program, move)};
+    machine.play(move);
     machine.finish_asyncs();
     machine.clear_outputs();
     if (rows.empty() || rows.back().event != row.event || rows.back().woken != row.woken) rows.push_back(row);
-    rows.back().last = i;
+    rows.back().last = position;
   }
   return timeline;
 }
@@ -65,9 +75,13 @@ Timeline timeline_of(const core::Program& program, const std::vector<run::Input>
 std::string as_table(const Timeline& timeline, const Source& source) {
   constexpr std::size_t max_rows = 16;
   std::size_t width = 0;
-  for (const Row& row : timeline.rows) width = std::max(width, row.event.size());
+  for (const Row& row : timeline.rows) width = std::max(width, row.first == 0 ? 0 : row.event.size());
   std::string text;
   const auto add = [&](const Row& row) {
+    if (row.first == 0) {
+      text += fmt::format("{:10}  {}\n", "", row.event);
+      return;
+    }
     std::vector<std::string> woken;
     woken.reserve(row.woken.size() + 1);
     for (const Place& place : row.woken)
@@ -89,6 +103,7 @@ std::vector<Remark> story_of(const core::Program& program, const verify::Obligat
   const Place end = source.locate(violation.span);
   std::vector<Remark> story{{"the program boots", {source.name(), 1, 1}}};
   const auto add = [&](const Row& row) {
+    if (row.first == 0) return story.push_back({"given " + row.event, story.back().place});
     const std::string input =
         fmt::format("input{} {}: {}", row.first == row.last ? "" : "s", positions(row), row.event);
     if (row.woken.empty()) story.push_back({input + " wakes nothing", story.back().place});
@@ -96,7 +111,7 @@ std::vector<Remark> story_of(const core::Program& program, const verify::Obligat
   };
   abridge(timeline_of(program, violation.events).rows, max_rows, add,
           [&] { story.push_back({"more inputs come", story.back().place}); });
-  for (const run::Input& input : violation.cycle)
+  for (const run::Move& input : violation.cycle)
     story.push_back({fmt::format("again and again: {}", run::to_string(program, input)), end});
   story.push_back({violation.message, end});
   return story;

@@ -12,16 +12,15 @@ namespace ceu::cli {
 struct Timeline {
   // A run of one input that wakes the same awaits each time.
   struct Row {
-    std::size_t first, last;  // Positions, from 1.
+    std::size_t first, last;  // Positions, from 1; 0 for a move that starts no reaction.
     std::string event;
     std::vector<Place> woken;  // One a line.
     bool wakes_more = false;
   };
   std::vector<Row> rows;
-  bool skips_native = false;
 };
 
-Timeline timeline_of(const core::Program& program, const std::vector<run::Input>& inputs);
+Timeline timeline_of(const core::Program& program, const std::vector<run::Move>& moves);
 
 std::string as_table(const Timeline& timeline, const Source& source);
 

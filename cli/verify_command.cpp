@@ -42,18 +42,6 @@ class Interruption {
 // Over the last one.
 void show_status(const std::string& line) { fmt::print(stderr, "\r{:60}\r", line); }
 
-Json to_json(const core::Program& program, const Obligation& obligation) {
-  Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
-  object["status"] = name(obligation.status);
-  object["message"] = obligation.message;
-  if (obligation.status == Status::unknown) object["reason"] = obligation.reason;
-  object["events"] = event_lines(program, obligation.events);
-  object["cycle"] = event_lines(program, obligation.cycle);
-  for (const Note& note : obligation.notes)
-    object["notes"].push_back(with_place({{"message", note.message}}, *program.source, note.span));
-  return object;
-}
-
 Json to_json(const core::Program& program, const verify::Memory& memory, const Footprint& footprint) {
   Json containers = Json::array();
   for (const verify::Container& container : memory.containers) {
@@ -67,22 +55,6 @@ Json to_json(const core::Program& program, const verify::Memory& memory, const F
           {"total_bytes", or_null(footprint.total)},
           {"emit_depth", or_null(memory.emit_depth)},
           {"containers", std::move(containers)}};
-}
-
-Finding to_finding(const core::Program& program, const Obligation& obligation) {
-  const Source& source = *program.source;
-  Finding finding{name(obligation.kind),
-                  Severity::error,
-                  {obligation.message, source.locate(obligation.span)},
-                  remarks_of(obligation.notes, source)};
-  if (obligation.status == Status::violated) {
-    finding.story = story_of(program, obligation);
-    finding.events = event_lines(program, obligation.events);
-  } else {
-    finding.severity = Severity::warning;
-    finding.what.message = fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason);
-  }
-  return finding;
 }
 
 // Gives the file's name, which is not among those `taken`.
@@ -130,34 +102,41 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
 }
 
 int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
-  const Loaded loaded = load_file(arguments.file, program.load);
+  LoadOptions load = program.load;
+  load.link = true;
+  const Loaded loaded = load_file(arguments.file, load);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
   if (!loaded.accepted) return answer.finish("rejected");
 
-  const core::Program& core = *loaded.program;
+  const core::Program& core = loaded.model();
   verify::Result result = run_verifier(core, arguments, program);
-  const Footprint footprint = footprint_of(core, result);
+  const Footprint footprint = footprint_of(*loaded.program, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 
   const bool prints = program.format == Format::text && program.dump != "smt";
   Json obligations = Json::array();
   std::map<std::string, int> titles;
   for (const Obligation& obligation : result.obligations) {
-    obligations.push_back(to_json(core, obligation));
+    obligations.push_back(json_of(core, obligation));
     if (obligation.status == Status::proved) continue;
     const bool violated = obligation.status == Status::violated;
-    if (program.format == Format::sarif) answer.add_finding(to_finding(core, obligation));
-    const bool saves = violated && !arguments.events_folder.empty() && obligation.span != Span{};
+    if (program.format == Format::sarif) answer.add_finding(finding_of(core, obligation));
+    const bool saves = (violated || !obligation.events.empty()) && !arguments.events_folder.empty() &&
+                       obligation.span != Span{};
     const std::string saved = saves ? save_events(core, obligation, arguments.events_folder, titles) : "";
     if (prints)
       answer.report(violated ? describe_violation(core, obligation, program, arguments.file, saved)
-                             : describe_unknown(core, obligation));
+                             : describe_unknown(core, obligation, program, arguments.file, saved));
   }
   if (prints) answer.report(summarize(core, result, footprint));
   answer.fields()["obligations"] = std::move(obligations);
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;
+  if (!core.missing.empty()) {
+    answer.fields()["missing"] = core.missing;
+    answer.add_notice(core.missing);
+  }
   return answer.finish(conformance::verdict_of(result));
 }
 

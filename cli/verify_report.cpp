@@ -24,7 +24,11 @@ std::string as_operand(const std::string& file) {
 }
 
 std::string replay_command(const core::Program& program, const Obligation& obligation,
-                           std::vector<std::string> words, const std::string& saved) {
+                           const ProgramArguments& shared, const std::string& file,
+                           const std::string& saved) {
+  std::vector<std::string> words{as_operand(file)};
+  words.insert(words.end(), shared.replay_flags.begin(), shared.replay_flags.end());
+  if (shared.load.check_overflow) words.emplace_back("--overflow");
   std::string feed;
   if (!obligation.events.empty() && saved.empty()) {
     // A program that comes on standard input leaves no room for the events there.
@@ -38,6 +42,15 @@ std::string replay_command(const core::Program& program, const Obligation& oblig
     words.insert(words.end(), {"--events", saved.empty() ? "-" : as_operand(saved)});
   std::ranges::transform(words, words.begin(), shell_word);
   return fmt::format("  = replay: {}ceu-check run {}\n", feed, fmt::join(words, " "));
+}
+
+std::string describe_run(const core::Program& program, const Obligation& obligation) {
+  const auto inputs =
+      static_cast<std::size_t>(std::ranges::count_if(obligation.events, run::starts_reaction));
+  const std::string table = as_table(timeline_of(program, obligation.events), *program.source);
+  if (inputs == 0) return "  = it happens before any input" + (table.empty() ? "\n" : ", given:\n" + table);
+  return fmt::format("  = {} {}:\n{}", obligation.cycle.empty() ? "it happens after" : "it starts after",
+                     counted(inputs, "input"), table);
 }
 
 std::string excerpt(const core::Program& program, Span span) {
@@ -72,11 +85,40 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
 
 }  // namespace
 
-std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Input>& inputs) {
+std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves) {
   std::vector<std::string> lines;
-  lines.reserve(inputs.size());
-  for (const run::Input& input : inputs) lines.push_back(run::to_string(program, input));
+  lines.reserve(moves.size());
+  for (const run::Move& move : moves) lines.push_back(run::to_string(program, move));
   return lines;
+}
+
+Json json_of(const core::Program& program, const Obligation& obligation) {
+  Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
+  object["status"] = name(obligation.status);
+  object["message"] = obligation.message;
+  if (obligation.status == Status::unknown) object["reason"] = obligation.reason;
+  if (!obligation.contract.empty()) object["contract"] = obligation.contract;
+  object["events"] = event_lines(program, obligation.events);
+  object["cycle"] = event_lines(program, obligation.cycle);
+  for (const Note& note : obligation.notes)
+    object["notes"].push_back(with_place({{"message", note.message}}, *program.source, note.span));
+  return object;
+}
+
+Finding finding_of(const core::Program& program, const Obligation& obligation) {
+  const Source& source = *program.source;
+  Finding finding{name(obligation.kind),
+                  Severity::error,
+                  {obligation.message, source.locate(obligation.span)},
+                  remarks_of(obligation.notes, source)};
+  if (obligation.status == Status::violated) {
+    finding.story = story_of(program, obligation);
+    finding.events = event_lines(program, obligation.events);
+  } else {
+    finding.severity = Severity::warning;
+    finding.what.message = fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason);
+  }
+  return finding;
 }
 
 std::string describe_violation(const core::Program& program, const Obligation& obligation,
@@ -88,29 +130,25 @@ std::string describe_violation(const core::Program& program, const Obligation& o
     text += fmt::format("note: {}\n{}", note.message, excerpt(program, note.span));
   const bool is_trap = obligation.kind != FaultKind::unbounded_memory && obligation.kind != FaultKind::race &&
                        obligation.kind != FaultKind::shared_alias;
-  Timeline timeline;
-  if (is_trap || !obligation.events.empty()) {
-    timeline = timeline_of(program, obligation.events);
-    text +=
-        timeline.rows.empty()
-            ? "  = it happens before any input\n"
-            : fmt::format("  = {} {}:\n{}", obligation.cycle.empty() ? "it happens after" : "it starts after",
-                          counted(obligation.events.size(), "input"), as_table(timeline, *program.source));
-  }
+  if (is_trap || !obligation.events.empty()) text += describe_run(program, obligation);
   if (!obligation.cycle.empty())
     text += fmt::format("  = it grows each time that this comes: {}\n",
                         fmt::join(event_lines(program, obligation.cycle), ", "));
   if (!is_trap) return text + "\n";
-  std::vector<std::string> words{as_operand(file)};
-  words.insert(words.end(), shared.replay_flags.begin(), shared.replay_flags.end());
-  if (shared.load.check_overflow) words.emplace_back("--overflow");
-  if (timeline.skips_native) words.emplace_back("--skip-native");
-  return text + replay_command(program, obligation, std::move(words), saved) + "\n";
+  return text + replay_command(program, obligation, shared, file, saved) + "\n";
 }
 
-std::string describe_unknown(const core::Program& program, const Obligation& obligation) {
-  return fmt::format("unknown[{}]: not ruled out: {}\n{}  = {}\n\n", name(obligation.kind),
-                     obligation.message, excerpt(program, obligation.span), obligation.reason);
+std::string describe_unknown(const core::Program& program, const Obligation& obligation,
+                             const ProgramArguments& shared, const std::string& file,
+                             const std::string& saved) {
+  std::string text = fmt::format("unknown[{}]: not ruled out: {}\n{}  = {}\n", name(obligation.kind),
+                                 obligation.message, excerpt(program, obligation.span), obligation.reason);
+  if (!obligation.events.empty())
+    text += describe_run(program, obligation) + replay_command(program, obligation, shared, file, saved);
+  if (!obligation.contract.empty())
+    text += fmt::format("  = help: if it cannot, say what it does in a file for `--environment`:\n      {}\n",
+                        obligation.contract);
+  return text + "\n";
 }
 
 std::string summarize(const core::Program& program, const verify::Result& result,
@@ -136,6 +174,8 @@ std::string summarize(const core::Program& program, const verify::Result& result
                         counts[Status::unknown], counts[Status::proved]);
   }
   text += describe_memory(program, result.memory, footprint);
+  if (!program.missing.empty())
+    text += fmt::format("some of the program's C is unknown, as {}\n", program.missing);
   if (!result.assumptions.empty())
     text += fmt::format("assuming that:\n  {}\n", fmt::join(result.assumptions, "\n  "));
   return text;

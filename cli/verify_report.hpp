@@ -1,19 +1,26 @@
-// What `verify` tells a person.
+// What `verify` says of each obligation, and of them all.
 #pragma once
 
 #include "checker/verify/verify.hpp"
 #include "cli/commands.hpp"
 #include "cli/footprint.hpp"
+#include "cli/json.hpp"
+#include "cli/sarif.hpp"
 
 namespace ceu::cli {
 
-std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Input>& inputs);
+std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves);
+
+Json json_of(const core::Program& program, const verify::Obligation& obligation);
+Finding finding_of(const core::Program& program, const verify::Obligation& obligation);
 
 // The fault, the inputs with what each woke, and how to replay them: from `saved`, if that names a file.
 std::string describe_violation(const core::Program& program, const verify::Obligation& obligation,
                                const ProgramArguments& shared, const std::string& file,
                                const std::string& saved);
-std::string describe_unknown(const core::Program& program, const verify::Obligation& obligation);
+std::string describe_unknown(const core::Program& program, const verify::Obligation& obligation,
+                             const ProgramArguments& shared, const std::string& file,
+                             const std::string& saved);
 std::string summarize(const core::Program& program, const verify::Result& result, const Footprint& footprint);
 
 }  // namespace ceu::cli

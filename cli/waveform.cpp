@@ -56,12 +56,14 @@ Waveform::Waveform(const core::Program& program, const std::filesystem::path& pa
     : program_(program), vcd_(path) {
   declare_ports(true);
   declare_ports(false);
+  declare_moves();
   std::map<core::CodeId, std::vector<core::VarId>> by_code;
   for (const core::VarId id : program.variables.ids()) {
     const core::Variable& variable = program[id];
-    if (!variable.temporary && id != program[variable.owner].result) by_code[variable.owner].push_back(id);
+    if (!variable.temporary && !variable.of_environment && id != program[variable.owner].result)
+      by_code[variable.owner].push_back(id);
   }
-  std::set<std::string> scopes{"inputs", "outputs"};
+  std::set<std::string> scopes{"inputs", "outputs", "natives", "routines"};
   for (const auto& [code, variables] : by_code) declare_variables(code, variables, scopes);
   vcd_.end_declarations();
 }
@@ -79,6 +81,30 @@ void Waveform::declare_ports(bool inputs) {
       int allowance = Types::is_scalar(type) ? 1 : 0;
       port.payload.push_back(declare(type, external.name + "_value" + number, allowance));
     }
+  }
+  vcd_.close_scope();
+  variable_signals_.clear();
+}
+
+void Waveform::declare_moves() {
+  std::set<std::string> names;
+  vcd_.open_scope("natives");
+  for (const auto& [native, type] : run::natives_with_values(program_)) {
+    const std::string name = unique_name(native.substr(1), 0, names);
+    int allowance = 1;
+    natives_[native] = {
+        vcd_.declare(Vcd::Type::event, 1, name),
+        {declare(Types::of(Types::is_real(type) ? core::Primitive::r64 : core::Primitive::s64),
+                 name + "_value", allowance)}};
+  }
+  vcd_.close_scope();
+  vcd_.open_scope("routines");
+  for (const core::StmtId id : program_.stmts.ids()) {
+    const bool is_thread = std::holds_alternative<core::stmt::Thread>(program_[id].node);
+    if (!is_thread && !std::holds_alternative<core::stmt::Interrupt>(program_[id].node)) continue;
+    const std::string name = (is_thread ? "thread_" : "interrupt_") + run::routine_name(program_, id);
+    routines_[id] = {vcd_.declare(Vcd::Type::event, 1,
+                                  unique_name(name, program_.source->locate(program_[id].span).line, names))};
   }
   vcd_.close_scope();
   variable_signals_.clear();
@@ -198,10 +224,16 @@ void Waveform::catch_up(const machine::Machine& machine) {
   }
 }
 
-void Waveform::before(const run::Input& input, const machine::Machine& machine) {
-  if (!input.event) return;
-  end_moment(machine);
-  show(ports_.at(program_[input.event].name), input.values);
+void Waveform::before(const run::Move& move, const machine::Machine& machine) {
+  if (const auto* input = std::get_if<run::Input>(&move); input != nullptr && input->event) {
+    end_moment(machine);
+    show(ports_.at(program_[input->event].name), input->values);
+  }
+  const auto* taken = std::get_if<run::move::Values>(&move);
+  const auto port = taken != nullptr ? natives_.find(taken->native) : natives_.end();
+  if (port == natives_.end()) return;
+  if (fired_.contains(port->second.event)) end_moment(machine);
+  show(port->second, taken->values);
 }
 
 void Waveform::before(const machine::Step& step, const machine::Machine& machine) {
@@ -214,6 +246,12 @@ void Waveform::before(const machine::Step& step, const machine::Machine& machine
       show(ports_.at(program_[std::get<core::stmt::EmitInput>(program_[step.statement].node).input].name),
            {});
       break;
+    case Rule::interrupt:
+    case Rule::thread_run:
+      end_moment(machine);
+      show(routines_.at(step.statement), {});
+      break;
+    case Rule::dequeue: before(machine.configuration().queue.front(), machine); break;
     case Rule::expire:
       end_moment(machine);
       expiring_ = {agenda.size() - 1, agenda.back().microseconds};

@@ -16,7 +16,8 @@ class Waveform {
  public:
   Waveform(const core::Program& program, const std::filesystem::path& path);
 
-  void before(const run::Input& input, const machine::Machine& machine);
+  // Of a move that starts a reaction, and of one that a reaction takes.
+  void before(const run::Move& move, const machine::Machine& machine);
   void before(const machine::Step& step, const machine::Machine& machine);
   void commit(const machine::Machine& machine);
 
@@ -32,6 +33,7 @@ class Waveform {
   };
 
   void declare_ports(bool inputs);
+  void declare_moves();
   void declare_variables(core::CodeId code, const std::vector<core::VarId>& variables,
                          std::set<std::string>& scopes);
   Probe declare(core::TypeId type, const std::string& name, int& allowance);
@@ -45,6 +47,8 @@ class Waveform {
   const core::Program& program_;
   Vcd vcd_;
   std::map<std::string, Port> ports_;
+  std::map<std::string, Port> natives_;
+  std::map<core::StmtId, Port> routines_;
   std::map<core::VarId, Probe> variables_;
   std::vector<Vcd::Signal> variable_signals_;
 

@@ -62,3 +62,19 @@ function(ceu_library name)
     add_test(NAME ${name} COMMAND ${name}_test)
   endif()
 endfunction()
+
+# ceu_embed(TARGET NAMESPACE PATTERN...)
+#
+# Builds the text of the matching files into the target, so that the program needs no data files.
+# `ceu::NAMESPACE::file(name)` gives each by its path from the current folder.
+function(ceu_embed target namespace)
+  file(GLOB texts RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS ${ARGN})
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${texts})
+  set(files "")
+  foreach(name IN LISTS texts)
+    file(READ ${name} text)
+    string(APPEND files "    {\"${name}\", R\"ceu_file(${text})ceu_file\"},\n")
+  endforeach()
+  configure_file(${PROJECT_SOURCE_DIR}/cmake/embedded.cpp.in embedded.cpp @ONLY)
+  target_sources(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
+endfunction()

@@ -15,9 +15,10 @@ using Inputs = std::vector<run::Input>;
 
 constexpr int further_runs = 24;
 
-std::string describe(const core::Program& program, const Inputs& inputs) {
+template <class Move>
+std::string describe(const core::Program& program, const std::vector<Move>& inputs) {
   std::string text;
-  for (const run::Input& input : inputs) text += " " + to_string(program, input);
+  for (const Move& input : inputs) text += " " + to_string(program, input);
   return text.empty() ? "at boot" : "on" + text;
 }
 
@@ -29,16 +30,15 @@ std::size_t total_size(const machine::Machine& machine) {
 
 bool replays(const core::Program& program, const verify::Obligation& violated) {
   constexpr int rounds = 40;  // Enough to fill whatever is bounded.
-  machine::Machine machine = new_machine(program, {.skip_native_statements = true});
-  if (!feed(machine, violated.events)) return true;
+  machine::Machine machine(program);
+  machine.play_all(violated.events);
   const std::optional<core::Fault>& fault = machine.report().fault;
-  if (fault && fault->kind == FaultKind::endless_reaction && !machine.repeated()) return true;
   if (violated.kind != FaultKind::unbounded_memory)
     return fault && fault->kind == violated.kind && fault->span == violated.span;
   if (violated.cycle.empty()) return fault.has_value();
-  for (int round = 0; round < rounds; ++round) feed(machine, violated.cycle);
+  for (int round = 0; round < rounds; ++round) machine.play_all(violated.cycle);
   const std::size_t before = total_size(machine);
-  for (int round = 0; round < rounds; ++round) feed(machine, violated.cycle);
+  for (int round = 0; round < rounds; ++round) machine.play_all(violated.cycle);
   return total_size(machine) > before || machine.report().fault;
 }
 

@@ -47,7 +47,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
   const auto always = [](PointId, const core::Trigger&) { return Terms::yes; };
   if (!turns_.empty()) add({Stimulus::Kind::other}, [&](Stimulus&) { announce(always, turns_, {}); });
   for (PointId thread : threads_) {
-    add({Stimulus::Kind::other},
+    add({.kind = Stimulus::Kind::other, .thread = outline_[thread].statement},
         [&, thread](Stimulus&) { wake({{thread, held(storage_.control(thread).active)}}, {Value{flip()}}); });
   }
 

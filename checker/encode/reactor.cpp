@@ -45,6 +45,7 @@ Reactions Reactor::encode() {
   });
   close_gaps({});
   reactions.boot_hazards = encoding_.hazards.size();
+  reactions.boot_choices = encoding_.choices.size();
 
   Store before;
   for (LocationId location : storage_.locations()) {

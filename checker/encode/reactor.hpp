@@ -30,13 +30,14 @@ struct StateVariable {
 
 // One kind of step.
 struct Stimulus {
-  // The others are no part of an events file: turns, and threads ending.
+  // The others are turns, and threads ending.
   enum class Kind { input, time, other };
   static constexpr Int unset = Int{1} << 64;  // The value of an option that has none.
 
   Kind kind;
   core::ExternalId input;
   std::vector<Term> values;  // For a time, the microseconds to the deadline and beyond it.
+  core::StmtId thread;       // That ends.
 };
 
 struct Reactions {
@@ -44,6 +45,7 @@ struct Reactions {
   Term selector;  // Which of the stimuli a step answers.
   std::vector<Stimulus> stimuli;
   std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
+  std::size_t boot_choices = 0;  // Likewise.
   std::set<Topic> confined;      // What holds only if no pool spills.
   std::set<Topic> unmodelled;    // What happens inside threads and interrupts.
 };

@@ -2,40 +2,21 @@
 
 #include <fmt/core.h>
 
-#include "checker/rules/rules.hpp"
+#include "checker/rules/link.hpp"
+#include "checker/rules/unit.hpp"
 #include "semantics/lowering/lower.hpp"
 #include "semantics/support/files.hpp"
-#include "semantics/syntax/parse.hpp"
 
 namespace ceu {
 namespace {
 
-// Each phase runs only if those before it found no error, so that one mistake gives one message.
-void run_phases(const LoadOptions& options, Diagnostics& diagnostics, Loaded& loaded) {
-  if (diagnostics.has_errors()) return;
-  const syntax::Tree tree = syntax::parse(*loaded.source, options.dialect, diagnostics);
-  if (diagnostics.has_errors()) return;
-  const typing::Model model =
-      typing::check_types(*loaded.source, tree, options.dialect, options.target, diagnostics);
-  if (diagnostics.has_errors()) return;
-
-  const rules::Subject subject{*loaded.source, tree, model, options.dialect, diagnostics};
-  rules::check_contexts(subject);
-  if (diagnostics.has_errors()) return;
-  rules::check_recursion(subject);
-  rules::check_initialization(subject);
-  rules::check_lifetimes(subject);
-  rules::check_pointers(subject);
-  if (diagnostics.has_errors()) return;
-  rules::warn_of_tight_loops(subject);
-  rules::warn_of_unused_names(subject);
-  if (options.warn_unspecified) rules::warn_of_unspecified_values(subject);
-
-  loaded.accepted = true;
-  if (options.lower) {
-    loaded.program = lowering::lower(loaded.source, tree, model,
-                                     {options.dialect.element_aliases, options.check_overflow});
-  }
+void lower_and_link(const Unit& unit, const LoadOptions& options, Diagnostics& diagnostics, Loaded& loaded) {
+  const lowering::Options lowering{options.dialect.element_aliases, options.check_overflow};
+  if (options.lower || options.link)
+    loaded.program = lowering::lower(unit.source, unit.tree, unit.model, lowering);
+  if (!options.link || (options.environments.empty() && !has_native_code(*loaded.program))) return;
+  loaded.linked = link(unit, *loaded.program, options, lowering, diagnostics, loaded.source);
+  loaded.accepted = loaded.linked.has_value();
 }
 
 // A header that is read as Céu is one mistake, however many errors it gives.
@@ -67,9 +48,9 @@ Loaded load_file(const std::filesystem::path& path, const LoadOptions& options) 
 
 Loaded load_text(const std::string& name, std::string text, const LoadOptions& options) {
   Diagnostics diagnostics;
-  Loaded loaded{
-      std::make_shared<const Source>(preprocess(name, std::move(text), options.preprocessor, diagnostics))};
-  run_phases(options, diagnostics, loaded);
+  const Unit unit = check_unit(name, std::move(text), options, diagnostics);
+  Loaded loaded{.source = unit.source, .accepted = !diagnostics.has_errors()};
+  if (loaded.accepted) lower_and_link(unit, options, diagnostics, loaded);
   loaded.diagnostics = diagnostics.sorted();
   blame_c_header(loaded);
   keep_first(loaded.diagnostics);

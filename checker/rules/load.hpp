@@ -18,16 +18,22 @@ struct LoadOptions {
   PreprocessorOptions preprocessor;
   Dialect dialect = default_dialect();
   core::Target target = core::host_target();
-  bool check_overflow = false;    // Puts an `overflow` check before signed arithmetic.
-  bool warn_unspecified = false;  // Warns of `= _` where other implementations may not give zero.
-  bool lower = true;              // `check` has no use for the core.
+  bool check_overflow = false;            // Puts an `overflow` check before signed arithmetic.
+  bool warn_unspecified = false;          // Warns of `= _` where other implementations may not give zero.
+  bool lower = true;                      // `check` has no use for the core.
+  bool link = false;                      // Whether the machine or the verifier will get the program.
+  std::vector<std::string> environments;  // Names of shipped ones, or files. `c` always comes first.
 };
 
 struct Loaded {
   std::shared_ptr<const Source> source;
   std::vector<Diagnostic> diagnostics;
   bool accepted = false;
-  std::optional<core::Program> program;  // If accepted and lowered.
+  std::optional<core::Program> program;  // If accepted and lowered. This is what the generator gets.
+  std::optional<core::Program> linked;   // If asked for, and the program has native code or an environment.
+
+  // What the machine and the verifier get.
+  const core::Program& model() const { return linked ? *linked : *program; }
 };
 
 Loaded load_file(const std::filesystem::path& path, const LoadOptions& options = {});

@@ -78,36 +78,15 @@ class Decider {
 
   // Runs.
 
-  std::vector<run::Input> inputs(const Trace& trace) const {
-    std::vector<run::Input> found;
-    for (const Move& move : trace) {
-      const encode::Stimulus& stimulus = system_.stimuli[move.stimulus];
-      if (stimulus.kind == encode::Stimulus::Kind::time) {
-        for (Int left = move.values[0] + move.values[1]; left > 0; left -= run::max_microseconds) {
-          found.push_back(
-              {.microseconds = static_cast<std::int32_t>(std::min<Int>(left, run::max_microseconds))});
-        }
-      } else if (stimulus.kind == encode::Stimulus::Kind::input) {
-        run::Input& input = found.emplace_back(run::Input{.event = stimulus.input});
-        for (core::TypeId type : stand_.program[stimulus.input].payload) {
-          const Int value = move.values[input.values.size()];
-          input.values.push_back(value == encode::Stimulus::unset ? run::Datum()
-                                                                  : to_datum(stand_.program, type, value));
-        }
-      }
-    }
-    return found;
-  }
-
   // The system has a run that passes the goal's limit. `value` reads its last reaction.
   void follow(Task& task, const Trace& trace, bool exact, const std::function<Int(Term)>& value) {
     const Goal& goal = *task.goal;
-    task.verdict.reached = std::max(task.verdict.reached, value(trace.empty() ? goal.at_boot : goal.in_step));
+    task.verdict.reached = std::max(task.verdict.reached, value(trace.reactions.empty() ? goal.at_boot : goal.in_step));
     if (!brief_.may_refute || !goal.cutoff.empty() || task.replays++ >= max_replays) return;
-    std::vector<run::Input> events = inputs(trace);
+    Moves events = moves_of(stand_, system_, trace, has_turns(system_, trace));
     if (goal.topic.kind == FaultKind::race || goal.topic.kind == FaultKind::shared_alias) {
       for (const Goal::Rival& rival : goal.rivals) {
-        if (!exact || task.refuted || rival.at_boot != trace.empty() || value(rival.happens) == 0) continue;
+        if (!exact || task.refuted || rival.at_boot != trace.reactions.empty() || value(rival.happens) == 0) continue;
         if (!reaches_together(stand_, events, {rival.earlier, rival.later})) continue;
         Witness& witness = found_.witnesses.emplace_back(Witness{goal.topic, events});
         if (goal.topic.kind == FaultKind::race)
@@ -117,6 +96,7 @@ class Decider {
       if (task.refuted) return;
     }
     Replay replayed = replay(stand_, events);
+    if (!replayed.witness && has_turns(system_, trace)) replayed = replay(stand_, events = moves_of(stand_, system_, trace, false));
     for (const auto& [variable, size] : replayed.peaks) {
       found_.peaks[variable] = std::max(found_.peaks[variable], size);
       if (!goal.is_size || stand_.program[variable].span != goal.topic.span || replayed.witness) continue;
@@ -126,7 +106,7 @@ class Decider {
     if (replayed.suspect) found_.suspects.push_back(std::move(*replayed.suspect));
     if (!replayed.obstacle.empty()) task.verdict.reason = replayed.obstacle;
     if (!replayed.witness) return;
-    (replayed.witness->topic == goal.topic ? task.refuted : task.verdict.diverted) = true;
+    if (!replayed.witness->condition) (replayed.witness->topic == goal.topic ? task.refuted : task.verdict.diverted) = true;
     found_.witnesses.push_back(std::move(*replayed.witness));
   }
 
@@ -144,8 +124,8 @@ class Decider {
         const bool exact = solver.check(std::array{bad, system_.boot.exact}) == Answer::satisfiable;
         const Answer answer = exact ? Answer::satisfiable : solver.check(bad);
         task.boot_is_clear = answer == Answer::unsatisfiable;
-        if (answer == Answer::satisfiable)
-          follow(task, {}, exact, [&](Term term) { return solver.value(term); });
+        const auto value = [&](Term term) { return solver.value(term); };
+        if (answer == Answer::satisfiable) follow(task, {read_choices(system_.boot, value)}, exact, value);
         if (answer != Answer::satisfiable || !task.goal->is_size) break;
       }
     }
@@ -162,13 +142,14 @@ class Decider {
       std::optional<Sample> state = sampler_.boot();
       if (!state) state = first_state_;
       --reactions;
-      Trace trace;
+      const auto sampled = [&](Term term) { return sampler_.value(term); };
+      Trace trace{read_choices(system_.boot, sampled)};
       bool exact = sampler_.value(system_.boot.exact) == 1;
       for (std::size_t left = walk % 16 == 15 ? 600 : 40; state && left > 0 && reactions > 0;
            --left, --reactions) {
         if (seen.size() < max_samples && seen.insert(*state).second) samples_.push_back(*state);
         std::optional<Sample> next = sampler_.step(*state);
-        trace.push_back(sampler_.move());
+        trace.reactions.push_back(read_reaction(system_, sampled));
         const bool follows = exact && sampler_.value(system_.step.exact) == 1;
         for (std::size_t i = 0; i < tasks_.size(); ++i) {
           const Int value = sampler_.value(tasks_[i].goal->in_step);
@@ -176,11 +157,11 @@ class Decider {
           if (tasks_[i].goal->is_size) {
             best[i] = {trace, value};
           } else if (follows ? tasks_[i].replays < max_replays / 2 : tasks_[i].replays == 0) {
-            follow(tasks_[i], trace, follows, [&](Term term) { return sampler_.value(term); });
+            follow(tasks_[i], trace, follows, sampled);
           }
         }
         if (!next) {
-          trace.pop_back();
+          trace.reactions.pop_back();
           continue;
         }
         state = std::move(next);

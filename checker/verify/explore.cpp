@@ -18,16 +18,18 @@ constexpr std::size_t deep_length = 5'000;
 
 class Explorer {
  public:
-  Explorer(Ledger& ledger, const Stand& stand)
-      : ledger_(ledger), stand_(stand), program_(stand.program), source_(program_) {}
+  Explorer(Ledger& ledger, const Stand& stand, const Findings& findings)
+      : ledger_(ledger), stand_(stand), findings_(findings), program_(stand.program), source_(program_) {}
 
   Exploration run() {
-    if (!boot() || source_.kinds() == 0) return found_;
+    if (!boot()) return found_;
     std::int64_t steps = random_steps;
     for (int i = 0; i < random_runs && steps > 0 && !ledger_.open().empty(); ++i) {
       source_.change_habits();
-      walk(steps, 4 + source_.below(i < random_runs / 2 ? 16 : 200), [&] { return source_.draw(); });
+      const std::size_t length = source_.kinds() == 0 ? 0 : 4 + source_.below(i < random_runs / 2 ? 16 : 200);
+      walk(steps, length, [&] { return source_.draw(); });
     }
+    if (source_.kinds() == 0) return found_;
     persist(deep_steps, deep_length, false);
     for (const Container& container : ledger_.containers()) {
       if (!ledger_.is_undecided({FaultKind::unbounded_memory, container.span})) continue;
@@ -41,10 +43,10 @@ class Explorer {
   void persist(std::int64_t total, std::size_t length, bool long_times) {
     std::int64_t steps = total;
     for (std::size_t i = 0; i < 2 * source_.kinds() && steps > 0 && !ledger_.open().empty(); ++i) {
-      run::Input again = source_.draw(i % source_.kinds());
-      if (long_times && !again.event)
-        again.microseconds = static_cast<std::int32_t>(
-            std::min<std::int64_t>(std::int64_t{again.microseconds} * 1000, run::max_microseconds));
+      source_.change_habits();
+      run::Move again = source_.draw(i % source_.kinds());
+      if (auto* time = std::get_if<run::Input>(&again); long_times && time != nullptr)
+        time->microseconds = static_cast<std::int32_t>(std::min<std::int64_t>(std::int64_t{time->microseconds} * 1000, run::max_microseconds));
       const std::size_t others = i < source_.kinds() ? 0 : 4;
       std::size_t fed = 0;
       std::int64_t share = std::min(steps, total / 3);
@@ -56,7 +58,7 @@ class Explorer {
   }
 
  private:
-  // Tells whether inputs can make a difference.
+  // Tells whether other moves can make a difference.
   bool boot() {
     bool determined = true;
     std::map<Span, std::uint64_t> entries;  // Of each code.
@@ -66,31 +68,41 @@ class Explorer {
       using machine::Rule;
       if (step.rule == Rule::turn && source_.kinds() > 0) determined = false;
       if (!step.statement) return;
-      determined &= !is_open_to_outside(program_[step.statement]);
+      determined &= !is_open_to_outside(step.statement);
       if (step.rule == Rule::call || step.rule == Rule::spawn)
         ++entries[program_[memory::invocation_of(program_[step.statement])->code].span];
       if (step.rule == Rule::spawn) ++depths[step.statement];
       if (step.rule == Rule::loop_again || step.rule == Rule::each_next)
         depths[step.statement] = std::max(depths[step.statement], step.level - 1);
     };
-    const Run first(stand_, steps, observe, boot_steps);
-    record(first, {}, boot_steps);
+    Run first(stand_, steps, observe, boot_steps);
+    first.allow_guesses();
+    first.improvise({.value = source_.improviser().value});
+    first.feed_all(has_threads() ? source_.opening() : Moves());
+    record(first, boot_steps);
     if (!first.is_idle()) found_.obstacle = first.obstacle();
+    determined &= !first.has_improvised() && !first.guess();
     const bool ended = !first.is_idle() && !first.suspect() && found_.obstacle.empty();
     if (determined &&
         (ended || (first.is_idle() && source_.kinds() == 0 && !first.machine().async_pending()))) {
       conclude(first, entries);
       found_.depths = std::move(depths);
     }
-    return first.is_idle();
+    // An input or a routine may come before whatever ended the first run.
+    return first.has_improvised() || (source_.kinds() > 0 && (first.is_idle() || !determined));
+  }
+
+  bool has_threads() const {
+    return std::ranges::any_of(program_.stmts, [](const core::Stmt& statement) { return std::holds_alternative<stmt::Thread>(statement.node); });
   }
 
   // Whether the environment may do other than the machine does.
-  bool is_open_to_outside(const core::Stmt& statement) const {
+  bool is_open_to_outside(core::StmtId id) const {
+    const core::Stmt& statement = program_[id];
     if (const auto* output = std::get_if<stmt::EmitOutput>(&statement.node)) {
       return output->result || !std::ranges::all_of(program_[output->output].payload, core::Types::is_scalar);
     }
-    return std::holds_alternative<stmt::Lua>(statement.node) ||
+    return findings_.scribblers.contains(id) || std::holds_alternative<stmt::Lua>(statement.node) || std::holds_alternative<stmt::Thread>(statement.node) ||
            std::holds_alternative<stmt::Interrupt>(statement.node);
   }
 
@@ -110,36 +122,44 @@ class Explorer {
     }
   }
 
-  void walk(std::int64_t& steps, std::size_t length, const std::function<run::Input()>& next) {
-    Run run(stand_, steps);
-    std::vector<run::Input> inputs;
-    while (inputs.size() < length && run.is_idle()) run.feed(inputs.emplace_back(next()));
-    record(run, inputs, Run::usual_reaction);
+  void walk(std::int64_t& steps, std::size_t length, const std::function<run::Move()>& next) {
+    PreemptionWatch watch(program_, findings_.preemptions);
+    Run run(stand_, steps, [&](const machine::Step& step) { watch.observe(step, run); });
+    run.allow_guesses();
+    run.improvise(source_.improviser());
+    if (run.feed_all(source_.opening()) || run.fault()) found_.obstacle.clear();
+    for (std::size_t fed = 0; fed < length && run.is_idle(); ++fed) run.feed(next());
+    record(run, Run::usual_reaction);
+    for (const Preemption* race : watch.seen()) {
+      if (!ledger_.is_undecided(race->topic)) continue;
+      if (std::optional<Witness> witness = confirm(stand_, *race, run.moves())) ledger_.refute(std::move(*witness));
+    }
   }
 
-  void record(const Run& run, const std::vector<run::Input>& inputs, std::int64_t longest_reaction) {
-    for (const auto& [variable, size] : run.machine().peak_sizes())
-      ledger_.observe(ledger_.topic_of(variable), size);
-    if (const std::optional<Topic> suspect = run.suspect()) found_.suspects.push_back({*suspect, inputs});
-    if (!run.fault() || !seen_.insert(*run.fault()).second) return;
-    if (std::optional<Witness> witness = replay(stand_, inputs, longest_reaction).witness)
-      ledger_.refute(std::move(*witness));
+  void record(const Run& run, std::int64_t longest_reaction) {
+    if (!run.guess()) {
+      for (const auto& [variable, size] : run.machine().peak_sizes()) ledger_.observe(ledger_.topic_of(variable), size);
+      if (const std::optional<Topic> suspect = run.suspect()) found_.suspects.push_back({*suspect, run.moves()});
+    }
+    if (!run.fault() || !seen_.emplace(*run.fault(), run.guess().has_value()).second) return;
+    if (std::optional<Witness> witness = replay(stand_, run.moves(), longest_reaction).witness) ledger_.refute(std::move(*witness));
   }
 
   Ledger& ledger_;
   const Stand& stand_;
+  const Findings& findings_;
   const core::Program& program_;
   InputSource source_;
-  std::set<Topic> seen_;
+  std::set<std::pair<Topic, bool>> seen_;  // Each fault, with and without a guess.
   Exploration found_;
 };
 
 }  // namespace
 
-Exploration explore(Ledger& ledger, const Stand& stand) { return Explorer(ledger, stand).run(); }
+Exploration explore(Ledger& ledger, const Stand& stand, const Findings& findings) { return Explorer(ledger, stand, findings).run(); }
 
-void explore_deeply(Ledger& ledger, const Stand& stand) {
-  Explorer(ledger, stand).persist(25 * deep_steps, 140'000, true);
+void explore_deeply(Ledger& ledger, const Stand& stand, const Findings& findings) {
+  Explorer(ledger, stand, findings).persist(25 * deep_steps, 140'000, true);
 }
 
 }  // namespace ceu::verify

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "checker/verify/replay.hpp"
+#include "checker/verify/trails.hpp"
 
 namespace ceu::verify {
 
@@ -14,9 +15,9 @@ struct Exploration {
   std::map<core::StmtId, int> depths;
 };
 
-Exploration explore(Ledger& ledger, const Stand& stand);
+Exploration explore(Ledger& ledger, const Stand& stand, const Findings& findings);
 
 // Far longer runs, for what nothing else has decided: counters that take hours to carry, or wrap.
-void explore_deeply(Ledger& ledger, const Stand& stand);
+void explore_deeply(Ledger& ledger, const Stand& stand, const Findings& findings);
 
 }  // namespace ceu::verify

@@ -1,17 +1,17 @@
 #include "checker/verify/growth.hpp"
 
 #include "checker/memory/containers.hpp"
+#include "checker/verify/shrink.hpp"
 
 namespace ceu::memory {
 namespace {
 
 namespace stmt = core::stmt;
-using run::Input;
 using smt::Int;
 using verify::Run;
 using verify::Stand;
 using verify::Witness;
-using Inputs = std::vector<Input>;
+using Inputs = verify::Moves;
 
 constexpr int trial_rounds = 6;
 constexpr Int least_rounds = 300;  // More than a byte can count.
@@ -52,7 +52,7 @@ class Horizon {
 
   Int rounds(const Inputs& cycle) const {
     Int time = 0;
-    for (const Input& input : cycle) time += input.microseconds;
+    for (const run::Move& move : cycle) time += std::holds_alternative<run::Input>(move) ? std::get<run::Input>(move).microseconds : 0;
     return std::max(
         {least_rounds, branches_ ? 2 * greatest_ + 2 : 0, time > 0 ? 2 * (longest_ / time) + 2 : 0});
   }
@@ -93,13 +93,13 @@ class Trial {
           if (horizon != nullptr) horizon->observe(step);
           if (container_.code && step.statement) count_activations(step);
         }) {
-    for (const Input& input : prefix) run_.feed(input);
+    run_.feed_all(prefix);
   }
 
   bool keeps_growing(const Inputs& cycle, const std::function<Int()>& rounds) {
     std::int64_t size = 0;
     for (Int round = 0; round < rounds(); ++round) {
-      if (!std::ranges::all_of(cycle, [&](const Input& input) { return run_.feed(input); })) return false;
+      if (!run_.feed_all(cycle)) return false;
       if (const std::int64_t before = std::exchange(size, peak()); size <= before) return false;
     }
     return true;

@@ -15,6 +15,6 @@ std::optional<verify::Witness> search_growth(const verify::Stand& stand, const v
 
 // Tries the endings of a run in which the container grew.
 std::optional<verify::Witness> extend_growth(const verify::Stand& stand, const verify::Container& container,
-                                             const std::vector<run::Input>& inputs);
+                                             const verify::Moves& inputs);
 
 }  // namespace ceu::memory

@@ -1,11 +1,18 @@
 #include "checker/verify/inputs.hpp"
 
 #include <set>
+#include <array>
 
 #include "checker/verify/replay.hpp"
 #include "semantics/core/arithmetic.hpp"
 
 namespace ceu::verify {
+
+namespace {
+
+constexpr smt::Int max_burst = 130;
+
+}  // namespace
 
 InputSource::InputSource(const core::Program& program) : program_(program) {
   std::set<core::ExternalId> events;
@@ -17,6 +24,7 @@ InputSource::InputSource(const core::Program& program) : program_(program) {
                                    : pause != nullptr ? &pause->trigger
                                                       : nullptr;
     if (const auto* input = std::get_if<core::trigger::Input>(trigger)) events.insert(input->input);
+    has_asyncs_ |= std::get_if<core::trigger::Turn>(trigger) != nullptr;
     const auto* timer = std::get_if<core::trigger::Timer>(trigger);
     if (timer == nullptr) continue;
     events.insert(core::ExternalId{});
@@ -33,7 +41,13 @@ InputSource::InputSource(const core::Program& program) : program_(program) {
     if (constant != nullptr)
       numbers.insert({smt::Int{constant->value} - 1, constant->value, smt::Int{constant->value} + 1});
   }
-  events_.assign(events.begin(), events.end());
+  for (const core::ExternalId event : events) kinds_.emplace_back(run::Input{.number = 1, .event = event});
+  for (const core::StmtId id : program.stmts.ids()) {
+    const bool is_thread = std::holds_alternative<core::stmt::Thread>(program[id].node);
+    if (!is_thread && !std::holds_alternative<core::stmt::Interrupt>(program[id].node)) continue;
+    has_threads_ |= is_thread;
+    kinds_.emplace_back(run::move::Routine{.number = 1, .is_thread = is_thread, .name = run::routine_name(program, id)});
+  }
   durations_.assign(durations.begin(), durations.end());
   numbers_.assign(numbers.begin(), numbers.end());
   change_habits();
@@ -43,6 +57,16 @@ void InputSource::change_habits() {
   favoured_.clear();
   for (std::size_t left = kinds() == 0 ? 0 : 1 + below(2 * kinds() + 1); left > 0; --left)
     favoured_.push_back(below(kinds()));
+  has_manual_turns_ = has_threads_ || (has_asyncs_ && kinds() > 0 && below(2) == 0);
+  preemption_odds_ = std::array<std::size_t, 4>{0, 3, 10, 40}.at(below(4));
+  change_odds_ = std::array<std::size_t, 4>{1, 1, 4, 30}.at(below(4));
+  has_bursts_ = kinds() > 1 && below(3) == 0;
+  burst_left_ = 0;
+  last_values_.clear();
+}
+
+std::vector<run::Move> InputSource::opening() const {
+  return has_manual_turns_ ? std::vector<run::Move>{run::move::Mode::manual_turns} : std::vector<run::Move>();
 }
 
 smt::Int InputSource::number(core::TypeId type) {
@@ -57,25 +81,58 @@ smt::Int InputSource::number(core::TypeId type) {
   return format.is_signed ? smt::Int{value} : smt::Int{static_cast<std::uint64_t>(value)};
 }
 
-run::Input InputSource::draw(std::size_t kind) {
-  run::Input input{.number = 1, .event = events_[kind]};
-  if (!input.event) {
+run::Datum InputSource::datum(core::TypeId type) {
+  const auto* option = program_.types.as<core::type::Option>(type);
+  if (option != nullptr) return below(3) == 0 ? run::Datum() : datum(option->payload);
+  if (core::Types::is_real(type)) return static_cast<double>(number(core::Types::of(core::Primitive::s16)));
+  return to_datum(program_, type, number(type));
+}
+
+run::Move InputSource::draw(std::size_t kind) {
+  run::Move move = kinds_[kind];
+  if (auto* routine = std::get_if<run::move::Routine>(&move)) {
+    if (routine->is_thread) routine->statements = 1 << below(7);
+  } else if (auto& input = std::get<run::Input>(move); input.event) {
+    for (core::TypeId type : program_[input.event].payload) input.values.push_back(datum(type));
+  } else {
     const std::int32_t duration = durations_[below(durations_.size())];
     input.microseconds = below(4) == 0 ? std::max(duration / 2, 1) : duration;
-    return input;
   }
-  for (core::TypeId type : program_[input.event].payload) {
-    const auto* option = program_.types.as<core::type::Option>(type);
-    if (option != nullptr && below(3) == 0) {
-      input.values.emplace_back();
-      continue;
+  return move;
+}
+
+run::Move InputSource::draw() {
+  if (has_manual_turns_ && has_asyncs_ && below(2) == 0) return run::move::Turn{1};
+  if (burst_left_-- > 0) return draw(burst_kind_);
+  if (!has_bursts_) return draw(favoured_[below(favoured_.size())]);
+  burst_kind_ = below(kinds());
+  burst_left_ = numbers_[below(numbers_.size())];
+  if (burst_left_ > max_burst) burst_left_ = 0;
+  return draw(burst_kind_);
+}
+
+// Within a contract's range, the ends are the likeliest to break something.
+std::optional<run::Datum> InputSource::value(const machine::Request& request) {
+  if (request.is_optional && change_odds_ > 1) return std::nullopt;
+  if (!core::Types::is_integer(request.type)) return datum(request.type);
+  const auto last = last_values_.find(request.statement);
+  smt::Int value = last != last_values_.end() && below(change_odds_) != 0 ? last->second : number(request.type);
+  if (request.range) {
+    const auto exact = [&](std::int64_t word) { return core::Types::is_signed(request.type) ? smt::Int{word} : smt::Int{static_cast<std::uint64_t>(word)}; };
+    const smt::Interval range{exact(request.range->first), exact(request.range->second)};
+    const bool repeats = last != last_values_.end() && value == last->second;
+    if (!range.contains(value) || (!repeats && below(3) == 0)) {
+      const std::size_t kind = below(4);
+      value = kind == 0 ? range.low : kind == 1 ? range.high : range.low + smt::Int{random_()} % range.size();
     }
-    if (option != nullptr) type = option->payload;
-    const smt::Int value = number(core::Types::is_real(type) ? core::Types::of(core::Primitive::s16) : type);
-    input.values.push_back(core::Types::is_real(type) ? static_cast<double>(value)
-                                                      : to_datum(program_, type, value));
   }
-  return input;
+  last_values_[request.statement] = value;
+  return to_datum(program_, request.type, value);
+}
+
+Improviser InputSource::improviser() {
+  return {[this](const machine::Request& request) { return value(request); },
+          [this](std::span<const core::StmtId> routines) { return preemption_odds_ > 0 && below(preemption_odds_) == 0 ? routines[below(routines.size())] : core::StmtId{}; }};
 }
 
 }  // namespace ceu::verify

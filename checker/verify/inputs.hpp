@@ -1,10 +1,12 @@
-// Random inputs for a program, drawn mostly from its own constants.
+// Random moves for a program, drawn mostly from its own constants.
 #pragma once
 
 #include <random>
+#include <map>
 
 #include "checker/smt/term.hpp"
 #include "semantics/run/events.hpp"
+#include "checker/verify/replay.hpp"
 
 namespace ceu::verify {
 
@@ -12,24 +14,42 @@ class InputSource {
  public:
   explicit InputSource(const core::Program& program);
 
-  // The kinds are the inputs that the program listens to, and time if it has timers.
-  std::size_t kinds() const { return events_.size(); }
-  run::Input draw(std::size_t kind);
+  // The kinds are the inputs that the program listens to, time if it has timers, its interrupts and its threads.
+  std::size_t kinds() const { return kinds_.size(); }
+  run::Move draw(std::size_t kind);
   // Of the kinds that are in favour.
-  run::Input draw() { return draw(favoured_[below(favoured_.size())]); }
+  run::Move draw();
+  // What a run must say before its boot, under the present habits.
+  std::vector<run::Move> opening() const;
+  // Native values, and routines that preempt a reaction.
+  Improviser improviser();
   // Favours a few kinds, so that a run goes far in one direction.
   void change_habits();
+
   std::size_t below(std::size_t limit) { return random_() % limit; }
 
  private:
   smt::Int number(core::TypeId type);
+  run::Datum datum(core::TypeId type);
+  std::optional<run::Datum> value(const machine::Request& request);
 
   const core::Program& program_;
-  std::vector<core::ExternalId> events_;  // An absent one is time.
+  std::vector<run::Move> kinds_;  // Without their values.
   std::vector<smt::Int> numbers_;
   std::vector<std::int32_t> durations_;
-  std::vector<std::size_t> favoured_;
+  bool has_asyncs_ = false;
+  bool has_threads_ = false;
   std::mt19937_64 random_;
+
+  // The habits.
+  std::vector<std::size_t> favoured_;
+  bool has_bursts_ = false;  // One kind comes about as many times in a row as some constant says.
+  std::size_t burst_kind_ = 0;
+  smt::Int burst_left_ = 0;
+  bool has_manual_turns_ = false;
+  std::size_t preemption_odds_ = 0;  // One in so many statements; or none.
+  std::size_t change_odds_ = 1;      // One in so many native values differs from the last.
+  std::map<core::StmtId, smt::Int> last_values_;
 };
 
 }  // namespace ceu::verify

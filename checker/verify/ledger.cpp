@@ -55,6 +55,7 @@ void Ledger::add_statement(core::StmtId id) {
 }
 
 void Ledger::require(Topic topic, core::StmtId statement, std::string message) {
+  if (options_.only && !options_.only(topic.kind, topic.span)) return;
   const auto [entry, added] = entries_.try_emplace(topic);
   Obligation& obligation = entry->second.obligation;
   if (added) obligation = {.kind = topic.kind, .span = topic.span, .message = std::move(message)};
@@ -85,14 +86,28 @@ std::vector<Topic> Ledger::open() const {
   return topics;
 }
 
+void Ledger::exclude_from_proof(Topic topic, std::string reason) {
+  if (is_undecided(topic)) entries_.at(topic).is_provable = false;
+  explain(topic, std::move(reason), true);
+}
+
 void Ledger::prove(Topic topic) {
-  if (is_undecided(topic)) entries_.at(topic).obligation.status = Status::proved;
+  if (is_undecided(topic) && entries_.at(topic).is_provable)
+    entries_.at(topic).obligation.status = Status::proved;
 }
 
 void Ledger::refute(Witness witness) {
   const auto entry = entries_.find(witness.topic);
   if (entry == entries_.end()) return;
   Obligation& obligation = entry->second.obligation;
+  if (witness.condition) {
+    if (obligation.status != Status::unknown || !obligation.events.empty()) return;
+    entry->second.firm = true;
+    obligation.reason = std::move(witness.condition->reason);
+    obligation.contract = std::move(witness.condition->contract);
+    obligation.events = std::move(witness.events);
+    return;
+  }
   // The machine blames the outermost loop of an endless reaction, which may be one that another keeps waking.
   const auto may_be_endless = [](const auto& other) {
     return other.first.kind == FaultKind::endless_reaction &&
@@ -142,6 +157,8 @@ void Ledger::report_progress(std::string_view stage) const {
 
 Result Ledger::close(const std::string& reason) {
   Result result{.memory = {.emit_depth = emit_depth, .containers = containers_}, .assumptions = assumptions};
+  result.assumptions.insert(result.assumptions.begin(), program_.assumptions.begin(),
+                            program_.assumptions.end());
   for (Container& container : result.memory.containers) {
     const Topic topic{FaultKind::unbounded_memory, container.span};
     if (const auto entry = entries_.find(topic); entry != entries_.end()) {
@@ -153,7 +170,8 @@ Result Ledger::close(const std::string& reason) {
   }
   for (auto& [topic, entry] : entries_) {
     Obligation& obligation = result.obligations.emplace_back(std::move(entry.obligation));
-    if (obligation.status != Status::unknown) obligation.reason.clear();
+    if (obligation.status != Status::unknown) obligation.reason = obligation.contract = "";
+    if (obligation.status == Status::proved) obligation.events.clear();
     if (obligation.status == Status::unknown && obligation.reason.empty()) obligation.reason = reason;
   }
   std::ranges::sort(result.obligations, {},

@@ -13,13 +13,20 @@ using encode::Topic;
 // A size from here on says only that the target's addresses run out, and counts as no bound.
 std::uint64_t size_ceiling(const core::Program& program);
 
-// Inputs that lead to a fault.
+// What C must do, beyond its contracts, for a run to happen.
+struct Condition {
+  std::string reason;
+  std::string contract;  // That rules the run out, if one can be written.
+};
+
+// Moves that lead to a fault.
 struct Witness {
   Topic topic;
-  std::vector<run::Input> events;
-  std::vector<run::Input> cycle;
+  std::vector<run::Move> events;
+  std::vector<run::Move> cycle;
   std::vector<Note> notes;
-  std::string message;  // The machine's, if it has one.
+  std::string message;                 // The machine's, if it has one.
+  std::optional<Condition> condition;  // With one, the obligation stays unknown.
 };
 
 class Ledger {
@@ -39,6 +46,8 @@ class Ledger {
   // Whether there is a firm reason why it is undecided.
   bool is_explained(Topic topic) const { return is_undecided(topic) && entries_.at(topic).firm; }
 
+  // No model covers the obligation, so that none has a fault for it proves nothing. Only a run can decide it.
+  void exclude_from_proof(Topic topic, std::string reason);
   void prove(Topic topic);
   void refute(Witness witness);
   // Says why it is still unknown. A firm reason is never replaced.
@@ -64,6 +73,7 @@ class Ledger {
   struct Entry {
     Obligation obligation;
     bool firm = false;
+    bool is_provable = true;
     std::optional<std::uint64_t> bound;
   };
 

@@ -2,20 +2,20 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
-#include <numeric>
 
+#include "checker/verify/conditions.hpp"
+#include "checker/verify/shrink.hpp"
 #include "semantics/support/error.hpp"
 
 namespace ceu::verify {
 namespace {
 
-using run::Input;
-
 constexpr std::int64_t replay_steps = 5'000'000;
-constexpr std::int64_t simplifying_steps = 600'000;
-
+// After so many in one reaction, each native name repeats its last value, and no routine preempts.
+constexpr std::size_t max_improvised = 2'000;
 constexpr const char* too_long = "it takes the machine too long";
 
 // Ends a run from inside a step.
@@ -23,67 +23,80 @@ struct Stop : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-void drop_inputs(std::vector<Input>& inputs, const std::function<bool(std::vector<Input>)>& take,
-                 const std::int64_t& steps) {
-  for (std::size_t size = (inputs.size() + 1) / 2; size > 0; size /= 2) {
-    for (std::size_t at = 0; at + size <= inputs.size() && steps > 0;) {
-      std::vector<Input> fewer = inputs;
-      const auto first = fewer.begin() + static_cast<std::ptrdiff_t>(at);
-      fewer.erase(first, first + static_cast<std::ptrdiff_t>(size));
-      if (!take(std::move(fewer))) at += size;
-    }
-  }
-}
-
-void join_times(std::vector<Input>& inputs, const std::function<bool(std::vector<Input>)>& take) {
-  std::vector<Input> joined;
-  for (const Input& input : inputs) {
-    const bool adds = !input.event && !joined.empty() && !joined.back().event &&
-                      joined.back().microseconds <= run::max_microseconds - input.microseconds;
-    if (adds) {
-      joined.back().microseconds += input.microseconds;
-    } else {
-      joined.push_back(input);
-    }
-  }
-  if (joined.size() < inputs.size()) take(std::move(joined));
-}
-
-// Halves the distance to zero, so it finds the least value where all greater ones work too.
-void lessen(std::int64_t value, const std::function<bool(std::int64_t)>& take) {
-  if (value == 0 || take(0)) return;
-  for (std::int64_t failing = 0; std::max(value, failing) - 1 > std::min(value, failing);) {
-    const std::int64_t middle = std::midpoint(failing, value);
-    (take(middle) ? value : failing) = middle;
-  }
+// Whether `run` would stop at a native statement on these moves.
+bool meets_native_statement(const core::Program& program, const Moves& moves) {
+  const auto may_stop = [](const core::Stmt& statement) {
+    return std::holds_alternative<core::stmt::Evaluate>(statement.node);
+  };
+  if (!run::is_open(program) && std::ranges::none_of(program.stmts, may_stop)) return false;
+  machine::Machine machine(program, {.step_limit = replay_steps});
+  machine.play_all(moves);
+  return machine.report().verdict == run::Verdict::unsupported;
 }
 
 }  // namespace
 
 Run::Run(const Stand& stand, std::int64_t& steps, std::function<void(const machine::Step&)> observer,
          std::int64_t longest_reaction)
-    : machine_(
-          stand.program,
-          {.step_limit = longest_reaction,
-           .skip_native_statements = true,
-           .on_step =
-               [&stand, &steps, longest_reaction, observer = std::move(observer)](const machine::Step& step) {
-                 if (--steps < -2 * longest_reaction) throw Stop(too_long);
-                 if (steps % 32 == 0) stand.deadline.check();
-                 if (step.rule == machine::Rule::native && stand.scribblers.contains(step.statement)) {
-                   const Place place = stand.program.source->locate(stand.program[step.statement].span);
-                   throw Stop(fmt::format("the native code at {}:{} may write the program's memory",
-                                          place.file, place.line));
-                 }
-                 if (observer) observer(step);
-               }}),
+    : stand_(stand),
       steps_(steps),
-      longest_reaction_(longest_reaction) {
+      longest_reaction_(longest_reaction),
+      machine_(stand.program, options(std::move(observer))),
+      guesses_(stand.guesses) {
   stand.deadline.check();
-  attempt([&] { machine_.boot(); });
+}
+
+machine::Options Run::options(std::function<void(const machine::Step&)> observer) {
+  return {.step_limit = longest_reaction_,
+          .skip_native_statements = true,
+          .on_step =
+              [this, observer = std::move(observer)](const machine::Step& step) {
+                if (--steps_ < -2 * longest_reaction_) throw Stop(too_long);
+                if (steps_ % 32 == 0) stand_.deadline.check();
+                guesses_.observe(step, machine_.configuration());
+                if (guess() && !allows_guesses_)
+                  throw Stop("it depends on " + describe(stand_.program, *guess()));
+                if (observer) observer(step);
+              },
+          .pick_value = [this](const machine::Request& request) { return pick_value(request); },
+          .pick_routine =
+              [this](Span statement, std::span<const core::StmtId> routines) {
+                return pick_routine(statement, routines);
+              }};
+}
+
+void Run::improvise(Improviser improviser) {
+  improviser_ = std::move(improviser);
+  may_be_disallowed_ = std::ranges::any_of(stand_.program.stmts, [](const core::Stmt& statement) {
+    return std::holds_alternative<core::stmt::Assume>(statement.node);
+  });
+}
+
+std::optional<run::Datum> Run::pick_value(const machine::Request& request) {
+  if (!improviser_.value || moves_.size() - reaction_start_ >= max_improvised) return std::nullopt;
+  has_improvised_ = true;
+  std::optional<run::Datum> value = improviser_.value(request);
+  if (value) moves_.emplace_back(run::move::Values{request.native, {*value}});
+  return value;
+}
+
+core::StmtId Run::pick_routine(Span statement, std::span<const core::StmtId> routines) {
+  if (!improviser_.routine || moves_.size() - reaction_start_ >= max_improvised) return {};
+  const int visit = ++visits_[statement];
+  const core::StmtId picked = improviser_.routine(routines);
+  if (!picked) return picked;
+  has_improvised_ = true;
+  moves_.emplace_back(
+      run::move::Routine{.is_thread = std::holds_alternative<core::stmt::Thread>(stand_.program[picked].node),
+                         .name = run::routine_name(stand_.program, picked),
+                         .at = statement,
+                         .visit = visit});
+  return picked;
 }
 
 bool Run::attempt(const std::function<void()>& reaction) {
+  reaction_start_ = moves_.size();
+  visits_.clear();
   try {
     reaction();
     machine_.finish_asyncs();
@@ -96,9 +109,33 @@ bool Run::attempt(const std::function<void()>& reaction) {
   return is_idle();
 }
 
-bool Run::feed(const Input& input) {
-  if (is_idle() && steps_ <= 0) stopped_ = too_long;
-  return is_idle() && attempt([&] { machine_.react(input); });
+void Run::stop() { throw Stop("it has gone far enough"); }
+
+bool Run::boot() {
+  return std::exchange(has_booted_, true) ? is_idle() : attempt([&] { machine_.boot(); });
+}
+
+// What is improvised for a reaction comes before the move that starts it.
+bool Run::feed(const run::Move& move) {
+  if (!starts_reaction(move)) {
+    if (is_idle()) machine_.play(moves_.emplace_back(move));
+    return is_idle();
+  }
+  if (boot() && steps_ <= 0) stopped_ = too_long;
+  if (!is_idle()) return false;
+  std::optional<std::pair<machine::Machine, Guesses>> before;
+  if (may_be_disallowed_) before.emplace(machine_, guesses_);
+  attempt([&] { machine_.play(move); });
+  moves_.push_back(move);
+  if (before && machine_.is_disallowed()) {
+    std::tie(machine_, guesses_) = *before;
+    moves_.resize(reaction_start_);
+  }
+  return is_idle();
+}
+
+bool Run::feed_all(const Moves& moves) {
+  return std::ranges::all_of(moves, [&](const run::Move& move) { return feed(move); }) && boot();
 }
 
 std::optional<Topic> Run::fault() const {
@@ -129,80 +166,62 @@ run::Datum to_datum(const core::Program& program, core::TypeId type, smt::Int va
   return static_cast<std::int64_t>(value);
 }
 
-std::optional<std::vector<Input>> as_events(const core::Program& program, const std::vector<Input>& inputs) {
+std::optional<Moves> as_events(const core::Program& program, const Moves& moves) {
   std::string text;
-  for (const Input& input : inputs) text += run::to_string(program, input) + "\n";
+  for (const run::Move& move : moves) text += run::to_string(program, move) + "\n";
   try {
-    return run::parse_events(program, text, "");
+    Moves events = run::parse_moves(program, text, "");
+    const bool skips = std::ranges::count(events, run::Move(run::move::Mode::skip_native)) > 0;
+    if (!skips && meets_native_statement(program, events))
+      events.emplace(events.begin(), run::move::Mode::skip_native);
+    return events;
   } catch (const UserError&) {
     return std::nullopt;
   }
 }
 
-void simplify(std::vector<Input>& inputs,
-              const std::function<bool(const std::vector<Input>&, std::int64_t&)>& shows) {
-  std::int64_t steps = simplifying_steps;
-  const auto take = [&](std::vector<Input> other) {
-    steps -= 20;
-    const bool works = steps > 0 && shows(other, steps);
-    if (works) inputs = std::move(other);
-    return works;
-  };
-  drop_inputs(inputs, take, steps);
-  join_times(inputs, take);
-  for (std::size_t i = 0; i < inputs.size() && steps > 0; ++i) {
-    lessen(inputs[i].microseconds, [&](std::int64_t less) {
-      std::vector<Input> other = inputs;
-      other[i].microseconds = static_cast<std::int32_t>(less);
-      return less > 0 && take(std::move(other));
-    });
-    for (std::size_t k = 0; k < inputs[i].values.size(); ++k) {
-      if (!std::holds_alternative<std::int64_t>(inputs[i].values[k])) continue;
-      lessen(std::get<std::int64_t>(inputs[i].values[k]), [&](std::int64_t less) {
-        std::vector<Input> other = inputs;
-        other[i].values[k] = less;
-        return take(std::move(other));
-      });
-    }
-  }
-  drop_inputs(inputs, take, steps);
-}
-
-Replay replay(const Stand& stand, const std::vector<Input>& inputs, std::int64_t longest_reaction) {
-  std::optional<std::vector<Input>> events = as_events(stand.program, inputs);
+Replay replay(const Stand& stand, const Moves& moves, std::int64_t longest_reaction) {
+  std::optional<Moves> events = as_events(stand.program, moves);
   if (!events) return {.obstacle = "an events file cannot give the payloads"};
   std::int64_t steps = replay_steps;
   Run run(stand, steps, {}, longest_reaction);
-  std::size_t used = 0;
-  while (used < events->size() && run.is_idle()) run.feed((*events)[used++]);
-  events->resize(used);
-  Replay result{.obstacle = run.obstacle(), .peaks = run.machine().peak_sizes()};
-  if (const std::optional<Topic> suspect = run.suspect()) result.suspect = {*suspect, *events};
+  run.allow_guesses();
+  run.feed_all(*events);
+  Replay result{.obstacle = run.obstacle()};
+  if (!run.guess()) result.peaks = run.machine().peak_sizes();
+  if (run.suspect() && !run.guess()) result.suspect = {*run.suspect(), run.moves()};
   const std::optional<Topic> fault = run.fault();
   if (!fault) return result;
-  simplify(*events, [&](const std::vector<Input>& fewer, std::int64_t& left) {
+
+  Witness witness{*fault, run.moves()};
+  std::optional<Guess> guess = run.guess();
+  simplify(witness.events, [&](const Moves& fewer, std::int64_t& left) {
     Run again(stand, left);
-    for (const Input& input : fewer) again.feed(input);
+    if (guess) again.allow_guesses();
+    again.feed_all(fewer);
+    if (again.fault() == fault) guess = again.guess();
     return again.fault() == fault;
   });
-  result.witness = {*fault, as_events(stand.program, *events).value()};
-  result.witness->message = run.machine().report().fault->message;
+  witness.events = as_events(stand.program, witness.events).value();
+  witness.message = run.machine().report().fault->message;
+  if (guess) witness.condition = condition_of(stand.program, *guess, witness.events);
+  result.witness = std::move(witness);
   return result;
 }
 
-bool reaches_together(const Stand& stand, std::vector<Input>& inputs,
-                      const std::set<core::StmtId>& statements) {
-  std::optional<std::vector<Input>> events = as_events(stand.program, inputs);
+bool reaches_together(const Stand& stand, Moves& moves, const std::set<core::StmtId>& statements) {
+  std::optional<Moves> events = as_events(stand.program, moves);
   if (!events) return false;
   std::set<core::StmtId> missing = statements;
   std::int64_t steps = replay_steps;
   Run run(stand, steps, [&](const machine::Step& step) { missing.erase(step.statement); });
-  for (const Input& input : *events) {
-    missing = statements;
-    if (!run.is_idle()) return false;
-    run.feed(input);
+  for (const run::Move& move : *events) {
+    if (starts_reaction(move) && !run.boot()) return false;
+    if (starts_reaction(move)) missing = statements;
+    run.feed(move);
   }
-  inputs = std::move(*events);
+  run.boot();
+  moves = std::move(*events);
   return missing.empty();
 }
 

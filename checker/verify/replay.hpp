@@ -1,36 +1,65 @@
-// The machine, as the verifier uses it: on a budget, and to confirm that inputs lead to a fault.
+// The machine, as the verifier uses it: on a budget, and to confirm that moves lead to a fault.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <set>
+#include <string>
+#include <vector>
 
-#include "checker/smt/term.hpp"
+#include "checker/smt/budget.hpp"
+#include "checker/verify/guesses.hpp"
 #include "checker/verify/ledger.hpp"
 #include "semantics/machine/machine.hpp"
 
 namespace ceu::verify {
 
+using Moves = std::vector<run::Move>;
+
 // What runs need to know.
 struct Stand {
   const core::Program& program;
   smt::Deadline deadline;
-  // Native statements that may write the program's own memory. A run that passes over one shows nothing.
-  std::set<core::StmtId> scribblers;
+  Guesses guesses{program};  // As they are at boot.
 };
 
-// One run, which takes no more inputs once its steps are spent.
+// Makes the moves that a run has not been given. Either may be absent.
+struct Improviser {
+  std::function<std::optional<run::Datum>(const machine::Request&)> value;
+  std::function<core::StmtId(std::span<const core::StmtId> routines)> routine;
+};
+
+// One run, which takes no more moves once its steps are spent. It passes over native statements, and boots at
+// the first move that starts a reaction.
 class Run {
  public:
   static constexpr std::int64_t usual_reaction = 400'000;
 
-  // Boots. Each step takes one from `steps`.
-  Run(const Stand& stand, std::int64_t& steps, std::function<void(const machine::Step&)> observer = {},
-      std::int64_t longest_reaction = usual_reaction);
+  // Each step takes one from `steps`.
+  Run(const Stand& stand, std::int64_t& steps, std::function<void(const machine::Step&)> observer = {}, std::int64_t longest_reaction = usual_reaction);
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
+
+  // Otherwise the run stops as soon as it rests on a guess.
+  void allow_guesses() { allows_guesses_ = true; }
+  // From now on, a move that the environment does not allow is undone instead of ending the run.
+  void improvise(Improviser improviser);
 
   bool is_idle() const { return !stopped_ && machine_.report().verdict == run::Verdict::idle; }
-  // Tells whether the run is still idle afterwards.
-  bool feed(const run::Input& input);
+  // Each tells whether the run is still idle afterwards. A run boots only once.
+  bool boot();
+  bool feed(const run::Move& move);
+  bool feed_all(const Moves& moves);
+  // For an observer that has seen what it wanted.
+  [[noreturn]] static void stop();
+
   const machine::Machine& machine() const { return machine_; }
-  // The fault that the run has met, if it is one for certain.
+  // Those fed while it was idle, and those improvised.
+  const Moves& moves() const { return moves_; }
+  bool has_improvised() const { return has_improvised_; }
+  // What its course has depended on, if anything that no contract covers.
+  const std::optional<Guess>& guess() const { return guesses_.dependence(); }
+  // The fault that the run has met.
   std::optional<Topic> fault() const;
   // The loop that took too many steps, but was not seen to repeat itself.
   std::optional<Topic> suspect() const;
@@ -38,24 +67,33 @@ class Run {
   std::string obstacle() const;
 
  private:
+  machine::Options options(std::function<void(const machine::Step&)> observer);
+  std::optional<run::Datum> pick_value(const machine::Request& request);
+  core::StmtId pick_routine(Span statement, std::span<const core::StmtId> routines);
   bool attempt(const std::function<void()>& reaction);
 
-  machine::Machine machine_;
-  const std::int64_t& steps_;
+  const Stand& stand_;
+  std::int64_t& steps_;
   std::int64_t longest_reaction_;
+  machine::Machine machine_;
+  Guesses guesses_;
+  Improviser improviser_;
+  bool allows_guesses_ = false;
+  bool may_be_disallowed_ = false;
+  bool has_booted_ = false;
+  bool has_improvised_ = false;
+  Moves moves_;
+  std::size_t reaction_start_ = 0;  // In the moves.
+  std::map<Span, int> visits_;      // In this reaction, where a routine could have preempted it.
   std::optional<std::string> stopped_;
 };
 
 // A number for a payload of the type, which for a real is its bits.
 run::Datum to_datum(const core::Program& program, core::TypeId type, smt::Int value);
 
-// As `run` will read them from an events file. Absent if no file can say them.
-std::optional<std::vector<run::Input>> as_events(const core::Program& program,
-                                                 const std::vector<run::Input>& inputs);
-
-// Drops inputs and makes their values small, as long as `shows` still holds and the steps last.
-void simplify(std::vector<run::Input>& inputs,
-              const std::function<bool(const std::vector<run::Input>&, std::int64_t& steps)>& shows);
+// As `run` will read them from an events file, and with `skip native` if it needs that. Absent if no file can
+// say them.
+std::optional<Moves> as_events(const core::Program& program, const Moves& moves);
 
 struct Replay {
   std::optional<Witness> witness;  // Of whatever fault the run met.
@@ -64,11 +102,9 @@ struct Replay {
   std::map<core::VarId, std::size_t> peaks;
 };
 
-Replay replay(const Stand& stand, const std::vector<run::Input>& inputs,
-              std::int64_t longest_reaction = Run::usual_reaction);
+Replay replay(const Stand& stand, const Moves& moves, std::int64_t longest_reaction = Run::usual_reaction);
 
 // For faults that are no traps: whether the last reaction runs all the statements. It numbers the inputs.
-bool reaches_together(const Stand& stand, std::vector<run::Input>& inputs,
-                      const std::set<core::StmtId>& statements);
+bool reaches_together(const Stand& stand, Moves& moves, const std::set<core::StmtId>& statements);
 
 }  // namespace ceu::verify

@@ -87,10 +87,4 @@ std::optional<Sample> Sampler::step(const Sample& state) {
   return state_after(&encode::StateVariable::next);
 }
 
-Move Sampler::move() const {
-  Move last{static_cast<std::size_t>(value(system_.selector))};
-  for (Term term : system_.stimuli.at(last.stimulus).values) last.values.push_back(value(term));
-  return last;
-}
-
 }  // namespace ceu::verify

@@ -11,12 +11,6 @@ namespace ceu::verify {
 // The values of a system's state variables.
 using Sample = std::vector<Int>;
 
-struct Move {
-  std::size_t stimulus;
-  std::vector<Int> values;
-};
-using Trace = std::vector<Move>;
-
 class Sampler {
  public:
   explicit Sampler(const System& system);
@@ -29,7 +23,6 @@ class Sampler {
 
   // In the last reaction.
   Int value(Term term) const { return values_[term.index]; }
-  Move move() const;
   // How many reactions take about as long as a million operations.
   std::size_t reactions_per_million() const { return 1'000'000 / nodes_.size() + 1; }
 

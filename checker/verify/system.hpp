@@ -29,6 +29,7 @@ struct Goal {
 struct Conditions {
   Term passes = Terms::yes;
   Term exact = Terms::yes;
+  std::vector<encode::Choice> choices;  // Those that the goals may depend on.
 };
 
 // A variable that is not part of the state takes any value, anew in each reaction.

@@ -71,7 +71,7 @@ class Stage {
     for (const Hazard& hazard : encoding_.hazards) {
       if (hazard.type != Hazard::Type::haste) hazards_[hazard.topic].push_back(&hazard);
     }
-    if (options.exclusive) find_races(session.deadline());
+    if (options.exclusive || model_.effects.is_preemptive) find_races(options.exclusive, session.deadline());
   }
 
   void run(Findings& findings) {
@@ -81,7 +81,10 @@ class Stage {
       if (outline_.is<stmt::Spawn>(point)) ledger_.require_end_of_chain(outline_[point].statement);
       doubts_.insert({FaultKind::endless_reaction, span(point)});
     }
-    findings = {.surveyed = true, .scribblers = scribblers(), .hasty_timers = !hasty.empty()};
+    findings = {.surveyed = true,
+                .scribblers = scribblers(),
+                .preemptions = preemptions_,
+                .hasty_timers = !hasty.empty()};
     for (PointId point : feedback.nesting) findings.nesting.insert(outline_[point].statement);
     // The easy ones first, in case the time runs out.
     for (Topic topic : ledger_.open()) {
@@ -124,9 +127,11 @@ class Stage {
     return points;
   }
 
-  void find_races(const smt::Deadline& deadline) {
+  void find_races(bool exclusive, const smt::Deadline& deadline) {
     for (graph::LocationId location : model_.storage.locations()) {
-      if (!model_.sharing.is_shared(location)) continue;
+      const core::VarId variable = model_.storage[location].variable;
+      if (!model_.sharing.is_shared(location) || !variable || program_[variable].of_environment) continue;
+      if (!exclusive && !model_.sharing.is_volatile(location)) continue;
       std::vector<graph::Access> accesses;
       std::ranges::copy_if(model_.effects[location].accesses, std::back_inserter(accesses),
                            [&](const graph::Access& access) {
@@ -136,11 +141,49 @@ class Stage {
       for (const graph::Access& later : accesses) {
         deadline.check();
         for (const graph::Access& earlier : accesses) {
-          if ((earlier.writes || later.writes) && model_.sharing.is_rival(later.point, earlier, location))
+          if (!(earlier.writes || later.writes) || !model_.sharing.is_rival(later.point, earlier, location))
+            continue;
+          if (exclusive) {
             add_race(location, earlier.point, later.point);
+          } else if (model_.sharing.preempts(earlier.point, later.point) && can_tear(location, later)) {
+            add_torn_access(location, earlier.point, later.point);
+          }
         }
       }
     }
+  }
+
+  // Whether the target takes several instructions for the access. A resize changes both a length and
+  // elements.
+  bool can_tear(graph::LocationId id, const graph::Access& access) const {
+    const graph::Location& location = model_.storage[id];
+    const core::Target& target = program_.types.target();
+    if (location.kind == graph::Kind::reference) return target.pointer_bits > target.word_bits;
+    if (location.kind == graph::Kind::vector) {
+      const bool is_ring = program_.types.as<core::type::Vector>(location.type)->ring;
+      return access.writes || ((is_ring || location.range.size() > Int{1} << target.word_bits) &&
+                               target.pointer_bits > target.word_bits);
+    }
+    return location.kind == graph::Kind::number && program_.types.bits(location.type) > target.word_bits;
+  }
+
+  void add_torn_access(graph::LocationId location, PointId routine, PointId torn) {
+    const Topic topic{FaultKind::race, span(torn)};
+    const bool is_thread = outline_[routine].in_thread || outline_[torn].in_thread;
+    ledger_.require(
+        topic, outline_[torn].statement,
+        fmt::format("`{}` is shared with {}, which can run in the middle of this access outside `atomic`",
+                    program_[model_.storage[location].variable].name,
+                    is_thread ? "a thread" : "an interrupt routine"));
+    add_preemption(topic, routine, torn);
+  }
+
+  void add_preemption(Topic topic, PointId other, PointId own) {
+    ledger_.exclude_from_proof(topic,
+                               "no run was found in which the two accesses meet, and interrupts and threads "
+                               "are not modelled closely enough to rule one out");
+    if (preempting_.emplace(outline_[own].statement, outline_[other].statement).second)
+      preemptions_.push_back({topic, outline_[own].statement, outline_[other].statement});
   }
 
   void add_race(graph::LocationId location, PointId earlier, PointId later) {
@@ -154,7 +197,7 @@ class Stage {
             ? fmt::format("`{}` is shared with a thread or an interrupt, and touched outside `atomic`", name)
             : fmt::format("parallel trails touch `{}` in one reaction, and one writes it", name));
     if (preempts) {
-      ledger_.refute({topic, {}, {}, {{span(earlier), "the other access"}}});
+      add_preemption(topic, earlier, later);
     } else if (!outline_[earlier].is_detached() && !outline_[later].is_detached() &&
                causality_.coincide(earlier, later)) {
       doubts_.insert(topic);
@@ -244,6 +287,8 @@ class Stage {
   std::optional<Prover> prover_;
   std::map<Topic, std::vector<const Hazard*>> hazards_;
   std::set<Topic> doubts_;  // What the graph of the program leaves open.
+  std::vector<Preemption> preemptions_;
+  std::set<std::pair<core::StmtId, core::StmtId>> preempting_;  // The same, for look-up.
   std::size_t tried_ = 0;
   bool last_try_ = false;
 };

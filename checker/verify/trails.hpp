@@ -5,6 +5,7 @@
 
 #include "checker/smt/solver.hpp"
 #include "checker/verify/ledger.hpp"
+#include "checker/verify/preemptions.hpp"
 
 namespace ceu::verify {
 
@@ -13,6 +14,7 @@ struct Findings {
   bool surveyed = false;  // Whether the stage got far enough to know these, and all obligations.
   // Native statements that may write the program's own memory. Passing over one proves nothing.
   std::set<core::StmtId> scribblers;
+  std::vector<Preemption> preemptions;
   bool hasty_timers = true;        // Whether some timer may be due as it starts.
   std::set<core::StmtId> nesting;  // The loops and spawns that may run deeper in the stack each time.
 };

@@ -14,12 +14,11 @@ Unrolling::Unrolling(const System& system, smt::Session& session, Term invariant
     solver_.assume(last(invariant));
     return;
   }
-  smt::Substitution boot;
   for (const encode::StateVariable& variable : system.state) {
-    steps_.back().emplace(variable.present, terms_.import(system.terms, variable.initial, boot));
+    steps_.back().emplace(variable.present, terms_.import(system.terms, variable.initial, boot_));
   }
-  solver_.assume(terms_.import(system.terms, system.boot.passes, boot));
-  exact_ = terms_.import(system.terms, system.boot.exact, boot);
+  solver_.assume(terms_.import(system.terms, system.boot.passes, boot_));
+  exact_ = terms_.import(system.terms, system.boot.exact, boot_);
 }
 
 void Unrolling::extend() {
@@ -43,13 +42,12 @@ void Unrolling::assume_at_most(Term quantity, Int limit) {
 }
 
 Trace Unrolling::trace() {
-  Trace moves;
-  for (smt::Substitution& step : steps_) {
-    const auto read = [&](Term term) { return solver_.value(terms_.import(system_.terms, term, step)); };
-    Move& move = moves.emplace_back(Move{static_cast<std::size_t>(read(system_.selector))});
-    std::ranges::transform(system_.stimuli.at(move.stimulus).values, std::back_inserter(move.values), read);
-  }
-  return moves;
+  const auto reader = [&](smt::Substitution& step) {
+    return [&](Term term) { return solver_.value(terms_.import(system_.terms, term, step)); };
+  };
+  Trace trace{read_choices(system_.boot, reader(boot_))};
+  for (smt::Substitution& step : steps_) trace.reactions.push_back(read_reaction(system_, reader(step)));
+  return trace;
 }
 
 }  // namespace ceu::verify

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "checker/verify/sampler.hpp"
+#include "checker/verify/trace.hpp"
 
 namespace ceu::verify {
 
@@ -30,6 +31,7 @@ class Unrolling {
   Term invariant_;
   Terms terms_;
   smt::Solver solver_;
+  smt::Substitution boot_;
   std::vector<smt::Substitution> steps_;
   Term exact_ = Terms::yes;
 };

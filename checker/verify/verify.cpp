@@ -7,6 +7,7 @@
 #include "checker/encode/reactor.hpp"
 #include "checker/memory/containers.hpp"
 #include "checker/verify/reactions.hpp"
+#include "checker/verify/vacuity.hpp"
 
 namespace ceu::verify {
 namespace {
@@ -27,8 +28,11 @@ void assume_the_worst(Ledger& ledger, const Options& options, Findings& findings
     if (spawn != nullptr && code != core::Program::root && !graph::has_own_pool(program, code, *spawn))
       ledger.require_end_of_chain(id);
   });
-  if (options.exclusive)
-    ledger.require({core::FaultKind::race, {}}, {}, "parallel trails touch one location in one reaction");
+  const bool is_preemptive = std::ranges::any_of(program.stmts, [](const core::Stmt& statement) {
+    return std::holds_alternative<core::stmt::Interrupt>(statement.node) || std::holds_alternative<core::stmt::Thread>(statement.node);
+  });
+  if (options.exclusive || is_preemptive)
+    ledger.require({core::FaultKind::race, {}}, {}, "trails, threads or interrupt routines touch one location at once");
 }
 
 // The last stage proves that a loop which nests deeper in each round ends only if it stays shallow. That the
@@ -62,6 +66,43 @@ void try_suspects(Ledger& ledger, const Stand& stand, const std::vector<Witness>
   }
 }
 
+Result decide_obligations(const core::Program& program, const Options& options) {
+  std::mutex logging;
+  smt::QueryLog log;
+  if (options.on_query) {
+    log = [&](const std::string& query) {
+      const std::scoped_lock lock(logging);
+      options.on_query(query);
+    };
+  }
+  Ledger ledger(program, options);
+  const Stand stand{program, {options.timeout, options.interrupted}};
+  smt::Session session(stand.deadline, log);
+  Findings findings;
+  Exploration exploration;
+
+  std::optional<std::string> reason =
+      attempt(ledger, "proving trail by trail", [&] { prove_trails(ledger, options, session, findings); });
+  if (!findings.surveyed) assume_the_worst(ledger, options, findings);
+  if (options.simulate && !ledger.open().empty())
+    attempt(ledger, "running on random inputs", [&] { exploration = explore(ledger, stand, findings); });
+  if (!ledger.open().empty() && findings.surveyed) {
+    reason = attempt(ledger, "proving reaction by reaction",
+                     [&] { decide_reactions(ledger, stand, findings, exploration, options, session, log); });
+  }
+  const auto may_be_found = [&](Topic topic) {
+    return ledger.is_undecided(topic) && !ledger.is_explained(topic);
+  };
+  if (options.simulate && exploration.obstacle.empty() && exploration.suspects.empty() &&
+      std::ranges::any_of(ledger.open(), may_be_found)) {
+    attempt(ledger, "running on long inputs", [&] { explore_deeply(ledger, stand, findings); });
+  }
+  attempt(ledger, "running long reactions", [&] { try_suspects(ledger, stand, exploration.suspects); });
+  account_for_stack(ledger, findings, exploration);
+  if (stand.deadline.passed()) reason = smt::OutOfTime().what();
+  return ledger.close(reason.value_or("neither a proof nor a counterexample was found"));
+}
+
 }  // namespace
 
 std::string_view name(Status status) {
@@ -76,41 +117,13 @@ Status Result::status() const {
 }
 
 Result verify(const core::Program& program, const Options& options) {
-  std::mutex logging;
-  smt::QueryLog log;
-  if (options.on_query) {
-    log = [&](const std::string& query) {
-      const std::scoped_lock lock(logging);
-      options.on_query(query);
-    };
-  }
-  Ledger ledger(program, options);
-  Stand stand{program, {options.timeout, options.interrupted}};
-  smt::Session session(stand.deadline, log);
-  Findings findings;
-  Exploration exploration;
-
-  std::optional<std::string> reason =
-      attempt(ledger, "proving trail by trail", [&] { prove_trails(ledger, options, session, findings); });
-  if (!findings.surveyed) assume_the_worst(ledger, options, findings);
-  stand.scribblers = findings.scribblers;
-  if (options.simulate && !ledger.open().empty())
-    attempt(ledger, "running on random inputs", [&] { exploration = explore(ledger, stand); });
-  if (!ledger.open().empty() && findings.surveyed) {
-    reason = attempt(ledger, "proving reaction by reaction",
-                     [&] { decide_reactions(ledger, stand, findings, exploration, options, session, log); });
-  }
-  const auto may_be_found = [&](Topic topic) {
-    return ledger.is_undecided(topic) && !ledger.is_explained(topic);
-  };
-  if (options.simulate && exploration.obstacle.empty() && exploration.suspects.empty() &&
-      std::ranges::any_of(ledger.open(), may_be_found)) {
-    attempt(ledger, "running on long inputs", [&] { explore_deeply(ledger, stand); });
-  }
-  attempt(ledger, "running long reactions", [&] { try_suspects(ledger, stand, exploration.suspects); });
-  account_for_stack(ledger, findings, exploration);
-  if (stand.deadline.passed()) reason = smt::OutOfTime().what();
-  return ledger.close(reason.value_or("neither a proof nor a counterexample was found"));
+  const auto start = std::chrono::steady_clock::now();
+  const Vacuity vacuity = check_vacuity(program, options, decide_obligations);
+  Options rest = options;
+  rest.timeout -= std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now() - start);
+  Result result = decide_obligations(program, rest);
+  vacuity.add_to(result);
+  return result;
 }
 
 }  // namespace ceu::verify

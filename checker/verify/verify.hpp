@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "semantics/core/program.hpp"
-#include "semantics/run/events.hpp"
+#include "semantics/run/moves.hpp"
 #include "semantics/source/diagnostic.hpp"
 
 namespace ceu::verify {
@@ -34,8 +34,10 @@ struct Obligation {
   Status status = Status::unknown;
   std::string message;             // What goes wrong, if it does.
   std::string reason;              // When unknown.
-  std::vector<run::Input> events;  // When violated. They replay under `skip_native_statements`.
-  std::vector<run::Input> cycle;   // Of `unbounded_memory`: what to repeat for ever after `events`.
+  // When violated. When unknown, a run that meets the fault if C does what the reason says.
+  std::vector<run::Move> events;
+  std::vector<run::Move> cycle;  // Of `unbounded_memory`: what to repeat for ever after `events`.
+  std::string contract;          // When unknown: one that would rule that run out.
   std::vector<Note> notes;         // The other access of a race.
 };
 
@@ -66,6 +68,8 @@ struct Options {
   bool exclusive = false;  // Adds the `race` and `shared_alias` obligations.
   // Runs on random inputs find most faults before any model is built. Without them, the models alone answer.
   bool simulate = true;
+  // If present, there are no obligations but those that it picks.
+  std::function<bool(core::FaultKind, Span)> only;
   int threads = 1;  // With one, all work is done in the calling thread.
   std::chrono::milliseconds timeout = std::chrono::seconds(30);
   const std::atomic<bool>* interrupted = nullptr;  // Once it is true, the time is up.

@@ -62,6 +62,37 @@ int sliced_tag(const Program& program, DataId data, int tag) {
   return program[data].tag;
 }
 
+bool is_place(const Expr& expr) {
+  using namespace expr;
+  return std::visit(
+      []<class Node>(const Node&) {
+        return std::disjunction_v<std::is_same<Node, Local>, std::is_same<Node, Member>,
+                                  std::is_same<Node, Field>, std::is_same<Node, View>,
+                                  std::is_same<Node, Element>, std::is_same<Node, Payload>,
+                                  std::is_same<Node, Referent>>;
+      },
+      expr.node);
+}
+
+std::string native_name(const Program& program, ExprId id) {
+  const Expr::Node& node = program[id].node;
+  const auto part_of = [&](ExprId whole, const std::string& suffix) {
+    const std::string name = native_name(program, whole);
+    return name.empty() ? name : name + suffix;
+  };
+  if (const auto* name = std::get_if<expr::NativeName>(&node)) return "_" + name->name;
+  if (const auto* call = std::get_if<expr::NativeCall>(&node)) return native_name(program, call->callee);
+  if (const auto* field = std::get_if<expr::NativeField>(&node))
+    return part_of(field->record, "." + field->name);
+  if (const auto* element = std::get_if<expr::NativeElement>(&node)) return part_of(element->array, "[]");
+  const auto* text = std::get_if<expr::NativeText>(&node);
+  if (text == nullptr) return "";
+  std::string name = "{";
+  for (const auto& piece : text->text) name += piece.index() == 0 ? std::get<std::string>(piece) : "@";
+  std::erase_if(name, [](char c) { return static_cast<unsigned char>(c) <= ' '; });
+  return name + "}";
+}
+
 void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit) {
   const Parts<ExprId, Members> parts{visit};
   using namespace expr;

@@ -49,6 +49,7 @@ struct Code {
   std::vector<VarId> fields;  // Public; they start as `Zero`.
   VarId result;               // Absent for `none` and NEVER. The body sets it before it ends.
   StmtId body;                // A code that was only declared has an empty one, and is never invoked.
+  bool of_environment = false;
 };
 
 struct External {
@@ -79,6 +80,10 @@ struct Program {
   Table<Stmt> stmts;
   std::vector<NativeBlock> native_blocks;
 
+  // Of a program that is linked with its environments.
+  std::vector<std::string> assumptions;  // What their contracts and the C compiler were trusted for.
+  std::string missing;                   // The compiler or header for want of which some C stayed unknown.
+
   const Type& operator[](TypeId id) const { return types[id]; }
   const Data& operator[](DataId id) const { return datas[id]; }
   const Code& operator[](CodeId id) const { return codes[id]; }
@@ -94,6 +99,13 @@ int sliced_tag(const Program& program, DataId data, int tag);
 
 // Whether the output can reach the environment. One with a body of its own never does.
 bool emits(const Program& program, ExternalId output);
+
+// Whether it names storage of the program, or what a reference leads to.
+bool is_place(const Expr& expr);
+
+// What an events file calls the value of a native name, field, element, call or text: "_Serial.read",
+// "_table[]", "{SPDR}". Empty for any other expression, or a part of one.
+std::string native_name(const Program& program, ExprId id);
 
 // The direct parts of a node, in the order of evaluation.
 void for_each_operand(const Expr& expr, const std::function<void(ExprId)>& visit);

@@ -21,6 +21,17 @@ TypeId Types::intern(const Type::Node& node) {
   return entry->second;
 }
 
+void Types::fix_extents(const std::function<std::optional<std::uint64_t>(const std::string&)>& size_of) {
+  const auto fix = [&](auto& container) {
+    if constexpr (requires { container.extent; }) {
+      if (container.extent.kind != Extent::Kind::native) return;
+      if (const std::optional<std::uint64_t> size = size_of(container.extent.text))
+        container.extent = {Extent::Kind::fixed, *size};
+    }
+  };
+  for (const TypeId id : ids()) std::visit(fix, table_[id].node);
+}
+
 int Types::bits(TypeId scalar) const {
   switch (static_cast<Primitive>(scalar.index)) {
     case Primitive::none: return 0;

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -139,6 +141,8 @@ class Types {
   std::vector<TypeId> ids() const { return table_.ids(); }  // Parts come before what holds them.
 
   TypeId intern(const Type::Node& node);
+  // Gives a size to each vector, array or pool whose dimension is a C expression that `size_of` knows.
+  void fix_extents(const std::function<std::optional<std::uint64_t>(const std::string&)>& size_of);
   static TypeId of(Primitive primitive) { return {static_cast<std::uint32_t>(primitive)}; }
 
   // The type as an `Alternative`, or null.

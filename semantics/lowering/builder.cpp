@@ -73,7 +73,7 @@ ExprId Builder::add(TypeId type, Expr::Node node) {
   return id;
 }
 
-StmtId Builder::add(Span span, Stmt::Node node) {
+StmtId Builder::statement(Span span, Stmt::Node node) {
   const StmtId id = program_.stmts.add({span, std::move(node)});
   charge(statement_weight);
   for_each_operand(program_[id], [&](ExprId operand) { charge(weights_[operand.index]); });
@@ -160,7 +160,7 @@ std::pair<ExprId, ExprId> Builder::balanced(BinaryOp op, ExprId left, ExprId rig
   if (typed<type::Pointer>(left) != nullptr) {
     if (as<expr::Zero>(right) == nullptr && type(left) != type(right))
       shared = pointer_to(of(Primitive::none));
-  } else if (shared != of(Primitive::boolean)) {
+  } else if (shared != of(Primitive::boolean) || type(right) != shared) {
     shared = types.common(type(left), type(right));
   }
   return {convert(shared, left), convert(shared, right)};
@@ -282,19 +282,26 @@ bool Builder::falls_through(const Stmt::Node& node) const {
          !std::holds_alternative<stmt::Throw>(node);
 }
 
-void Builder::emit(Stmt::Node node) {
+void Builder::emit(Stmt::Node node, Span span) {
   OpenBlock& open = open_.back();
   open.reachable = open.reachable && falls_through(node);
   open.has_attachments = open.has_attachments || std::holds_alternative<stmt::Fork>(node) ||
                          std::holds_alternative<stmt::Finalize>(node) ||
                          std::holds_alternative<stmt::OpenPool>(node) ||
                          std::holds_alternative<stmt::Interrupt>(node);
-  open.body.push_back(add(span_, std::move(node)));
+  open.body.push_back(statement(span, std::move(node)));
+}
+
+void Builder::source_statement(Span span, const Body& body) {
+  const std::size_t first = current().body.size();
+  body();
+  if (first < current().body.size() && !program_[current().body[first]].begins)
+    program_.stmts[current().body[first]].begins = span;
 }
 
 void Builder::check(FaultKind kind, ExprId condition, Span span, std::string message) {
   if (constant(condition) == 1) return;
-  open_.back().body.push_back(add(span, stmt::Check{kind, condition, std::move(message)}));
+  open_.back().body.push_back(statement(span, stmt::Check{kind, condition, std::move(message)}));
 }
 
 void Builder::escape(LabelId label) {
@@ -318,7 +325,7 @@ Builder::OpenBlock Builder::capture(const Body& body) {
 
 StmtId Builder::seal(OpenBlock block, LabelId label) {
   if (!escaped_.contains(label)) label = {};
-  const StmtId id = add(span_, stmt::Block{label, std::move(block.locals), std::move(block.body)});
+  const StmtId id = statement(span_, stmt::Block{label, std::move(block.locals), std::move(block.body)});
   if (!block.reachable && !label) dead_ends_.insert(id);
   return id;
 }

@@ -95,7 +95,14 @@ class Builder {
   core::LabelId label(std::string name) { return program_.labels.add({std::move(name)}); }
   const OpenBlock& current() const { return open_.back(); }
 
-  void emit(core::Stmt::Node node);
+  void emit(core::Stmt::Node node) { emit(std::move(node), span_); }
+  void emit(core::Stmt::Node node, Span span);
+  // Makes a statement without emitting it.
+  core::StmtId statement(Span span, core::Stmt::Node node);
+  // Makes a variable one of the block's.
+  void adopt(core::VarId variable) { open_.back().locals.push_back(variable); }
+  // Marks the first statement that `body` emits as the beginning of one in the text.
+  void source_statement(Span span, const Body& body);
   void assign(core::ExprId place, core::ExprId value) {
     emit(core::stmt::Assign{place, convert(type(place), value)});
   }
@@ -114,7 +121,6 @@ class Builder {
   void charge(std::size_t operations);
 
  private:
-  core::StmtId add(Span span, core::Stmt::Node node);
   core::StmtId seal(OpenBlock block, core::LabelId label);
   core::ExprId convert_scalar(core::TypeId to, core::ExprId value);
   bool falls_through(const core::Stmt::Node& node) const;

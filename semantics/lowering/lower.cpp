@@ -37,7 +37,12 @@ Program lower(std::shared_ptr<const Source> source, const syntax::Tree& tree, co
 }
 
 Lowerer::Lowerer(Program& program, const syntax::Tree& tree, const typing::Model& model, Options options)
-    : program_(program), tree_(tree), model_(model), options_(options), build_(program) {}
+    : program_(program), tree_(tree), model_(model), options_(options), build_(program) {
+  if (options.linkage == nullptr) return;
+  linker_.emplace(*options.linkage, program, build_);
+  links_ = true;
+  find_native_places();
+}
 
 void Lowerer::lower_program() {
   find_hazards();
@@ -55,6 +60,7 @@ void Lowerer::lower_program() {
     if (!program_[id].body) program_.codes[id].body = build_.block([] {});
   }
   export_macros();
+  if (linker_) linker_->finish();
 }
 
 std::string Lowerer::text_of(Syntax id) const {
@@ -205,10 +211,12 @@ void Lowerer::define(CodeId id) {
   build_.at(code.span);
   code.body = build_.block(
       [&] {
+        if (linker_ && id == Program::root) linker_->start();
         open_pools(code.parameters);
         open_pools(code.fields);
         for (const EntityId field : symbol.fields) apply_defaults(storage(field, code.span), field);
         statements(symbol.body);
+        if (options_.environment_errors != nullptr && id == Program::root) return;
         if (symbol.never) {
           no_escape(code.span, fmt::format("`{}` reaches its end, but is declared `NEVER`", code.name));
         } else if (code.result && !model_.is<type::Option>(symbol.result)) {

@@ -8,9 +8,14 @@
 
 namespace ceu::lowering {
 
+struct Linkage;
+
 struct Options {
   bool jamming = true;
   bool check_overflow = false;
+  const Linkage* linkage =
+      nullptr;  // Without one, native names stay as they are, as the generator needs them.
+  Diagnostics* environment_errors = nullptr;  // Present if the tree is that of an environment.
 };
 
 // The program must have passed the type checker and the static rules.

@@ -57,7 +57,7 @@ void Lowerer::store(Syntax target, ExprId value) {
   if (tree_.is<surface_expr::Blank>(target)) return;
   if (tree_.operand_of(syntax::UnaryOp::length, target)) return set_length(target, value);
   const bool binds = build_.typed<type::Alias>(value) != nullptr;
-  build_.assign(binds ? reference(target) : expression(target), value);
+  assign_to(binds ? reference(target) : expression(target), value);
 }
 
 void Lowerer::assignment(Syntax target, Syntax id) {
@@ -83,7 +83,7 @@ void Lowerer::assignment(Syntax target, Syntax id) {
   releasing_aliases([&] {
     if (!acts) {
       const ExprId place = expression(target);
-      return build_.assign(place, source(info.type, id));
+      return assign_to(place, source(info.type, id));
     }
     const ExprId value = source(info.type, id);
     const bool is_direct =
@@ -99,6 +99,7 @@ ExprId Lowerer::source(TypeId type, Syntax id, EntityId slot) {
   if (program_.types.as<type::Alias>(type) != nullptr) return binding(type, id);
   if (is_blank && !has_defaults(type, slot)) return build_.zero(type);
   if (tree_.is<surface_expr::LuaText>(id)) return build_.convert(type, lua(id, model_.without_option(type)));
+  if (const ExprId chosen = choice(id, model_.without_option(type))) return build_.convert(type, chosen);
   const bool constructs = tree_.is<surface_expr::Invocation>(id) && model_[id].data;
   if (!is_blank && !constructs && !tree_.is<surface_expr::Concatenation>(id) &&
       program_.types.as<type::Array>(type) == nullptr) {

@@ -97,7 +97,8 @@ ExprId Lowerer::lower(const surface_expr::Invocation&, Syntax id) { return call(
 ExprId Lowerer::lower(const surface_expr::Index& node, Syntax id) { return element(node, id, false); }
 
 ExprId Lowerer::lower(const surface_expr::NativeName& node, Syntax id) {
-  return build_.add(model_[id].type, expr::NativeName{node.name.substr(1), model_[id].is_constant});
+  return native_value(
+      build_.add(model_[id].type, expr::NativeName{node.name.substr(1), model_[id].is_constant}), id);
 }
 
 // `{'a'}` is how Céu spells a character, and needs no C compiler.
@@ -111,7 +112,7 @@ ExprId Lowerer::lower(const surface_expr::NativeText& node, Syntax id) {
        {std::pair("'\\n'", '\n'), {"'\\r'", '\r'}, {"'\\t'", '\t'}, {"'\\0'", '\0'}}) {
     if (text != nullptr && *text == escape) return build_.integer(of(Primitive::integer), code);
   }
-  return build_.add(model_[id].type, expr::NativeText{spliced(node.text)});
+  return native_call(id, true);
 }
 
 // The storage of an identifier or a field; for an alias, the alias itself.
@@ -145,8 +146,9 @@ ExprId Lowerer::lower(const surface_expr::Field& node, Syntax id) {
   if (model_[id].entity)
     return model_[id].aliasing == Aliasing::none ? reference(id) : follow(reference(id), id);
   const std::string& name = node.name.text;
-  return build_.add(model_[id].type,
-                    expr::NativeField{expression(node.base), name.substr(name[0] == '_' ? 1 : 0)});
+  return native_value(build_.add(model_[id].type, expr::NativeField{expression(node.base),
+                                                                    name.substr(name[0] == '_' ? 1 : 0)}),
+                      id);
 }
 
 ExprId Lowerer::dereference(ExprId pointer, Span span, const std::string& name) {
@@ -172,8 +174,8 @@ ExprId Lowerer::below(ExprId index, ExprId bound, bool inclusive) {
 
 ExprId Lowerer::extent(const Extent& extent) {
   if (extent.kind == Extent::Kind::fixed) return build_.size(extent.size);
-  return build_.convert(of(Primitive::usize),
-                        build_.add(build_.intern(type::Native{}), expr::NativeText{{extent.text}}), true);
+  const ExprId text = build_.add(build_.intern(type::Native{}), expr::NativeText{{extent.text}});
+  return build_.convert(of(Primitive::usize), links_ ? linker_->read(text, build_.span()) : text, true);
 }
 
 // With `past_end`, only the element's address is wanted, and it may be that of the free space.
@@ -190,7 +192,7 @@ ExprId Lowerer::element(const surface_expr::Index& node, Syntax id, bool past_en
     const ExprId first =
         past_end ? base
                  : build_.as<expr::Referent>(dereference(base, span_of(id), text_of(node.base)))->reference;
-    return build_.add(model_[id].type, expr::NativeElement{first, index});
+    return native_element(first, index, id, past_end);
   }
 
   index = build_.once(index);
@@ -230,7 +232,10 @@ ExprId Lowerer::lower(const surface_expr::Unary& node, Syntax id) {
       return array != nullptr ? extent(array->extent)
                               : build_.measure(UnaryOp::capacity, expression(node.operand));
     }
-    case Op::dereference: return dereference(expression(node.operand), span_of(id), text_of(node.operand));
+    case Op::dereference:
+      return model_.is<type::Native>(model_[node.operand].type)
+                 ? native_referent(node.operand, span_of(id))
+                 : dereference(expression(node.operand), span_of(id), text_of(node.operand));
     case Op::pointer: {
       const auto* index = tree_.as<surface_expr::Index>(node.operand);
       const ExprId place = index != nullptr ? element(*index, node.operand, true) : expression(node.operand);
@@ -311,23 +316,19 @@ ExprId Lowerer::lower(const surface_expr::Binary& node, Syntax) {
   if (node.op <= syntax::BinaryOp::logical_and) return logical(node);
   const std::vector<Syntax> sides{node.left, node.right};
   std::vector<ExprId> values = in_order(sides, [&](std::size_t i) { return expression(sides[i]); });
-  // A character literal has a native type in the language, and may be compared with a pointer.
+  // What has a native type in the language may be compared with a pointer, and yet have become a number here.
   for (const int side : {0, 1}) {
-    if (build_.typed<type::Pointer>(values[side]) != nullptr && build_.constant(values[1 - side])) {
+    if (build_.typed<type::Pointer>(values[side]) != nullptr &&
+        Types::is_scalar(build_.type(values[1 - side]))) {
       values[1 - side] = build_.convert(build_.type(values[side]), values[1 - side]);
     }
   }
   return arithmetic(typing::core_operator(node.op), values[0], values[1], node.op_span);
 }
 
-ExprId Lowerer::lower(const surface_expr::NativeCall& node, Syntax id) {
-  const NativeModifier modifier = modifier_of(node.callee);
-  const ExprId callee = expression(node.callee);
-  std::vector<ExprId> values =
-      in_order(node.arguments, [&](std::size_t i) { return expression(node.arguments[i]); });
-  const bool pure = modifier == NativeModifier::pure;
-  return build_.add(model_[id].type, expr::NativeCall{callee, std::move(values), pure,
-                                                      !pure && modifier != NativeModifier::nohold, !pure});
+ExprId Lowerer::lower(const surface_expr::NativeCall&, Syntax id) {
+  const ExprId chosen = choice(id, {});
+  return chosen ? chosen : native_call(id, true);
 }
 
 ExprId Lowerer::lower(const surface_expr::Is& node, Syntax id) {
@@ -344,8 +345,9 @@ ExprId Lowerer::enumeration(ExprId tag, DataId data, ExprId otherwise) {
 }
 
 ExprId Lowerer::lower(const surface_expr::As& node, Syntax id) {
-  ExprId operand = expression(node.operand);
   const TypeId to = model_[id].type;
+  ExprId operand = choice(node.operand, to);
+  if (!operand) operand = expression(node.operand);
   const DataId from = model_.dispatched(model_[node.operand].type);
   const DataId wanted = model_.dispatched(to);
   const bool is_pointer = build_.typed<type::Pointer>(operand) != nullptr;
@@ -369,13 +371,13 @@ ExprId Lowerer::lower(const surface_expr::As& node, Syntax id) {
 ExprId Lowerer::lower(const surface_expr::SizeOf& node, Syntax id) {
   if (model_[id].value) return build_.size(*model_[id].value);
   const TypeId sized = model_.sized_types.at(id);
-  if (sized != build_.intern(type::Native{})) return build_.add(of(Primitive::usize), expr::SizeOf{sized});
+  if (sized != build_.intern(type::Native{}))
+    return native_value(build_.add(of(Primitive::usize), expr::SizeOf{sized}), id);
   ExprId operand;
-  const Builder::OpenBlock unevaluated =
-      build_.capture([&] { operand = expression(std::get<Syntax>(node.operand)); });
+  const auto lower_operand = [&] { unlinked([&] { operand = expression(std::get<Syntax>(node.operand)); }); };
   // Its checks are dropped, unless it needs temporaries, whose types come from their assignments.
-  if (!unevaluated.locals.empty()) operand = expression(std::get<Syntax>(node.operand));
-  return build_.add(of(Primitive::usize), expr::SizeOf{operand});
+  if (!build_.capture(lower_operand).locals.empty()) lower_operand();
+  return native_value(build_.add(of(Primitive::usize), expr::SizeOf{operand}), id);
 }
 
 }  // namespace ceu::lowering

@@ -17,7 +17,8 @@ void Lowerer::loop_body(syntax::BlockId block, StmtId loop) {
 Builder::Body Lowerer::limit_check(const surface_stmt::Loop& node, Span span) {
   if (!node.limit) return [] {};
   ExprId limit = expression(node.limit);
-  if (build_.is_native(limit)) limit = build_.hold(build_.convert(of(Primitive::s32), limit, true));
+  if (model_.is<type::Native>(model_[node.limit].type))
+    limit = build_.hold(build_.convert(of(Primitive::s32), limit, true));
   const ExprId count = build_.local(build_.temporary(program_.types.promoted(build_.type(limit)), "count"));
   return [=, this] {
     build_.check(Fault::loop_limit, build_.binary(BinaryOp::less, count, limit), span,
@@ -47,7 +48,8 @@ void Lowerer::numeric_loop(const surface_stmt::Loop& node, StmtId id) {
   const TypeId type = model_[node.control].type;
   const auto evaluated = [&](Syntax number, int otherwise) {
     const ExprId value = number ? expression(number) : build_.integer(of(Primitive::integer), otherwise);
-    return build_.hold(build_.is_native(value) ? build_.convert(type, value) : value);
+    return build_.hold(number && model_.is<type::Native>(model_[number].type) ? build_.convert(type, value)
+                                                                              : value);
   };
   const ExprId left = evaluated(range.ascending ? range.start : range.finish, 0);
   const ExprId right = evaluated(range.ascending ? range.finish : range.start, 0);

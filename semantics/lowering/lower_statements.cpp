@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "semantics/lowering/lowerer.hpp"
+#include "semantics/syntax/parse.hpp"
 
 namespace ceu::lowering {
 
@@ -21,14 +22,18 @@ void Lowerer::statements(syntax::BlockId id) {
 
 void Lowerer::statement(StmtId id) {
   build_.at(tree_[id].span);
-  std::visit([&](const auto& node) { lower(node, id); }, tree_[id].node);
+  build_.source_statement(tree_[id].span,
+                          [&] { std::visit([&](const auto& node) { lower(node, id); }, tree_[id].node); });
 }
 
 // The body of what runs apart from the trail around it.
-core::StmtId Lowerer::detached_body(syntax::BlockId id, bool may_throw) {
+core::StmtId Lowerer::detached_body(syntax::BlockId id, bool may_throw, const Builder::Body& prologue) {
   const Activation outer =
       std::exchange(activation_, {activation_.leave, false, may_throw && activation_.may_throw});
-  const core::StmtId lowered = body(id);
+  const core::StmtId lowered = build_.block([&] {
+    prologue();
+    statements(id);
+  });
   activation_ = outer;
   return lowered;
 }
@@ -101,10 +106,11 @@ void Lowerer::lower(const surface_stmt::Evaluate& node, StmtId id) {
     lua(node.value, {});
   } else if (tree_.is<syntax::expr::Invocation>(node.value)) {
     call(node.value);
-  } else if (const auto* text = tree_.as<syntax::expr::NativeText>(node.value)) {
-    build_.emit(stmt::Evaluate{build_.add(model_[node.value].type, expr::NativeText{spliced(text->text)})});
-  } else if (!lower_assertion(node.value)) {
-    build_.emit(stmt::Evaluate{expression(node.value)});
+  } else if (!lower_assertion(node.value) && !lower_assumption(node.value)) {
+    const bool is_c =
+        tree_.is<syntax::expr::NativeText>(node.value) || tree_.is<syntax::expr::NativeCall>(node.value);
+    const ExprId left = is_c ? native_call(node.value, false) : expression(node.value);
+    if (left) build_.emit(stmt::Evaluate{left}, tree_[id].span);
   }
 }
 
@@ -134,13 +140,18 @@ void Lowerer::lower(const surface_stmt::Escape& node, StmtId id) {
 }
 
 void Lowerer::arms(const surface_stmt::If& node, std::size_t first) {
-  if (first == node.arms.size()) return statements(node.otherwise);
   const ExprId condition = expression(node.arms[first].condition);
   const bool has_more = first + 1 < node.arms.size() || node.otherwise;
   build_.at(span_of(node.arms[first].condition));
   build_.when(
       condition, [&] { statements(node.arms[first].body); },
-      has_more ? Builder::Body([&] { arms(node, first + 1); }) : Builder::Body());
+      has_more ? Builder::Body([&] {
+        const bool is_arm = first + 1 < node.arms.size();
+        is_arm
+            ? build_.source_statement(span_of(node.arms[first + 1].condition), [&] { arms(node, first + 1); })
+            : statements(node.otherwise);
+      })
+               : Builder::Body());
 }
 
 void Lowerer::lower(const surface_stmt::If& node, StmtId) { arms(node, 0); }
@@ -426,8 +437,15 @@ void Lowerer::lower(const surface_stmt::Async& node, StmtId id) {
   if (node.kind == surface_stmt::Async::Kind::interrupt) {
     std::vector<ExprId> values;
     values.reserve(node.arguments.size());
-    for (const Syntax argument : node.arguments) values.push_back(expression(argument));
-    build_.emit(stmt::Interrupt{std::move(values), detached_body(node.body, false)});
+    unlinked([&] {
+      for (const Syntax argument : node.arguments) values.push_back(expression(argument));
+    });
+    std::string vector = syntax::print(tree_, node.arguments.front());
+    std::erase_if(vector, [](char c) { return static_cast<unsigned char>(c) <= ' '; });
+    const core::StmtId routine = detached_body(node.body, false, [&] {
+      if (links_) linker_->enter_interrupt(vector, span_of(node.arguments.front()));
+    });
+    build_.emit(stmt::Interrupt{std::move(values), routine, vector});
   } else if (node.kind == surface_stmt::Async::Kind::thread) {
     const VarId started =
         tree_[id].targets.empty() ? VarId{} : build_.temporary(of(Primitive::boolean), "started");

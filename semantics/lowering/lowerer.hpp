@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "semantics/lowering/builder.hpp"
+#include "semantics/lowering/linker.hpp"
 #include "semantics/lowering/lower.hpp"
 
 namespace ceu::lowering {
@@ -76,7 +77,7 @@ class Lowerer {
   core::StmtId body(syntax::BlockId id) {
     return build_.block([&] { statements(id); });
   }
-  core::StmtId detached_body(syntax::BlockId id, bool may_throw);
+  core::StmtId detached_body(syntax::BlockId id, bool may_throw, const Builder::Body& prologue = [] {});
   void statement(StmtId id);
   static void lower(const syntax::stmt::Nothing&, StmtId) {}
   static void lower(const syntax::stmt::DeclareNatives&, StmtId) {}
@@ -120,6 +121,18 @@ class Lowerer {
   void throw_record(ExprId exception, Span span);
   void catch_into(const syntax::stmt::Catch& node, std::size_t count, core::LabelId done);
   bool lower_assertion(Syntax call);
+
+  // Native code, and the primitives of an environment.
+  void find_native_places();
+  ExprId native_value(ExprId native, Syntax id);
+  ExprId native_call(Syntax id, bool wants_value);
+  ExprId native_element(ExprId array, ExprId index, Syntax id, bool past_end);
+  ExprId native_referent(Syntax pointer, Span span);
+  void assign_to(ExprId place, ExprId value);
+  void unlinked(const Builder::Body& body);
+  const syntax::expr::NativeCall* primitive(Syntax id, std::string_view name) const;
+  ExprId choice(Syntax id, TypeId wanted);
+  bool lower_assumption(Syntax id);
 
   // Loops.
   void forever(const Builder::Body& iteration);
@@ -193,6 +206,9 @@ class Lowerer {
   const typing::Model& model_;
   Options options_;
   Builder build_;
+  std::optional<Linker> linker_;
+  bool links_ = false;                        // There is a linker, and what is being lowered is evaluated.
+  std::unordered_set<Syntax> native_places_;  // Native expressions that are not read where they stand.
 
   std::unordered_map<EntityId, core::VarId> variables_;
   std::unordered_map<std::string, core::ExternalId> externals_;

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "semantics/machine/script.hpp"
 #include "semantics/machine/store.hpp"
 
 namespace ceu::machine {
@@ -22,26 +23,29 @@ struct Signal {
   friend bool operator==(const Signal&, const Signal&) = default;
 };
 
-// A forked trail, an armed finalizer or an open pool: one of the three is present.
+// A forked trail, an armed finalizer, an open pool or an interrupt routine: one of the four is present.
 struct Attachment {
   TrailId trail;
   core::StmtId finalizer;
   CellId pool;
+  core::StmtId interrupt;
 
   friend bool operator==(const Attachment&, const Attachment&) = default;
 };
 
 // A statement that a trail is in the middle of.
 struct Frame {
-  enum class Kind { block, loop, par, pause, call, spawn, instance, each, catcher, finalizer };
+  enum class Kind { block, loop, par, pause, call, spawn, instance, each, catcher, finalizer, routine };
   Kind kind;
   core::StmtId statement;
   CellId activation;  // Whose variables are in scope. A `call` or `instance` owns its own.
-  // The next statement of a block or branch of a par; an `each`'s cursor in its pool.
+  // The next statement of a block or branch of a par; an `each`'s cursor in its pool; how many more
+  // statements a thread's `routine` may begin.
   std::uint32_t next = 0;
   std::vector<Attachment> attachments;  // Of a block, oldest first; the branches of a par.
   Signal signal;       // The event of a `pause`; as `cell`, the pool or instance of the other kinds.
-  bool flag = false;   // A `pause` is paused; an `instance` was killed without a result.
+  bool flag = false;   // A `pause` is paused; an `instance` was killed without a result; a block's next
+                       // statement has been preempted already.
   bool dying = false;  // It has been aborted, and waits to be cleared.
 
   friend bool operator==(const Frame&, const Frame&) = default;
@@ -89,11 +93,23 @@ struct Task {
   friend bool operator==(const Task&, const Task&) = default;
 };
 
+// An interrupt routine that is attached, or a thread that has started.
+struct Routine {
+  core::StmtId statement;
+  TrailId trail;  // The block that it stands in.
+  std::uint32_t frame = 0;
+  TrailId thread;
+  friend bool operator==(const Routine&, const Routine&) = default;
+};
+
 struct Configuration {
   std::vector<Task> agenda;  // The last is being done. Empty, the program is idle.
   Slab<Trail> trails;
   std::map<CellId, Pool> pools;
   Store store;
+  std::vector<Routine> routines;  // Oldest first.
+  std::deque<run::Input> queue;   // What interrupt routines have emitted.
+  Script script;
   int level = 0;           // The number of `pop` tasks.
   std::size_t frames = 0;  // Of all trails.
 

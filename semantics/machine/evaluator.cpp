@@ -23,16 +23,31 @@ DataId root_of(const Program& program, DataId data) {
   return program[data].parent ? root_of(program, program[data].parent) : data;
 }
 
-// The first native name in an expression, to tell the user what stopped the machine.
-std::string native_name(const Program& program, ExprId id) {
+// To tell the user what stopped the machine.
+std::string first_native(const Program& program, ExprId id) {
   if (const auto* name = std::get_if<expr::NativeName>(&program[id].node)) return "_" + name->name;
   if (std::holds_alternative<expr::NativeText>(program[id].node)) return "{...}";
   std::string found;
   for_each_operand(program[id], [&](ExprId operand) {
-    if (found.empty()) found = native_name(program, operand);
+    if (found.empty()) found = first_native(program, operand);
   });
   return found;
 }
+
+// A check has passed on one value of a native name, and the operation has got another.
+[[noreturn]] void changed_since_check() {
+  throw Unsupported{"a native value that changes between its check and its use"};
+}
+
+std::int64_t checked(BinaryOp op, IntegerFormat format, std::int64_t left, std::int64_t right) {
+  const bool divides = op == BinaryOp::divide || op == BinaryOp::remainder;
+  const bool shifts = op == BinaryOp::shift_left || op == BinaryOp::shift_right;
+  if ((divides && right == 0) || (shifts && (right < 0 || right >= format.bits))) changed_since_check();
+  return compute(op, format, left, right);
+}
+
+// The type in which the machine computes with values whose C type it does not know.
+const TypeId widest = Types::of(Primitive::s64);
 
 }  // namespace
 
@@ -40,7 +55,11 @@ Value real_value(double real) { return {std::bit_cast<std::int64_t>(real)}; }
 
 double real_of(const Value& value) { return std::bit_cast<double>(value.word); }
 
-Layout::Layout(const Program& program) : sizes(program.codes.size()), instances(program.codes.size()) {
+Layout::Layout(const Program& program)
+    : sizes(program.codes.size()), instances(program.codes.size()), is_atomic(program.stmts.size()) {
+  for (const Stmt& statement : program.stmts) {
+    if (const auto* atomic = std::get_if<stmt::Atomic>(&statement.node)) is_atomic[atomic->body.index] = true;
+  }
   for (const TypeId type : program.types.ids()) {
     if (const auto* instance = program.types.as<type::Instance>(type)) instances[instance->code.index] = type;
   }
@@ -55,7 +74,7 @@ FramePosition enclosing(const Configuration& configuration, FramePosition positi
 }
 
 void Evaluator::unsupported(ExprId id) const {
-  const std::string name = native_name(program_, id);
+  const std::string name = first_native(program_, id);
   throw Unsupported{name.empty() ? fmt::format("the C value `{}`", to_string(program_, id))
                                  : fmt::format("the native `{}`", name)};
 }
@@ -117,6 +136,7 @@ CellId Evaluator::place(ExprId id) {
     unsupported(id);
   const CellId vector = place(element->vector);
   const auto index = static_cast<std::size_t>(number(element->index));
+  if (index >= store_[vector].elements().size()) changed_since_check();
   return store_[vector].elements()[index];
 }
 
@@ -150,11 +170,11 @@ bool Evaluator::has_room(CellId pool) const {
 
 FramePosition Evaluator::catcher(ExprId exception) {
   const DataId hierarchy = root_of(program_, program_.types.as<type::Record>(program_[exception].type)->data);
-  const std::int64_t tag = number(exception);
+  const std::int64_t tag = is_place(program_[exception]) ? store_[place(exception)].word : number(exception);
   FramePosition at{trail_, static_cast<std::uint32_t>(configuration_.trails[trail_].frames.size() - 1)};
   for (; at.trail; at = enclosing(configuration_, at)) {
     const Frame& frame = configuration_.trails[at.trail].frames[at.index];
-    if (frame.kind == Frame::Kind::finalizer) break;
+    if (frame.kind == Frame::Kind::finalizer || frame.kind == Frame::Kind::routine) break;
     if (frame.kind != Frame::Kind::catcher) continue;
     const DataId caught = std::get<stmt::Catch>(program_[frame.statement].node).data;
     if (root_of(program_, caught) == hierarchy && tag >= program_[caught].tag &&
@@ -198,10 +218,57 @@ run::Datum Evaluator::datum(const Value& value, TypeId type) const {
   return types.as<type::Record>(type) != nullptr ? "<data>" : "<native>";
 }
 
+bool Evaluator::is_untyped(TypeId type) const {
+  const auto* native = Types::is_scalar(type) ? nullptr : program_.types.as<type::Native>(type);
+  return native != nullptr && native->name.empty();
+}
+
+bool Evaluator::write_arguments(ExprId call) {
+  const std::vector<ExprId>& arguments = std::get<expr::NativeCall>(program_[call].node).arguments;
+  bool wrote = false;
+  for (std::size_t i = 0; i < arguments.size(); ++i) {
+    if (program_.types.as<type::Pointer>(program_[arguments[i]].type) == nullptr ||
+        !first_native(program_, arguments[i]).empty())
+      continue;
+    const Reference pointer = value(arguments[i]).reference;
+    if (!pointer.cell || !store_.is_live(pointer)) continue;
+    for (const CellId cell : store_.numbers_from(pointer.cell)) {
+      const std::optional<Value> written = natives_.written(call, i, store_[cell].type);
+      if (!written) break;
+      store_.write(cell, store_[cell].type, *written);
+      wrote = true;
+    }
+  }
+  return wrote;
+}
+
+// The value of an expression whose type only C knows, as a scalar.
+Value Evaluator::native(ExprId id, TypeId type) {
+  Value result = natives_.value(id, type);
+  const auto* call = std::get_if<expr::NativeCall>(&program_[id].node);
+  if (call != nullptr && !call->pure) write_arguments(id);
+  return result;
+}
+
+Value Evaluator::native_operation(const expr::Binary& node) {
+  for (const ExprId side : {node.left, node.right}) {
+    if (!is_untyped(program_[side].type) &&
+        (!Types::is_scalar(program_[side].type) || Types::is_real(program_[side].type)))
+      unsupported(program_.types.as<type::Native>(program_[node.left].type) != nullptr ? node.left
+                                                                                       : node.right);
+  }
+  const std::int64_t left = number(node.left);
+  return {checked(node.op, format_of(program_.types, widest), left, number(node.right))};
+}
+
 Value Evaluator::convert(ExprId operand, TypeId to) {
   const Types& types = program_.types;
-  const TypeId from = program_[operand].type;
+  TypeId from = program_[operand].type;
+  if (is_untyped(from) && Types::is_scalar(to) && !native_name(program_, operand).empty())
+    return native(operand, to);
+  if (is_untyped(from) && (Types::is_scalar(to) || types.as<type::Pointer>(to) != nullptr)) from = widest;
   Value given = value(operand);
+  if (is_untyped(to) && Types::is_integer(from)) return given;
   if (types.as<type::Native>(from) != nullptr || types.as<type::Native>(to) != nullptr) {
     throw Unsupported{fmt::format("a value of the native type `{}`",
                                   to_string(program_, Types::is_scalar(to) ? from : to))};
@@ -227,6 +294,7 @@ Value Evaluator::evaluate(const expr::Unary& node, TypeId type) {
   switch (node.op) {
     case UnaryOp::negate:
     case UnaryOp::complement: {
+      if (is_untyped(program_[node.operand].type)) type = widest;
       if (!Types::is_scalar(type)) unsupported(node.operand);
       if (Types::is_real(type)) return real_value(-real_of(value(node.operand)));
       const bool negates = node.op == UnaryOp::negate;
@@ -265,7 +333,7 @@ Value Evaluator::evaluate(const expr::Binary& node) {
   for (const ExprId side : {node.left, node.right}) {
     if (!Types::is_scalar(program_[side].type) &&
         program_.types.as<type::Native>(program_[side].type) != nullptr)
-      unsupported(side);
+      return native_operation(node);
   }
   const Value left = value(node.left);
   const Value right = value(node.right);
@@ -273,10 +341,14 @@ Value Evaluator::evaluate(const expr::Binary& node) {
     const auto position = [](const Reference& pointer) {
       return Reference{pointer.cell, {}, pointer.past, pointer.text};
     };
+    if (left.reference.text && right.reference.text && left.reference.text != right.reference.text)
+      throw Unsupported{"a comparison of the addresses of two string literals"};
+    if (store_.may_share_address(left.reference, right.reference))
+      throw Unsupported{"a comparison of two addresses that only C's layout tells apart"};
     return truth((position(left.reference) == position(right.reference)) == (node.op == BinaryOp::equal));
   }
   if (!Types::is_real(type))
-    return {compute(node.op, format_of(program_.types, type), left.word, right.word)};
+    return {checked(node.op, format_of(program_.types, type), left.word, right.word)};
   const double result = compute(node.op, program_.types.bits(type), real_of(left), real_of(right));
   return is_comparison(node.op) ? truth(result != 0) : real_value(result);
 }
@@ -284,7 +356,10 @@ Value Evaluator::evaluate(const expr::Binary& node) {
 Value Evaluator::value(ExprId id) {
   const TypeId type = program_[id].type;
   const auto read = [&] { return store_.read(place(id), type); };
-  const auto native = [&]() -> Value { unsupported(id); };
+  const auto from_moves = [&] {
+    if (!is_untyped(type)) unsupported(id);
+    return native(id, widest);
+  };
   return match(
       program_[id].node, [](const expr::Integer& e) { return Value{e.value}; },
       [](const expr::Real& e) { return real_value(e.value); },
@@ -303,10 +378,12 @@ Value Evaluator::value(ExprId id) {
             wraps(e.op, format_of(program_.types, program_[e.left].type), number(e.left), number(e.right)));
       },
       [&](const expr::Select& e) { return value(number(e.condition) != 0 ? e.then : e.otherwise); },
-      [&](const expr::SizeOf&) { return native(); }, [&](const expr::NativeName&) { return native(); },
-      [&](const expr::NativeText&) { return native(); }, [&](const expr::NativeField&) { return native(); },
-      [&](const expr::NativeElement&) { return native(); },
-      [&](const expr::NativeCall&) { return native(); });
+      [&](const expr::SizeOf&) { return from_moves(); },
+      [&](const expr::NativeName&) { return from_moves(); },
+      [&](const expr::NativeText&) { return from_moves(); },
+      [&](const expr::NativeField&) { return from_moves(); },
+      [&](const expr::NativeElement&) { return from_moves(); },
+      [&](const expr::NativeCall&) { return from_moves(); });
 }
 
 std::vector<Value> Evaluator::values(const std::vector<ExprId>& ids) {

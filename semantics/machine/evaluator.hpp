@@ -5,14 +5,10 @@
 #include <vector>
 
 #include "semantics/machine/configuration.hpp"
+#include "semantics/machine/natives.hpp"
 #include "semantics/run/events.hpp"
 
 namespace ceu::machine {
-
-// Thrown where only C could tell what happens.
-struct Unsupported {
-  std::string what;
-};
 
 // Where each variable stands among those of its code.
 struct Layout {
@@ -21,6 +17,7 @@ struct Layout {
   std::vector<std::uint32_t> slots;     // By variable.
   std::vector<std::uint32_t> sizes;     // By code.
   std::vector<core::TypeId> instances;  // By code.
+  std::vector<bool> is_atomic;          // By statement: it is the body of an `Atomic`.
 };
 
 struct FramePosition {
@@ -33,11 +30,13 @@ FramePosition enclosing(const Configuration& configuration, FramePosition positi
 
 class Evaluator {
  public:
-  Evaluator(const core::Program& program, const Layout& layout, Configuration& configuration, TrailId trail)
+  Evaluator(const core::Program& program, const Layout& layout, Configuration& configuration,
+            Natives& natives, TrailId trail)
       : program_(program),
         layout_(layout),
         configuration_(configuration),
         store_(configuration.store),
+        natives_(natives),
         trail_(trail),
         activation_(configuration.trails[trail].frames.back().activation) {}
 
@@ -51,6 +50,8 @@ class Evaluator {
   std::string text(const Reference& pointer) const;
   run::Datum datum(const Value& value, core::TypeId type) const;
   bool has_room(CellId pool) const;
+  // Makes the writes that the moves state for a native call, and tells whether there were any.
+  bool write_arguments(core::ExprId call);
   // The `Catch` that a throw of the record would reach.
   FramePosition catcher(core::ExprId exception);
 
@@ -58,6 +59,9 @@ class Evaluator {
   Value evaluate(const core::expr::Unary& node, core::TypeId type);
   Value evaluate(const core::expr::Binary& node);
   Value convert(core::ExprId operand, core::TypeId to);
+  Value native(core::ExprId id, core::TypeId type);
+  Value native_operation(const core::expr::Binary& node);
+  bool is_untyped(core::TypeId type) const;
   Reference address(core::ExprId operand, core::TypeId type);
   CellId referent(core::ExprId reference, core::TypeId type);
   CellId enclosing_activation(core::CodeId code) const;
@@ -68,6 +72,7 @@ class Evaluator {
   const Layout& layout_;
   Configuration& configuration_;
   Store& store_;
+  Natives& natives_;
   TrailId trail_;
   CellId activation_;
 };

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "semantics/machine/accesses.hpp"
 #include "semantics/machine/watchdog.hpp"
+#include "semantics/support/match.hpp"
 
 namespace ceu::machine {
 
@@ -15,7 +17,14 @@ struct Machine::State {
   Configuration configuration;
   History history;
   bool repeated = false;
+  bool disallowed = false;
   bool stalled = false;  // The last turn woke nothing: all that wait for one are paused.
+
+  void stop(std::string reason) {
+    history.report.verdict = run::Verdict::unsupported;
+    history.report.reason = std::move(reason);
+    if (history.last_statement) history.report.reason_span = (*program)[history.last_statement].span;
+  }
 
   // Starts a reaction and steps it to its end.
   void react(const std::function<void(Stepper&)>& start) {
@@ -26,7 +35,9 @@ struct Machine::State {
     try {
       start(stepper);
       stalled = history.last_rule == Rule::turn && configuration.agenda.size() == 1;
-      while (!configuration.agenda.empty() && report.verdict == run::Verdict::idle) {
+      while (!(configuration.agenda.empty() && configuration.queue.empty()) &&
+             report.verdict == run::Verdict::idle) {
+        if (configuration.agenda.empty()) stepper.dequeue();
         const std::int64_t time_left = configuration.agenda.front().microseconds;
         stepper.step();
         if (options.on_deadline && history.last_rule == Rule::expire &&
@@ -41,9 +52,12 @@ struct Machine::State {
         }
       }
     } catch (const Unsupported& unsupported) {
-      report.verdict = run::Verdict::unsupported;
-      report.reason = fmt::format("the machine cannot run {}; `--engine c` can", unsupported.what);
-      if (history.last_statement) report.reason_span = (*program)[history.last_statement].span;
+      stop(fmt::format(
+          "the machine cannot run {}; `--engine c` can{}", unsupported.what,
+          unsupported.move.empty() ? "" : fmt::format(", or the events can say `{}`", unsupported.move)));
+    } catch (const Disallowed& refusal) {
+      disallowed = true;
+      stop(refusal.reason);
     }
     repeated = watchdog->repeated();
   }
@@ -51,7 +65,9 @@ struct Machine::State {
 
 Machine::Machine(const core::Program& program, Options options)
     : state_(std::make_unique<State>(State{
-          &program, std::make_shared<Layout>(program), std::move(options), {.store = Store(program)}})) {}
+          &program, std::make_shared<Layout>(program), std::move(options), {.store = Store(program)}})) {
+  state_->configuration.script.skips_native = state_->options.skip_native_statements;
+}
 
 Machine::Machine(const Machine& other) : state_(std::make_unique<State>(*other.state_)) {}
 
@@ -74,7 +90,42 @@ void Machine::async_turn() {
   state_->react([](Stepper& stepper) { stepper.turn(); });
 }
 
+void Machine::play(const run::Move& move) {
+  Script& script = state_->configuration.script;
+  match(
+      move, [&](const run::Input& input) { react(input); },
+      [&](const run::move::Values& stated) {
+        std::ranges::copy(stated.values, std::back_inserter(script.values[stated.native].pending));
+      },
+      [&](const run::move::Routine& routine) {
+        if (routine.at) return script.preemptions.push_back(routine);
+        state_->react([&](Stepper& stepper) { stepper.run_between_reactions(routine); });
+      },
+      [&](run::move::Turn turn) {
+        state_->history.input = turn.number;
+        async_turn();
+      },
+      [&](run::move::Mode mode) {
+        (mode == run::move::Mode::skip_native ? script.skips_native : script.has_manual_turns) = true;
+      });
+}
+
+void Machine::play_all(std::span<const run::Move> moves) {
+  const auto boot_once = [&] {
+    if (state_->configuration.store.used() > 0) return;
+    boot();
+    finish_asyncs();
+  };
+  for (const run::Move& move : moves) {
+    if (starts_reaction(move)) boot_once();
+    play(move);
+    if (starts_reaction(move)) finish_asyncs();
+  }
+  boot_once();
+}
+
 void Machine::finish_asyncs() {
+  if (state_->configuration.script.has_manual_turns) return;
   for (std::int64_t turns = 0; turns < run::max_async_turns && async_pending(); ++turns) async_turn();
 }
 
@@ -89,12 +140,21 @@ const run::Report& Machine::report() const { return state_->history.report; }
 
 const Configuration& Machine::configuration() const { return state_->configuration; }
 
+std::vector<Access> Machine::accesses(const Step& step) const {
+  Configuration scratch = state_->configuration;
+  const Options silent;
+  Natives natives(*state_->program, silent, scratch.script, step.statement);
+  Evaluator evaluator(*state_->program, *state_->layout, scratch, natives, scratch.agenda.back().trail);
+  return accesses_of(*state_->program, step.statement, evaluator);
+}
+
 void Machine::clear_outputs() {
   state_->history.report.outputs.clear();
   state_->history.report.printed.clear();
 }
 
 bool Machine::repeated() const { return state_->repeated; }
+bool Machine::is_disallowed() const { return state_->disallowed; }
 
 std::map<core::VarId, std::size_t> Machine::sizes() const {
   const Configuration& configuration = state_->configuration;

@@ -11,10 +11,12 @@
 
 #include "semantics/core/program.hpp"
 #include "semantics/machine/rule.hpp"
+#include "semantics/machine/script.hpp"
 #include "semantics/run/report.hpp"
 
 namespace ceu::machine {
 
+struct Access;
 struct Configuration;
 
 struct Step {
@@ -34,6 +36,13 @@ struct Options {
   // Called when time has passed up to a deadline. With it, the limits count from each such instant, and it
   // may clear the outputs. Without it they bound all that one input does.
   std::function<void()> on_deadline;
+  // Called as the machine takes one native value, and as a routine preempts a reaction.
+  std::function<void(const run::Move&)> on_move;
+
+  // By these a search makes moves as it goes. The first is asked when no stated value is pending. The second
+  // is asked before each statement that one of the routines could preempt.
+  std::function<std::optional<run::Datum>(const Request&)> pick_value;
+  std::function<core::StmtId(Span statement, std::span<const core::StmtId> routines)> pick_routine;
 };
 
 // A copy is independent of the original, so a search can branch from any state.
@@ -49,17 +58,25 @@ class Machine {
   void boot();
   void react(const run::Input& input);
   void async_turn();
-  // Gives turns as `run::max_async_turns` says.
+  // A move that starts no reaction may come before the boot.
+  void play(const run::Move& move);
+  // As `run` does: it boots before the first reaction, or else at the end, and gives turns after each.
+  void play_all(std::span<const run::Move> moves);
+  // Gives turns as `run::max_async_turns` says, unless they are manual.
   void finish_asyncs();
 
   bool async_pending() const;
   const run::Report& report() const;
   const Configuration& configuration() const;  // `on_step` may look at it too.
+  // For `on_step`: what the step's statement reads and writes.
+  std::vector<Access> accesses(const Step& step) const;
   // Forgets the outputs so far, so that a long run takes constant memory.
   void clear_outputs();
 
   // Whether an `endless-reaction` was seen to repeat a configuration, rather than to reach the step limit.
   bool repeated() const;
+  // Whether the run is `unsupported` because the environment's contracts do not allow its moves.
+  bool is_disallowed() const;
   // The present and the greatest size of any vector or pool in each variable that holds one.
   std::map<core::VarId, std::size_t> sizes() const;
   const std::map<core::VarId, std::size_t>& peak_sizes() const;

@@ -59,7 +59,18 @@ namespace ceu::machine {
   X(catch_leave, "catch-leave")     \
   X(throw_, "throw")                \
   X(atomic, "atomic")               \
-  X(native, "native")
+  X(native, "native")               \
+  X(choose, "choose")               \
+  X(assume, "assume")               \
+  X(attach, "attach")               \
+  X(interrupt, "interrupt")         \
+  X(interrupt_end, "interrupt-end") \
+  X(enqueue, "enqueue")             \
+  X(dequeue, "dequeue")             \
+  X(thread_start, "thread-start")   \
+  X(thread_run, "thread-run")       \
+  X(thread_pause, "thread-pause")   \
+  X(thread_end, "thread-end")
 
 enum class Rule {
 #define CEU_RULE(identifier, name) identifier,

@@ -35,12 +35,15 @@ struct Visit {
 
 void Stepper::input(const run::Input& input) {
   history_.input = input.number;
+  apply(input.event ? Rule::input : Rule::time);
+  present(input);
+}
+
+void Stepper::present(const run::Input& input) {
   if (!input.event) {
-    apply(Rule::time);
     config_.agenda.push_back({Task::Kind::elapse, {}, input.microseconds});
     return;
   }
-  apply(Rule::input);
   Broadcast occurrence{{Signal::Kind::input, input.event}};
   for (std::size_t i = 0; i < input.values.size(); ++i) {
     occurrence.payload.push_back(
@@ -164,11 +167,13 @@ void Stepper::execute(const stmt::Emit& node, StmtId id) {
 }
 
 void Stepper::execute(const stmt::EmitInput& node, StmtId id) {
+  if (is_in_interrupt()) return enqueue(id, node.input, node.arguments);
   apply(Rule::emit_input, id);
   broadcast({{Signal::Kind::input, node.input}, evaluator().values(node.arguments)});
 }
 
 void Stepper::execute(const stmt::EmitTime& node, StmtId id) {
+  if (is_in_interrupt()) return enqueue(id, {}, {node.duration});
   apply(Rule::emit_time, id);
   config_.agenda.push_back({Task::Kind::elapse, {}, evaluator().number(node.duration), true});
 }

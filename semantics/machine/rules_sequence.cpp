@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "semantics/machine/printf.hpp"
 #include "semantics/machine/stepper.hpp"
 #include "semantics/source/limit.hpp"
 
@@ -46,10 +45,13 @@ void Stepper::resume(Frame& frame) {
     case Frame::Kind::block: {
       const std::vector<StmtId>& body = node<stmt::Block>(frame.statement).body;
       if (frame.next == body.size()) return leave_block();
+      if (!config_.routines.empty() && is_preempted(body[frame.next])) return;
+      if (history_.last_rule != Rule::check_pass) natives_.forget_reads();
       const StmtId id = history_.last_statement = body[frame.next++];
       return std::visit([&](const auto& statement) { execute(statement, id); }, program_[id].node);
     }
     case Frame::Kind::loop:
+      if (!config_.routines.empty() && pauses_thread(frame.statement)) return;
       apply(Rule::loop_again, frame.statement);
       return enter(current(), node<stmt::Loop>(frame.statement).body, frame.activation);
     case Frame::Kind::par: return next_branch();
@@ -57,6 +59,7 @@ void Stepper::resume(Frame& frame) {
     case Frame::Kind::spawn: return finish_spawn();
     case Frame::Kind::instance: return end_instance();
     case Frame::Kind::each: return next_instance();
+    case Frame::Kind::routine: return end_routine();
     case Frame::Kind::pause: apply(Rule::pause_leave, frame.statement); break;
     case Frame::Kind::catcher: apply(Rule::catch_leave, frame.statement); break;
     case Frame::Kind::finalizer: apply(Rule::finalize_done, frame.statement); break;
@@ -161,6 +164,7 @@ void Stepper::execute(const stmt::Check& node, StmtId id) {
 }
 
 void Stepper::execute(const stmt::Assign& node, StmtId id) {
+  if (writes_only_c(node)) return execute(stmt::Evaluate{node.place}, id);
   apply(Rule::assign, id);
   Evaluator evaluate = evaluator();
   const Value value = evaluate.value(node.value);
@@ -197,60 +201,9 @@ void Stepper::execute(const stmt::Append& node, StmtId id) {
 
 void Stepper::execute(const stmt::Shrink& node, StmtId id) {
   apply(Rule::shrink, id);
-  store_.shrink(evaluator().place(node.vector), static_cast<std::size_t>(evaluator().number(node.length)));
-}
-
-// Nothing else runs at the same time as the machine's one trail.
-void Stepper::execute(const stmt::Atomic& node, StmtId id) {
-  apply(Rule::atomic, id);
-  enter(current(), node.body, top().activation);
-}
-
-void Stepper::execute(const stmt::Evaluate& node, StmtId id) {
-  apply(Rule::native, id);
-  const auto* call = std::get_if<expr::NativeCall>(&program_[node.expression].node);
-  const auto* callee =
-      call != nullptr ? std::get_if<expr::NativeName>(&program_[call->callee].node) : nullptr;
-  try {
-    if (callee != nullptr && callee->name == "printf") {
-      Evaluator evaluate = evaluator();
-      history_.report.printed += format_printf(program_, evaluate, call->arguments);
-    } else {
-      evaluator().value(node.expression);
-    }
-  } catch (const Unsupported&) {
-    if (!options_.skip_native_statements) throw;
-  }
-}
-
-void Stepper::execute(const stmt::LuaState& node, StmtId id) {
-  apply(Rule::native, id);
-  enter(current(), node.body, top().activation);
-}
-
-void Stepper::execute(const stmt::Lua& node, StmtId id) {
-  apply(Rule::native, id);
-  if (node.result || !options_.skip_native_statements) throw Unsupported{"Lua"};
-}
-
-void Stepper::execute(const stmt::Choose& node, StmtId id) {
-  apply(Rule::native, id);
-  throw Unsupported{fmt::format("the native `{}`", node.native)};
-}
-
-void Stepper::execute(const stmt::Assume& node, StmtId id) {
-  apply(Rule::native, id);
-  if (evaluator().number(node.condition) == 0) throw Unsupported{"past a false assumption"};
-}
-
-void Stepper::execute(const stmt::Thread&, StmtId id) {
-  apply(Rule::native, id);
-  throw Unsupported{"a thread"};
-}
-
-void Stepper::execute(const stmt::Interrupt&, StmtId id) {
-  apply(Rule::native, id);
-  if (!options_.skip_native_statements) throw Unsupported{"an interrupt routine"};
+  const CellId vector = evaluator().place(node.vector);
+  store_.shrink(vector, std::min(static_cast<std::size_t>(evaluator().number(node.length)),
+                                 store_[vector].elements().size()));
 }
 
 }  // namespace ceu::machine

@@ -41,6 +41,7 @@ TrailId Stepper::new_trail(FramePosition parent) {
 // Takes a trail that has ended, or been cleared, out of the tree.
 void Stepper::remove_trail(TrailId id) {
   unschedule(id);
+  std::erase_if(config_.routines, [&](const Routine& routine) { return routine.thread == id; });
   if (trail(id).frames.empty()) {
     std::vector<Attachment>& siblings = trail(trail(id).parent).frames[trail(id).parent_frame].attachments;
     siblings.erase(std::find(siblings.rbegin(), siblings.rend(), Attachment{id}).base() - 1);
@@ -147,6 +148,9 @@ void Stepper::clear() {
     }
     if (last.trail) {
       id = last.trail;
+    } else if (last.interrupt) {
+      std::erase(config_.routines, Routine{last.interrupt, id, innermost(config_, id).index});
+      frame.attachments.pop_back();
     } else if (const std::vector<TrailId>& instances = config_.pools.at(last.pool).instances;
                !instances.empty()) {
       id = instances.front();

@@ -27,12 +27,15 @@ class Stepper {
         options_(options),
         config_(configuration),
         store_(configuration.store),
-        history_(history) {}
+        history_(history),
+        natives_(program, options, configuration.script, history.last_statement) {}
 
   // The environment's rules, which start a reaction in an idle configuration.
   void boot();
   void input(const run::Input& input);
   void turn();
+  void run_between_reactions(const run::move::Routine& move);
+  void dequeue();
 
   // Applies the one rule that fits the top of the agenda.
   void step();
@@ -48,7 +51,7 @@ class Stepper {
   TrailId current() const { return config_.agenda.back().trail; }
   Trail& trail(TrailId id) { return config_.trails[id]; }
   Frame& top() { return trail(current()).frames.back(); }
-  Evaluator evaluator() { return {program_, layout_, config_, current()}; }
+  Evaluator evaluator() { return {program_, layout_, config_, natives_, current()}; }
   template <class Alternative>
   const Alternative& node(StmtId id) const {
     return std::get<Alternative>(program_[id].node);
@@ -75,6 +78,19 @@ class Stepper {
   void execute(const core::stmt::SetCapacity& node, StmtId id);
   void execute(const core::stmt::Append& node, StmtId id);
   void execute(const core::stmt::Shrink& node, StmtId id);
+
+  // C, contracts, interrupts and threads: rules_environment.cpp.
+  bool writes_only_c(const core::stmt::Assign& node) const;
+  bool is_in_interrupt();
+  bool is_atomic(TrailId id);
+  bool can_be_preempted();
+  const Routine* find_routine(const run::move::Routine& move) const;
+  TrailId start_routine(const Routine& routine, StmtId body);
+  void run_routine(const Routine& routine, int statements);
+  bool is_preempted(StmtId next);
+  bool pauses_thread(StmtId next);
+  void end_routine();
+  void enqueue(StmtId id, core::ExternalId input, const std::vector<core::ExprId>& operands);
   void execute(const core::stmt::Atomic& node, StmtId id);
   void execute(const core::stmt::Evaluate& node, StmtId id);
   void execute(const core::stmt::Lua& node, StmtId id);
@@ -106,6 +122,7 @@ class Stepper {
   std::vector<TrailId> listeners(const Broadcast& broadcast);
   void mark(const std::vector<TrailId>& woken, const std::vector<Value>& payload);
   void broadcast(const Broadcast& broadcast) { mark(listeners(broadcast), broadcast.payload); }
+  void present(const run::Input& input);
   void pass_time();
   void execute(const core::stmt::Await& node, StmtId id);
   void execute(const core::stmt::Emit& node, StmtId id);
@@ -133,6 +150,7 @@ class Stepper {
   Configuration& config_;
   Store& store_;
   History& history_;
+  Natives natives_;
 };
 
 }  // namespace ceu::machine

@@ -144,6 +144,39 @@ bool Store::is_live(const Reference& reference) const {
          (!reference.buffer || cells_[reference.buffer].live);
 }
 
+bool Store::may_share_address(const Reference& left, const Reference& right) const {
+  if (!left.cell || !right.cell || (left.cell == right.cell && left.past == right.past)) return false;
+  const auto lies_in = [&](CellId part, CellId whole) {
+    while (part && part != whole) part = cells_[part].parent;
+    return part == whole;
+  };
+  const auto is_free_space_of = [&](const Reference& end, const Reference& other) {
+    return end.past != 0 &&
+           (other.cell == end.cell ? other.past != 0 : cells_[other.cell].parent == end.cell);
+  };
+  if (is_free_space_of(left, right) || is_free_space_of(right, left)) return false;
+  return !is_live(left) || !is_live(right) || lies_in(left.cell, right.cell) ||
+         lies_in(right.cell, left.cell);
+}
+
+std::vector<CellId> Store::numbers_from(CellId id) const {
+  std::vector<CellId> pending{id};
+  if (const CellId whole = cells_[id].parent;
+      whole && program_->types.as<type::Vector>(cells_[whole].type) != nullptr) {
+    const std::span<const CellId> elements = cells_[whole].elements();
+    pending.assign(elements.rbegin(), std::ranges::find(elements.rbegin(), elements.rend(), id) + 1);
+  }
+  std::vector<CellId> numbers;
+  while (!pending.empty()) {
+    const Cell& cell = cells_[pending.back()];
+    if (Types::is_scalar(cell.type)) numbers.push_back(pending.back());
+    pending.pop_back();
+    if (program_->types.as<type::Record>(cell.type) != nullptr)
+      pending.insert(pending.end(), cell.parts.rbegin(), cell.parts.rend());
+  }
+  return numbers;
+}
+
 void Store::move_elements(CellId vector) {
   if (const CellId buffer = std::exchange(cells_[vector].buffer, {})) end(buffer);
 }

@@ -70,6 +70,12 @@ class Store {
   Reference pointer_to(CellId id);
   bool is_live(const Reference& reference) const;
 
+  // Whether two pointers to different cells could be equal in C: one of them has ended, points past a
+  // vector's length, or leads to a part of the other.
+  bool may_share_address(const Reference& left, const Reference& right) const;
+  // The scalars that C reaches from a pointer to the cell: its own, and those of the elements after it.
+  std::vector<CellId> numbers_from(CellId id) const;
+
   void append(CellId vector, const Value& element);
   void shrink(CellId vector, std::size_t length);
   // Whether `shrink` would end something that a plain alias names.

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "semantics/core/arithmetic.hpp"
 #include "semantics/core/print.hpp"
+#include "semantics/run/line.hpp"
 #include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
@@ -21,18 +21,9 @@ using namespace core;
 // A line of time is cut into steps; this keeps their number in hand.
 constexpr std::uint64_t longest_time = std::uint64_t{10'000} * 3'600'000'000;
 
-template <class Number, class... Base>
-std::optional<Number> whole(std::string_view text, Base... base) {
-  Number number{};
-  const char* const begin = text.data();
-  const auto [end, error] = std::from_chars(begin, begin + text.size(), number, base...);
-  return error == std::errc() && end == begin + text.size() ? std::optional(number) : std::nullopt;
-}
-
 class LineReader {
  public:
-  LineReader(const Program& program, const std::string& file, int number, std::string_view line)
-      : program_(program), file_(file), number_(number), line_(line) {}
+  LineReader(const Program& program, const Line& line) : program_(program), line_(line) {}
 
   void read(std::string_view text, int position, std::vector<Input>& inputs) const {
     if (text[0] == '(' || (text[0] >= '0' && text[0] <= '9')) {
@@ -52,7 +43,8 @@ class LineReader {
     const External& external = program_[input.event];
     if (!list.empty() && (!list.starts_with('(') || !list.ends_with(')')))
       fail(list, fmt::format("expected {} and then the end of the line", form_of(external)));
-    const std::vector<std::string_view> given = arguments(list);
+    const std::vector<std::string_view> given =
+        items_of(list.empty() ? list : list.substr(1, list.size() - 2));
     if (given.size() != external.payload.size()) {
       fail(text, fmt::format("`{}` carries {}, not {}; write it as {}", name,
                              counted(external.payload.size(), "value"), given.size(), form_of(external)));
@@ -63,10 +55,7 @@ class LineReader {
   }
 
  private:
-  [[noreturn]] void fail(std::string_view at, const std::string& message) const {
-    throw UserError(fmt::format("{}:{}:{}: {}", file_, number_,
-                                count_characters(line_.substr(0, at.data() - line_.data())) + 1, message));
-  }
+  [[noreturn]] void fail(std::string_view at, const std::string& message) const { line_.fail(at, message); }
 
   // "`MOVE(int, bool)`"
   std::string form_of(const External& input) const {
@@ -106,17 +95,6 @@ class LineReader {
       help = names.empty() ? "it declares none" : fmt::format("it has {}", fmt::join(names, ", "));
     }
     fail(name, fmt::format("the program has no input {}; {}", quoted_text(name), help));
-  }
-
-  std::vector<std::string_view> arguments(std::string_view list) const {
-    std::vector<std::string_view> items;
-    if (list.empty()) return items;
-    for (list = trim(list.substr(1, list.size() - 2)); !list.empty();) {
-      const std::size_t comma = std::min(list.find(','), list.size());
-      items.push_back(trim(list.substr(0, comma)));
-      list = trim(list.substr(std::min(comma + 1, list.size())));
-    }
-    return items;
   }
 
   Datum integer(std::string_view text, TypeId type) const {
@@ -161,9 +139,7 @@ class LineReader {
   }
 
   const Program& program_;
-  const std::string& file_;
-  int number_;
-  std::string_view line_;
+  const Line& line_;
 };
 
 }  // namespace
@@ -177,17 +153,38 @@ std::string to_string(const Datum& datum) {
       [](double real) { return real_literal(real); }, [](const std::string& text) { return text; });
 }
 
-void EventsReader::read(std::string_view line, std::vector<Input>& inputs) {
-  ++line_number_;
-  std::string_view content = trim(line.substr(0, line.find("//")));
-  if (content.ends_with(';')) content = trim(content.substr(0, content.size() - 1));
-  if (!content.empty()) LineReader(program_, file_, line_number_, line).read(content, ++position_, inputs);
+std::string_view Line::content() const {
+  const std::string_view bare = trim(text.substr(0, text.find("//")));
+  return bare.ends_with(';') ? trim(bare.substr(0, bare.size() - 1)) : bare;
+}
+
+void Line::fail(std::string_view at, const std::string& message) const {
+  throw UserError(fmt::format("{}:{}:{}: {}", file, number,
+                              count_characters(text.substr(0, at.data() - text.data())) + 1, message));
+}
+
+void read_input(const Program& program, const Line& line, int position, std::vector<Input>& inputs) {
+  LineReader(program, line).read(line.content(), position, inputs);
+}
+
+std::vector<std::string_view> items_of(std::string_view list) {
+  std::vector<std::string_view> items;
+  for (list = trim(list); !list.empty();) {
+    const std::size_t comma = std::min(list.find(','), list.size());
+    items.push_back(trim(list.substr(0, comma)));
+    list = trim(list.substr(std::min(comma + 1, list.size())));
+  }
+  return items;
 }
 
 std::vector<Input> parse_events(const Program& program, std::string_view text, const std::string& file) {
   std::vector<Input> inputs;
-  EventsReader reader(program, file);
-  for (const std::string_view line : split_lines(text)) reader.read(line, inputs);
+  int number = 0;
+  int position = 0;
+  for (const std::string_view each : split_lines(text)) {
+    if (const Line line{file, ++number, each}; !line.content().empty())
+      read_input(program, line, ++position, inputs);
+  }
   return inputs;
 }
 

@@ -34,21 +34,7 @@ constexpr std::int32_t max_microseconds = 2'000'000'000;
 // until they have had this many.
 constexpr std::int64_t max_async_turns = 10'000'000;
 
-// Reads an events file line by line.
-class EventsReader {
- public:
-  EventsReader(const core::Program& program, std::string file) : program_(program), file_(std::move(file)) {}
-
-  // Adds the inputs of the next line. Throws a UserError with the file, line and column of a bad one.
-  void read(std::string_view line, std::vector<Input>& inputs);
-
- private:
-  const core::Program& program_;
-  std::string file_;
-  int line_number_ = 0;
-  int position_ = 0;
-};
-
+// For where inputs are the only moves. Throws a UserError with the file, line and column of a bad one.
 std::vector<Input> parse_events(const core::Program& program, std::string_view text, const std::string& file);
 
 // One line of an events file: "MOVE(3, true)" or "1s500ms".

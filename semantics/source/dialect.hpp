@@ -24,6 +24,8 @@ struct Dialect {
   bool element_aliases;   // An alias may name an element of a vector, and jams it.
   bool pointer_indexing;  // `p[i]` applies to any pointer, as in C, not only to one of a native type.
   bool vector_pointers;   // `&&` applies to a whole vector, for the C API.
+
+  bool environment;  // The file is an environment, so `_any`, `_assume` and `Buffer` are built in.
 };
 
 std::span<const Dialect> dialects();

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <charconv>
 #include <filesystem>
+#include <iterator>
 
 #include "semantics/source/includes.hpp"
 #include "semantics/source/line_marker.hpp"
@@ -32,7 +33,41 @@ std::string plain_folder(const std::string& folder) {
   return folder.empty() || folder.find_first_of("-=$@") == 0 ? "./" + folder : folder;
 }
 
-Completion run_cpp(const Copies& copies, const PreprocessorOptions& options) {
+bool lacks_cross_compiler(const PreprocessorOptions& options) {
+  return !options.cross_compiler.empty() && !find_program(words_of(options.cross_compiler).front());
+}
+
+// What makes the host's `cpp` see a board's macros and headers. The board's own compiler may be too old for
+// the options that limit `cpp` and make its messages readable.
+std::vector<std::string> cross_arguments(const PreprocessorOptions& options, const fs::path& scratch) {
+  if (options.cross_compiler.empty()) return {};
+  std::vector<std::string> arguments{"-undef", "-nostdinc"};
+  if (lacks_cross_compiler(options)) return arguments;
+  Command query{.arguments = words_of(options.cross_compiler), .environment = {"LC_ALL=C"}};
+  query.arguments.insert(query.arguments.end(), {"-x", "c", "-E", "-dM", "-v", "-"});
+  const Completion answer = run_command(query);
+  if (!answer.succeeded())
+    throw UserError(fmt::format("`{}` failed: {}", options.cross_compiler, trim(answer.errors)));
+
+  // Names that are not reserved, such as `AVR`, are the program's to use.
+  std::string macros;
+  for (const std::string_view line : split_lines(answer.output)) {
+    if (line.starts_with("#define _") && !line.starts_with("#define __has_") &&
+        !line.starts_with("#define __STDC"))
+      macros.append(line).push_back('\n');
+  }
+  const fs::path predefined = scratch / "stdc-predef.h";
+  write_file(predefined, macros);
+  arguments.insert(arguments.end(), {"-include", predefined.string()});
+  bool is_folder = false;
+  for (const std::string_view line : split_lines(answer.errors)) {
+    if (is_folder && line.starts_with(' ')) arguments.push_back("-isystem" + std::string(trim(line)));
+    is_folder = line.starts_with("#include <...>") || (is_folder && line.starts_with(' '));
+  }
+  return arguments;
+}
+
+Completion run_cpp(const Copies& copies, const PreprocessorOptions& options, const fs::path& scratch) {
   require_program("cpp", "cpp");
   Command command{
       .arguments = {"cpp", "-x", "c", "-C", "-dD", "-w", "-Ulinux", "-Uunix", "-fno-extended-identifiers",
@@ -42,6 +77,7 @@ Completion run_cpp(const Copies& copies, const PreprocessorOptions& options) {
       .time_limit = cpp_time,
       .output_limit = cpp_output,
       .memory_limit = cpp_memory};
+  std::ranges::move(cross_arguments(options, scratch), std::back_inserter(command.arguments));
   for (const std::string& folder : copies.folders)
     command.arguments.push_back("-iquote" + plain_folder(folder));
   for (const std::string& folder : options.include_folders)
@@ -100,7 +136,7 @@ std::optional<Complaint> parse_complaint(std::string_view line) {
 
 // Builds a source of just the lines that `cpp` complained of, and reports each.
 Source report_complaints(const std::string& name, Originals originals, const std::string& errors,
-                         Diagnostics& diagnostics) {
+                         const PreprocessorOptions& options, Diagnostics& diagnostics) {
   std::string excerpts;
   std::uint32_t offset = 0;
   for (const std::string_view line : split_lines(errors)) {
@@ -119,7 +155,12 @@ Source report_complaints(const std::string& name, Originals originals, const std
     const auto size = static_cast<std::uint32_t>(shown.size());
     const Span span{offset + std::min<std::uint32_t>(complaint->column - 1, size), offset + size};
     Diagnostic& error = diagnostics.report(DiagnosticKind::preprocessor, span, complaint->message);
-    if (complaint->message.ends_with("No such file or directory")) {
+    const bool is_missing = complaint->message.ends_with("No such file or directory") ||
+                            complaint->message.starts_with("no include path");
+    if (is_missing && lacks_cross_compiler(options) && shown.find('<') != std::string::npos) {
+      error.suggest(
+          fmt::format("the target's C compiler is missing; on Debian, install {}", options.cross_packages));
+    } else if (is_missing) {
       error.suggest("name its folder with `-I`; for a C header inside a native block, write `##include`");
     }
     offset += size + 1;
@@ -139,7 +180,7 @@ Source preprocess(const std::string& name, std::string text, const PreprocessorO
   }
   const TemporaryFolder scratch;
   Copies copies = copy_with_includes(name, std::move(text), options.include_folders, scratch.path());
-  const Completion cpp = run_cpp(copies, options);
+  const Completion cpp = run_cpp(copies, options, scratch.path());
   if (cpp.end == Completion::End::timed_out || cpp.end == Completion::End::flooded ||
       cpp.errors.find("cc1: out of memory") != std::string::npos ||
       cpp.errors.find("virtual memory exhausted") != std::string::npos) {
@@ -155,7 +196,8 @@ Source preprocess(const std::string& name, std::string text, const PreprocessorO
     if (marker && !marker->file.starts_with(scratch.path().string()))
       add_original(marker->file, copies.originals);
   }
-  if (!cpp.succeeded()) return report_complaints(name, std::move(copies.originals), cpp.errors, diagnostics);
+  if (!cpp.succeeded())
+    return report_complaints(name, std::move(copies.originals), cpp.errors, options, diagnostics);
   return Source::preprocessed(name, output, std::move(copies.originals));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "semantics/source/diagnostic.hpp"
@@ -13,6 +14,9 @@ struct PreprocessorOptions {
   bool enabled = true;
   std::vector<std::string> include_folders;
   std::vector<std::string> defines;  // NAME or NAME=VALUE.
+  // The C compiler of a board, as in `core::Target`, whose macros and headers replace the host's.
+  std::string_view cross_compiler;
+  std::string_view cross_packages;
 };
 
 // `text` is the contents of the file `name`; includes are looked up beside it first.

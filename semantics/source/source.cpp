@@ -114,6 +114,19 @@ Source Source::preprocessed(std::string name, std::string_view output,
   return source;
 }
 
+std::uint32_t Source::append(const Source& other) {
+  // The lexer gives the end of a text a span, which must stay in that text's last line.
+  text_ += '\n';
+  const auto offset = static_cast<std::uint32_t>(text_.size());
+  const auto files = static_cast<std::uint32_t>(file_names_.size());
+  text_ += other.text_;
+  for (const Line& line : other.lines_)
+    lines_.push_back({line.begin + offset, line.file + files, line.number});
+  file_names_.insert(file_names_.end(), other.file_names_.begin(), other.file_names_.end());
+  files_.insert(other.files_.begin(), other.files_.end());
+  return offset;
+}
+
 std::vector<std::string> Source::files() const {
   std::vector<std::string> names;
   names.reserve(files_.size());
@@ -142,7 +155,7 @@ std::pair<std::string_view, std::string_view> Source::line_around(Span span) con
   if (file_names_[line.file] == "<command-line>") return {"", original_of({0, 0, 1})};
   std::string_view expanded = text(
       {line.begin, &line == &lines_.back() ? static_cast<std::uint32_t>(text_.size()) : (&line + 1)->begin});
-  if (expanded.ends_with('\n')) expanded.remove_suffix(1);
+  while (expanded.ends_with('\n')) expanded.remove_suffix(1);
   const std::string_view original = original_of(line);
   const std::size_t offset =
       std::min(original_offset(expanded, span.begin - line.begin, original), original.size());

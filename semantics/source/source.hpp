@@ -35,6 +35,9 @@ class Source {
   static Source preprocessed(std::string name, std::string_view output,
                              std::map<std::string, std::string> originals);
 
+  // Adds the text of another source after this one's, and gives the offset at which its spans now start.
+  std::uint32_t append(const Source& other);
+
   const std::string& name() const { return name_; }
   const std::string& text() const { return text_; }
   std::string_view text(Span span) const {

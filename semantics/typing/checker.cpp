@@ -66,6 +66,16 @@ void Checker::declare_builtins() {
   model_.natives["_ceu_assert"] = {
       .name = {"_ceu_assert"}, .modifier = syntax::NativeModifier::nohold, .used = true};
   model_.natives["_char"] = {.name = {"_char"}, .modifier = syntax::NativeModifier::plain, .used = true};
+  if (!dialect_.environment) return;
+
+  for (const char* name : {"_any", "_guess", "_assume", "_assert", "_printf", "_etc"})
+    model_.natives[name] = {.name = {name}, .modifier = syntax::NativeModifier::nohold, .used = true};
+  const EntityId bytes =
+      field("bytes", model_.types.intern(core::type::Vector{type_of(core::Primitive::byte), {}, false}));
+  model_.entities[bytes].aliasing = Aliasing::plain;
+  data("Buffer", {},
+       {bytes, field("start", type_of(core::Primitive::usize)),
+        field("is_literal", type_of(core::Primitive::boolean))});
 }
 
 void Checker::in_scope(const std::function<void()>& body) {

@@ -1,0 +1,132 @@
+#include "checker/verify/shrink.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace ceu::verify {
+namespace {
+
+constexpr std::int64_t simplifying_steps = 600'000;
+
+class Shrinker {
+ public:
+  using Moves = std::vector<run::Move>;
+  using Shows = std::function<bool(const Moves&, std::int64_t&)>;
+
+  Shrinker(Moves& moves, const Shows& shows) : moves_(moves), shows_(shows) {}
+
+  void run() {
+    drop_moves();
+    join_times();
+    for (std::size_t i = 0; i < moves_.size() && steps_ > 0; ++i) lessen_move(i);
+    drop_moves();
+    join_values();
+  }
+
+ private:
+  bool take(Moves other) {
+    steps_ -= 20;
+    const bool works = steps_ > 0 && shows_(other, steps_);
+    if (works) moves_ = std::move(other);
+    return works;
+  }
+
+  void drop_moves() {
+    for (std::size_t size = (moves_.size() + 1) / 2; size > 0; size /= 2) {
+      for (std::size_t at = 0; at + size <= moves_.size() && steps_ > 0;) {
+        Moves fewer = moves_;
+        const auto first = fewer.begin() + static_cast<std::ptrdiff_t>(at);
+        fewer.erase(first, first + static_cast<std::ptrdiff_t>(size));
+        if (!take(std::move(fewer))) at += size;
+      }
+    }
+  }
+
+  // `absorb` adds a move to the one before it, if it can.
+  void join(const std::function<bool(run::Move&, const run::Move&)>& absorb) {
+    Moves joined;
+    for (const run::Move& move : moves_) {
+      if (joined.empty() || !absorb(joined.back(), move)) joined.push_back(move);
+    }
+    if (joined.size() < moves_.size()) take(std::move(joined));
+  }
+
+  void join_times() {
+    join([](run::Move& before, const run::Move& move) {
+      auto* sum = std::get_if<run::Input>(&before);
+      const auto* time = std::get_if<run::Input>(&move);
+      if (sum == nullptr || time == nullptr || sum->event || time->event || sum->microseconds > run::max_microseconds - time->microseconds) return false;
+      sum->microseconds += time->microseconds;
+      return true;
+    });
+  }
+
+  void join_values() {
+    join([](run::Move& before, const run::Move& move) {
+      auto* list = std::get_if<run::move::Values>(&before);
+      const auto* more = std::get_if<run::move::Values>(&move);
+      if (list == nullptr || more == nullptr || list->native != more->native) return false;
+      list->values.insert(list->values.end(), more->values.begin(), more->values.end());
+      return true;
+    });
+  }
+
+  // Halves the distance to zero, so it finds the least value where all greater ones work too.
+  template <class Kind>
+  void lessen(std::size_t index, std::int64_t value, const std::function<bool(Kind&, std::int64_t)>& put) {
+    const auto works = [&](std::int64_t less) {
+      Moves other = moves_;
+      return put(std::get<Kind>(other[index]), less) && take(std::move(other));
+    };
+    if (value == 0 || works(0)) return;
+    for (std::int64_t failing = 0; std::max(value, failing) - 1 > std::min(value, failing);) {
+      const std::int64_t middle = std::midpoint(failing, value);
+      (works(middle) ? value : failing) = middle;
+    }
+  }
+
+  template <class Kind>
+  void lessen_values(std::size_t index) {
+    const std::vector<run::Datum> values = std::get<Kind>(moves_[index]).values;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      const auto* number = std::get_if<std::int64_t>(&values[k]);
+      if (number == nullptr) continue;
+      lessen<Kind>(index, *number, [&](Kind& move, std::int64_t less) {
+        move.values[k] = less;
+        return true;
+      });
+    }
+  }
+
+  template <class Kind, class Count>
+  void lessen_count(std::size_t index, Count Kind::*count) {
+    lessen<Kind>(index, std::get<Kind>(moves_[index]).*count, [&](Kind& move, std::int64_t less) {
+      move.*count = static_cast<Count>(less);
+      return less > 0;
+    });
+  }
+
+  void lessen_move(std::size_t index) {
+    if (std::holds_alternative<run::Input>(moves_[index])) {
+      lessen_count(index, &run::Input::microseconds);
+      lessen_values<run::Input>(index);
+    } else if (std::holds_alternative<run::move::Values>(moves_[index])) {
+      lessen_values<run::move::Values>(index);
+    } else if (std::holds_alternative<run::move::Routine>(moves_[index])) {
+      lessen_count(index, &run::move::Routine::statements);
+      lessen_count(index, &run::move::Routine::visit);
+    }
+  }
+
+  Moves& moves_;
+  const Shows& shows_;
+  std::int64_t steps_ = simplifying_steps;
+};
+
+}  // namespace
+
+void simplify(std::vector<run::Move>& moves, const std::function<bool(const std::vector<run::Move>&, std::int64_t&)>& shows) {
+  Shrinker(moves, shows).run();
+}
+
+}  // namespace ceu::verify

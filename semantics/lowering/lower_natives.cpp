@@ -1,0 +1,143 @@
+// Native names, calls and text, which a linker may know more about; and the primitives of an environment.
+#include <fmt/format.h>
+
+#include "semantics/lowering/lowerer.hpp"
+
+namespace ceu::lowering {
+
+using namespace core;
+using syntax::NativeModifier;
+namespace surface_expr = syntax::expr;
+
+// An expression is not read if it is assigned to, called, has its address or a part taken, or stands in C
+// text.
+void Lowerer::find_native_places() {
+  const auto add = [&](Syntax place) {
+    while (place && native_places_.insert(place).second) {
+      const auto* modified = tree_.as<surface_expr::Modified>(place);
+      const auto* cast = tree_.as<surface_expr::As>(place);
+      place = modified != nullptr                            ? modified->operand
+              : cast != nullptr && model_[place].is_location ? cast->operand
+                                                             : Syntax{};
+    }
+  };
+  for (const syntax::Stmt& statement : tree_.stmts) std::ranges::for_each(statement.targets, add);
+  for (const Syntax id : tree_.exprs.ids()) {
+    add(tree_.operand_of(syntax::UnaryOp::pointer, id));
+    add(tree_.operand_of(syntax::UnaryOp::alias, id));
+    if (const auto* field = tree_.as<surface_expr::Field>(id)) add(field->base);
+    if (const auto* index = tree_.as<surface_expr::Index>(id)) add(index->base);
+    if (const auto* call = tree_.as<surface_expr::NativeCall>(id)) add(call->callee);
+    if (tree_.is<surface_expr::NativeText>(id)) syntax::for_each_operand(tree_[id], add);
+  }
+}
+
+ExprId Lowerer::native_value(ExprId native, Syntax id) {
+  return links_ && !native_places_.contains(id) ? linker_->read(native, span_of(id)) : native;
+}
+
+// Of a call or of C text. Absent if a contract has left nothing to evaluate.
+ExprId Lowerer::native_call(Syntax id, bool wants_value) {
+  ExprId native;
+  if (const auto* call = tree_.as<surface_expr::NativeCall>(id)) {
+    const NativeModifier modifier = modifier_of(call->callee);
+    const ExprId callee = expression(call->callee);
+    std::vector<ExprId> values =
+        in_order(call->arguments, [&](std::size_t i) { return expression(call->arguments[i]); });
+    const bool pure = modifier == NativeModifier::pure;
+    const bool is_printf = native_name(program_, callee) == "_printf";
+    native = build_.add(model_[id].type,
+                        expr::NativeCall{callee, std::move(values), pure,
+                                         !pure && modifier != NativeModifier::nohold, !pure && !is_printf});
+  } else {
+    native =
+        build_.add(model_[id].type, expr::NativeText{spliced(tree_.as<surface_expr::NativeText>(id)->text)});
+  }
+  if (!links_) return native;
+  // What C makes a place of must stay C, but it runs all the same.
+  if (!native_places_.contains(id)) return linker_->call(native, span_of(id), wants_value);
+  if (build_.runs_c(native)) linker_->havoc(span_of(id));
+  return native;
+}
+
+ExprId Lowerer::native_element(ExprId array, ExprId index, Syntax id, bool past_end) {
+  if (const std::optional<std::uint64_t> length = links_ ? linker_->length_of(array) : std::nullopt) {
+    index = build_.once(index);
+    build_.check(Fault::out_of_bounds, below(index, build_.size(*length), past_end), span_of(id),
+                 fmt::format("the index is past the {} elements of `{}`", *length,
+                             text_of(tree_.as<surface_expr::Index>(id)->base)));
+  }
+  const ExprId element = build_.add(model_[id].type, expr::NativeElement{array, index});
+  return build_.is_native(element) ? native_value(element, id) : element;
+}
+
+// A contract may have given the pointer a type.
+ExprId Lowerer::native_referent(Syntax pointer, Span span) {
+  const ExprId value = build_.once(expression(pointer));
+  if (build_.typed<type::Pointer>(value) != nullptr) return dereference(value, span, text_of(pointer));
+  build_.check(Fault::null_pointer,
+               build_.binary(BinaryOp::not_equal, value, build_.zero(of(Primitive::integer))), span,
+               fmt::format("`{}` is null", text_of(pointer)));
+  return build_.referent(build_.is_native(value) ? value
+                                                 : build_.convert(build_.intern(type::Native{}), value));
+}
+
+void Lowerer::assign_to(ExprId place, ExprId value) {
+  if (!links_ || !linker_->write(place, value, build_.span())) build_.assign(place, value);
+}
+
+void Lowerer::unlinked(const Builder::Body& body) {
+  const bool outer = std::exchange(links_, false);
+  body();
+  links_ = outer;
+}
+
+// Null unless this is an environment, and the expression calls that name.
+const surface_expr::NativeCall* Lowerer::primitive(Syntax id, std::string_view name) const {
+  const auto* call =
+      options_.environment_errors != nullptr ? tree_.as<surface_expr::NativeCall>(id) : nullptr;
+  const auto* callee = call != nullptr ? tree_.as<surface_expr::NativeName>(call->callee) : nullptr;
+  return callee != nullptr && callee->name == name ? call : nullptr;
+}
+
+// The value of `_any` or `_guess`; absent for any other expression. Without bounds it has the type `wanted`.
+ExprId Lowerer::choice(Syntax id, TypeId wanted) {
+  const bool is_guess = primitive(id, "_guess") != nullptr;
+  const surface_expr::NativeCall* call = primitive(id, is_guess ? "_guess" : "_any");
+  if (call == nullptr) return {};
+  stmt::Choose choose{.native = "_any", .is_guess = is_guess};
+  const std::vector<ExprId> bounds =
+      in_order(call->arguments, [&](std::size_t i) { return expression(call->arguments[i]); });
+  const bool is_range = bounds.size() == 2 && Types::is_integer(build_.type(bounds[0])) &&
+                        Types::is_integer(build_.type(bounds[1]));
+  if (is_range) {
+    std::tie(choose.low, choose.high) = build_.balanced(BinaryOp::less, bounds[0], bounds[1]);
+    wanted = build_.type(choose.low);
+    if (build_.constant(build_.binary(BinaryOp::less_equal, choose.low, choose.high)) == 0)
+      options_.environment_errors->report(DiagnosticKind::out_of_range, span_of(id), "this range is empty");
+  } else if (!bounds.empty() || !wanted || !Types::is_scalar(wanted) || wanted == of(Primitive::none)) {
+    options_.environment_errors
+        ->report(DiagnosticKind::type_mismatch, span_of(id),
+                 "this picks a number or a `bool`, and needs to know which")
+        .suggest("give two integers, as in `_any(0, 9)`, or a type, as in `_any() as u8`");
+    return build_.zero(wanted ? wanted : of(Primitive::integer));
+  }
+  choose.result = build_.temporary(wanted, "chosen");
+  build_.emit(choose, span_of(id));
+  return build_.local(choose.result);
+}
+
+bool Lowerer::lower_assumption(Syntax id) {
+  const surface_expr::NativeCall* call = primitive(id, "_assume");
+  if (call == nullptr) return false;
+  const ExprId condition = call->arguments.size() == 1 ? expression(call->arguments[0]) : ExprId{};
+  if (condition && build_.type(condition) == of(Primitive::boolean)) {
+    build_.emit(stmt::Assume{condition}, span_of(id));
+  } else {
+    options_.environment_errors->report(DiagnosticKind::type_mismatch, span_of(id),
+                                        "`_assume` takes one `bool`");
+  }
+  return true;
+}
+
+}  // namespace ceu::lowering
