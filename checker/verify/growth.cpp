@@ -1,12 +1,13 @@
 #include "checker/verify/growth.hpp"
 
+#include "checker/graph/sizes.hpp"
 #include "checker/memory/containers.hpp"
+#include "checker/verify/lasso.hpp"
 #include "checker/verify/shrink.hpp"
 
 namespace ceu::memory {
 namespace {
 
-namespace stmt = core::stmt;
 using smt::Int;
 using verify::Run;
 using verify::Stand;
@@ -14,98 +15,78 @@ using verify::Witness;
 using Inputs = verify::Moves;
 
 constexpr int trial_rounds = 6;
-constexpr Int least_rounds = 300;  // More than a byte can count.
+constexpr std::int64_t least_stall = 32;  // Rounds without growth, after which a cycle is given up.
 constexpr int max_trials = 300;
 constexpr int max_confirmations = 3;
 constexpr std::int64_t trial_steps = 500'000;
-constexpr std::int64_t confirming_steps = 6'000'000;
-
-// How far the statements that a run executes can count.
-class Horizon {
- public:
-  explicit Horizon(const core::Program& program) : program_(program), seen_(program.stmts.size()) {}
-
-  void observe(const machine::Step& step) {
-    if (!step.statement || seen_[step.statement.index] == phase_) return;
-    seen_[step.statement.index] = phase_;
-    const core::Stmt& statement = program_[step.statement];
-    if (const auto* await = std::get_if<stmt::Await>(&statement.node)) {
-      const auto* timer = std::get_if<core::trigger::Timer>(&await->trigger);
-      const auto* duration =
-          timer != nullptr ? std::get_if<core::expr::Integer>(&program_[timer->duration].node) : nullptr;
-      if (timer != nullptr)
-        longest_ = std::max<Int>(longest_, duration != nullptr ? duration->value : run::max_microseconds);
-      return;
-    }
-    const auto* check = std::get_if<stmt::Check>(&statement.node);
-    const bool decides = std::holds_alternative<stmt::If>(statement.node) ||
-                         (check != nullptr && check->kind == core::FaultKind::assertion);
-    branches_ |= decides && phase_ == cycling;
-    const bool counts = std::holds_alternative<stmt::Assign>(statement.node) ||
-                        std::holds_alternative<stmt::Call>(statement.node) ||
-                        std::holds_alternative<stmt::Spawn>(statement.node);
-    if (decides || counts)
-      core::for_each_operand(statement, [&](core::ExprId operand) { scan(operand, decides); });
-  }
-
-  void begin_cycles() { phase_ = cycling; }
-
-  Int rounds(const Inputs& cycle) const {
-    Int time = 0;
-    for (const run::Move& move : cycle) time += std::holds_alternative<run::Input>(move) ? std::get<run::Input>(move).microseconds : 0;
-    return std::max(
-        {least_rounds, branches_ ? 2 * greatest_ + 2 : 0, time > 0 ? 2 * (longest_ / time) + 2 : 0});
-  }
-
- private:
-  static constexpr char cycling = 2;
-
-  void scan(core::ExprId id, bool decides) {
-    const core::Expr& expression = program_[id];
-    if (const auto* constant = std::get_if<core::expr::Integer>(&expression.node)) {
-      greatest_ = std::max({greatest_, Int{constant->value}, -Int{constant->value}});
-    }
-    const bool wraps_soon =
-        core::Types::is_integer(expression.type) && program_.types.bits(expression.type) == 16;
-    if (!decides && wraps_soon && phase_ == cycling &&
-        std::holds_alternative<core::expr::Unary>(expression.node)) {
-      greatest_ = std::max<Int>(greatest_, INT16_MAX);
-    }
-    core::for_each_operand(expression, [&](core::ExprId operand) { scan(operand, decides); });
-  }
-
-  const core::Program& program_;
-  std::vector<char> seen_;
-  char phase_ = 1;
-  bool branches_ = false;
-  Int greatest_ = 0;
-  Int longest_ = 0;
-};
+constexpr std::int64_t confirming_steps = 3'000'000;
 
 // A run in which a container is watched.
 class Trial {
  public:
-  Trial(const Stand& stand, const verify::Container& container, std::int64_t& steps, const Inputs& prefix,
-        Horizon* horizon = nullptr)
+  Trial(const Stand& stand, const verify::Container& container, std::int64_t& steps, const Inputs& prefix)
       : program_(stand.program),
         container_(container),
-        run_(stand, steps, [this, horizon](const machine::Step& step) {
-          if (horizon != nullptr) horizon->observe(step);
+        steps_(steps),
+        run_(stand, steps, [this](const machine::Step& step) {
+          if (stretch_) stretch_->observe(step, run_.machine().configuration());
           if (container_.code && step.statement) count_activations(step);
         }) {
     run_.feed_all(prefix);
   }
 
-  bool keeps_growing(const Inputs& cycle, const std::function<Int()>& rounds) {
+  bool keeps_growing(const Inputs& cycle, int rounds) {
     std::int64_t size = 0;
-    for (Int round = 0; round < rounds(); ++round) {
+    for (int round = 0; round < rounds; ++round) {
       if (!run_.feed_all(cycle)) return false;
       if (const std::int64_t before = std::exchange(size, peak()); size <= before) return false;
     }
     return true;
   }
 
+  // Brent's search for a cycle: each stretch starts where the last one ended, and may be twice as long.
+  bool grows_for_ever(const Inputs& cycle) {
+    for (std::int64_t longest = 1; run_.is_idle(); longest *= 2) {
+      const std::int64_t size = peak();
+      Relevance relevance(program_);
+      stretch_.emplace(program_, run_.machine().configuration());
+      for (std::int64_t rounds = 1; rounds <= longest; ++rounds) {
+        if (!run_.feed_all(cycle)) return false;
+        if (exceeds_ram()) return true;
+        relevance.add(stretch_->statements());
+        const std::optional<Surplus> first = surplus(relevance);
+        if (!first) continue;
+        if (repeats(cycle, rounds, relevance, *first)) return true;
+        break;
+      }
+      if (longest >= least_stall && peak() == size) return false;
+    }
+    return false;
+  }
+
  private:
+  std::optional<Surplus> surplus(const Relevance& relevance) {
+    return stretch_.value().surplus(run_.machine().configuration(), relevance, container_, steps_);
+  }
+
+  // Whether so many more rounds run no new statement, and leave the same surplus again.
+  bool repeats(const Inputs& cycle, std::int64_t rounds, Relevance& relevance, const Surplus& first) {
+    const Stretch& second = stretch_.emplace(program_, run_.machine().configuration());
+    for (; rounds > 0; --rounds) {
+      if (!run_.feed_all(cycle)) return false;
+    }
+    return !relevance.add(second.statements()) && surplus(relevance) == first;
+  }
+
+  // Any element or instance takes at least a byte.
+  bool exceeds_ram() const {
+    const std::optional<std::uint64_t> ram = program_.types.target().ram_bytes;
+    if (!ram || !container_.variable) return false;
+    const auto* vector = program_.types.as<core::type::Vector>(program_[container_.variable].type);
+    const bool holds_numbers = vector != nullptr && core::Types::is_scalar(vector->element);
+    return peak() * (holds_numbers ? graph::size_in_bytes(program_, vector->element).low : 1) > Int{*ram};
+  }
+
   void count_activations(const machine::Step& step) {
     using machine::Rule;
     const core::Invocation* invocation = invocation_of(program_[step.statement]);
@@ -125,6 +106,8 @@ class Trial {
 
   const core::Program& program_;
   const verify::Container& container_;
+  std::int64_t& steps_;
+  std::optional<Stretch> stretch_;
   std::int64_t activations_ = 0;
   std::int64_t most_activations_ = 0;
   Run run_;
@@ -132,16 +115,13 @@ class Trial {
 
 bool seems_to_grow(const Stand& stand, const verify::Container& container, const Inputs& prefix,
                    const Inputs& cycle, std::int64_t& steps) {
-  return Trial(stand, container, steps, prefix).keeps_growing(cycle, [] { return trial_rounds; });
+  return Trial(stand, container, steps, prefix).keeps_growing(cycle, trial_rounds);
 }
 
 bool grows(const Stand& stand, const verify::Container& container, const Inputs& prefix,
            const Inputs& cycle) {
-  Horizon horizon(stand.program);
   std::int64_t steps = confirming_steps;
-  Trial trial(stand, container, steps, prefix, &horizon);
-  horizon.begin_cycles();
-  return trial.keeps_growing(cycle, [&] { return horizon.rounds(cycle); });
+  return Trial(stand, container, steps, prefix).grows_for_ever(cycle);
 }
 
 std::optional<Witness> confirm(const Stand& stand, const verify::Container& container, Inputs prefix,
@@ -174,8 +154,7 @@ std::optional<Witness> search(const Stand& stand, const verify::Container& conta
   Inputs prefix;
   Inputs cycle;
   while (steps > 0 && confirmations < max_confirmations && next(prefix, cycle)) {
-    if (!Trial(stand, container, steps, prefix).keeps_growing(cycle, [] { return 8 * trial_rounds; }))
-      continue;
+    if (!Trial(stand, container, steps, prefix).keeps_growing(cycle, 8 * trial_rounds)) continue;
     ++confirmations;
     if (std::optional<Witness> witness = confirm(stand, container, prefix, cycle)) return witness;
   }

@@ -1,7 +1,7 @@
 // Finds inputs that make a vector, a pool or a recursion grow without limit: a prefix, then a cycle.
 //
-// The machine repeats the cycle, and the container must grow in each round, until the rounds have outnumbered
-// every constant, and outlasted every timer, that could put a stop to it.
+// The machine repeats the cycle until lasso.hpp shows that it can go on for ever, or until the container no
+// longer fits the target's RAM. Growth that is only observed, for however long, is no evidence.
 #pragma once
 
 #include "checker/verify/inputs.hpp"
