@@ -17,7 +17,7 @@ void Modular::call(const stmt::Call& node) {
     bind(frame, std::move(given), Terms::yes, Reach::offered);
     yield();
     throw_from_deeper();
-    if (node.result) write(variable(node.result), result_value(frame, Reach::blurred));
+    if (node.result) write(variable(node.result), result_after_end(frame));
     return;
   }
   if (outline_[frame].recursive) {
@@ -133,9 +133,9 @@ void Modular::descend(FrameId frame, const Place& pool, const Arguments& given) 
 }
 
 void Modular::kill(const stmt::Kill& node) {
-  const Places instances = referents(term(node.instance));
+  const Places victims = instances(node.instance);
   const Value result = node.result ? value(node.result) : Value{};
-  for (const Place& instance : instances) {
+  for (const Place& instance : victims) {
     if (instance.location && node.result)
       write(result_of(storage_.frame_at(instance.location), instance.reach), result);
   }

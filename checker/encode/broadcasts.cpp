@@ -57,6 +57,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
     now_ = {guards_.of(chosen), before};
     here_ = {0};
     touches_.clear();
+    vacancies_.clear();
     disturb();
     to_quiescence([&] { answers[i](reactions.stimuli[i]); });
     close_gaps(before);

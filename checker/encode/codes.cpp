@@ -1,4 +1,5 @@
 #include "checker/encode/evaluator.hpp"
+#include "semantics/support/match.hpp"
 
 namespace ceu::encode {
 
@@ -66,10 +67,23 @@ Value Evaluator::result_value(FrameId frame, Reach reach) {
   return result.location ? read(result, storage_[result.location].type) : Value{};
 }
 
+// The result outlives its activation, so what it refers to may have ended with that.
+Value Evaluator::result_after_end(FrameId frame) {
+  Value result = result_value(frame, Reach::blurred);
+  for_each_reference(result, [&](Term& held) {
+    held = doubt(held, [&](Int code) {
+      return outline_.encloses(outline_[frame].head, storage_[reference::target(code)].scope);
+    });
+  });
+  return result;
+}
+
 Places Evaluator::subjects(const core::Trigger& trigger) {
-  if (const auto* event = std::get_if<trigger::Event>(&trigger)) return places(event->event);
-  if (const auto* end = std::get_if<trigger::End>(&trigger)) return referents(term(end->instance));
-  return {};
+  return match(
+      trigger, [&](const trigger::Event& event) { return places(event.event); },
+      [&](const trigger::End& end) { return instances(end.instance); },
+      [](const graph::OneOf<trigger::Input, trigger::Timer, trigger::Transition, trigger::Turn,
+                            trigger::Forever> auto&) { return Places{}; });
 }
 
 void Evaluator::send(const stmt::Emit& node, const Places& events) {
@@ -90,6 +104,17 @@ Value Evaluator::input_value(core::ExternalId input, core::TypeId type) {
   return sent;
 }
 
+// What the value refers to may have ended with the instance, or by a listener that ran earlier.
+Value Evaluator::received_from(const Place& subject, std::size_t index, core::TypeId type) {
+  if (!subject.location) return from_environment(type);
+  const graph::Location& source = storage_[subject.location];
+  Value value = source.kind == Kind::event
+                    ? read(subject.at(source.parts[index]), type)
+                    : Value{flip(), {result_value(storage_.frame_at(subject.location), Reach::blurred)}};
+  for_each_reference(value, [&](Term& held) { held = doubt(held, [](Int) { return true; }); });
+  return value;
+}
+
 void Evaluator::receive_any(const stmt::Await& node, const Places& subjects) {
   for (std::size_t i = 0; i < node.results.size(); ++i) {
     const core::TypeId type = program_[node.results[i]].type;
@@ -100,25 +125,8 @@ void Evaluator::receive_any(const stmt::Await& node, const Places& subjects) {
     }
     if (const auto* input = std::get_if<trigger::Input>(&node.trigger))
       received = input_value(input->input, type);
-    for (const Place& subject : subjects) {
-      Value one;
-      if (!subject.location) {
-        one = from_environment(type);
-      } else if (storage_[subject.location].kind == Kind::event) {
-        one = read(subject.at(storage_[subject.location].parts[i]), type);
-      } else {
-        one = {flip(), {result_value(storage_.frame_at(subject.location), Reach::blurred)}};
-        // What the result points to may have ended with the instance.
-        for_each_reference(one, [&](Term& held) {
-          held = map_reference(held, [&](Int code) {
-            const Term kept = terms_.constant(code);
-            return reference::target(code) ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
-                                           : kept;
-          });
-        });
-      }
-      received = choose(subject.when, std::move(one), std::move(received));
-    }
+    for (const Place& subject : subjects)
+      received = choose(subject.when, received_from(subject, i, type), std::move(received));
     write(variable(node.results[i]), received);
   }
 }

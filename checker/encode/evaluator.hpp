@@ -1,7 +1,8 @@
 // What expressions and the statements on data mean, as terms. Subclasses say what memory holds.
 //
 // expressions.cpp has the operators; places.cpp, reading, writing and references; vectors.cpp, resizing;
-// native.cpp, what C may do; codes.cpp, what invocations, awaits and exceptions pass on.
+// untyped.cpp, casts and escaped addresses; native.cpp, what C may do; codes.cpp, what invocations, awaits
+// and exceptions pass on.
 #pragma once
 
 #include <functional>
@@ -34,11 +35,14 @@ enum class Reach {
 
 // One thing that a place may be.
 struct Place {
-  LocationId location;  // Absent for memory that C owns.
+  LocationId location;  // Absent for untyped memory, which `origin` describes.
   Term when = Terms::yes;
   Reach reach = Reach::exact;
+  bool indirect = false;            // See `graph::Access`.
+  Int origin = reference::foreign;  // The address of untyped memory: foreign, or an interior reference.
+  bool overruns = false;            // The untyped memory may reach past the object that it starts in.
 
-  Place at(LocationId other) const { return {other, when, reach}; }
+  Place at(LocationId other) const { return {other, when, reach, indirect, origin, overruns}; }
 };
 using Places = std::vector<Place>;
 
@@ -81,6 +85,13 @@ class Evaluator {
   virtual void expose(LocationId /*location*/) {}
   // C runs, or is written through, so whatever it keeps the address of may change.
   virtual void disturb() {}
+  // The location, or any whose address has escaped, is read in a way that gives no value that is tracked.
+  virtual void note_read(const Place& /*place*/) {}
+  virtual void note_escaped_read() {}
+  // An address in the program's memory becomes a number.
+  virtual void note_numeric_address() {}
+  // An arbitrary condition, which the result depends on only where `matters` holds.
+  virtual Term guess(Term /*matters*/) { return flip(); }
   // The program writes a whole value of the type through a pointer from C.
   virtual void overwrite_foreign(core::TypeId /*type*/) {}
   virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
@@ -101,8 +112,13 @@ class Evaluator {
   Places places(core::ExprId id);
   Place variable(core::VarId id) const { return {storage_.find(outline_[here_].frame, id)}; }
   Places referents(Term reference, Term when = Terms::yes);
+  // The frames that an alias to an instance may name.
+  Places instances(core::ExprId alias);
   Term address(const Places& places);
+  // Whether two references name one event, pool or instance.
   Term same(Term left, Term right);
+  // Kills the reference, or may do so, if it names what the predicate picks.
+  Term doubt(Term reference, const std::function<bool(Int)>& picks);
   Term is_live(Term reference) { return terms_.less(Terms::no, reference); }
   // Null, dead or any of the location's targets.
   Term any_reference(LocationId holder);
@@ -137,6 +153,8 @@ class Evaluator {
   Value from_environment(core::TypeId type);
   // What C may leave in a location that is no reference.
   Term scribbled(const Place& place);
+  // The addresses in the value escape.
+  void expose_value(const Value& value);
 
   // codes.cpp
   Arguments arguments(const core::Invocation& invocation);
@@ -147,6 +165,8 @@ class Evaluator {
   Term instance_of(const Place& pool, FrameId frame);
   Place result_of(FrameId frame, Reach reach = Reach::exact) const;
   Value result_value(FrameId frame, Reach reach = Reach::exact);
+  // The result of an activation that has ended, and whose storage with it.
+  Value result_after_end(FrameId frame);
   // Gives an await's results any values that an emit, an ending instance or the environment has to give.
   void receive_any(const core::stmt::Await& node, const Places& subjects);
   Value input_value(core::ExternalId input, core::TypeId type);
@@ -187,7 +207,7 @@ class Evaluator {
   // places.cpp
   bool is_place(core::ExprId id) const;
   Places dereference(core::ExprId reference, core::TypeId type);
-  Places declared_places(core::ExprId id);
+  Term same_address(Term left, Term right);
   Places part_of(Places wholes, std::size_t index, core::TypeId type);
   bool can_view(LocationId location, core::TypeId type) const;
   Term blur(Term reference, PointId holder_scope);
@@ -211,6 +231,22 @@ class Evaluator {
   std::vector<LocationId> counterparts(LocationId inner, LocationId from, LocationId to) const;
   const core::type::Vector& vector_type(LocationId vector) const;
 
+  // untyped.cpp
+  Place untyped(const Place& place);
+  Places with_escaped(Places places, core::TypeId type);
+  bool may_be(LocationId escaped, core::TypeId type) const;
+  bool is_plain(LocationId location) const;
+  bool is_subtype(core::TypeId own, core::TypeId view) const;
+  bool may_overrun(Int code, core::TypeId type);
+  Term is_usable(core::ExprId reference);
+  Term cast_pointer(Term pointer, core::TypeId from, core::TypeId to);
+  Term pointer_from_number(Term number);
+  bool converts_pointer(core::ExprId id) const;
+  std::vector<LocationId> object_around(LocationId location) const;
+  void note_untyped_read(const Place& place);
+  void write_untyped(const Place& place, const Value& value);
+  void havoc(const Place& place);
+
   // native.cpp
   bool is_native(core::ExprId id) const;
   Value native(core::ExprId id);
@@ -218,8 +254,13 @@ class Evaluator {
   void collect(const Value& value, std::set<LocationId>& carried);
   std::set<LocationId> pass(const std::vector<core::ExprId>& operands);
   std::set<LocationId> splice(const core::Spliced& text);
+  std::set<LocationId> native_call(const core::expr::NativeCall& call, std::set<LocationId> given);
+  bool only_prints(const core::expr::NativeCall& call) const;
+  Places assignable(core::ExprId operand);
   Places native_place(core::ExprId id);
-  void write_inside_native(core::ExprId place);
+  Places part_of_native(core::ExprId part);
+  std::set<LocationId> reachable(const std::set<LocationId>& given) const;
+  void note_reads(const std::set<LocationId>& given);
   void expose_all(const std::set<LocationId>& locations);
   void scribble(const std::set<LocationId>& given);
 
@@ -227,6 +268,7 @@ class Evaluator {
   Term self(core::CodeId code, FrameId frame, Reach reach);
   bool is_related(PointId handler, core::ExprId exception) const;
   Term is_caught(core::ExprId exception);
+  Value received_from(const Place& subject, std::size_t index, core::TypeId type);
 
   std::map<std::tuple<int, Term, Term, core::TypeId>, Term> opaque_;
   std::map<std::string, Term> native_constants_;

@@ -231,18 +231,10 @@ void Executor::upset(LocationId vector, const Fate& fate) {
   for (LocationId holder : holders_into(vector)) {
     if (!now_.store[holder]) continue;
     set(holder, map_reference(now_.store[holder], [&](Int code) {
-          return is_element_of(vector, code) ? fate(code, is_pointer(holder)) : terms_.constant(code);
+          return is_element_of(vector, code) ? fate(code, is_pointer(holder) || reference::is_interior(code))
+                                             : terms_.constant(code);
         }));
   }
-}
-
-Term Executor::doubt(Term reference, const std::function<bool(Int)>& picks) {
-  return map_reference(reference, [&](Int code) {
-    const Term kept = terms_.constant(code);
-    return reference::target(code) && picks(code)
-               ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
-               : kept;
-  });
 }
 
 void Executor::expire(PointId point, const std::vector<LocationId>& holders) {

@@ -96,8 +96,6 @@ class Executor : protected Evaluator {
   Term liveness(Term reference) {
     return map_reference(reference, [&](Int code) { return terms_.constant(std::min<Int>(code, 1)); });
   }
-  // Kills the reference, or may do so, if it names what the predicate picks.
-  Term doubt(Term reference, const std::function<bool(Int)>& picks);
   // Ends the references into the point's storage.
   void expire(PointId point, const std::vector<LocationId>& holders);
   void check_aliases(const core::Invocation& invocation, const Arguments& arguments, FrameId callee);
@@ -141,6 +139,8 @@ class Executor : protected Evaluator {
   std::vector<Exit> exits_;
   std::vector<LocationId> wild_;  // The numbers that change whenever C runs.
   int epochs_ = 0;
+  // The variables that approximate a value only on the paths where a hazard of the type `guess` says so.
+  std::vector<Term> declared_guesses_;
   // Holds whether the round of each enclosing loop has waited, if the subclass keeps track of that.
   std::vector<LocationId> rounds_;
   // Where a value is known to lie in the range that is conjectured for its location.

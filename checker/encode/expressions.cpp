@@ -121,6 +121,7 @@ void Evaluator::evaluate_operands() {
 Term Evaluator::over(const Places& places, TypeId type, const std::function<Term(const Place&)>& part) {
   Term result;
   for (const Place& place : places) {
+    if (!place.location) note_untyped_read(place);
     const Term one = place.location ? part(place) : terms_.variable(storage_.range_of(type));
     result = result ? terms_.choice(place.when, one, result) : one;
   }
@@ -151,14 +152,23 @@ Value Evaluator::unary(const expr::Unary& node, TypeId type) {
     case UnaryOp::coerce: return convert(node.operand, type);
     case UnaryOp::address_of: {
       const auto* element = std::get_if<expr::Element>(&program_[node.operand].node);
-      return {element != nullptr ? element_address(*element) : address(places(node.operand)), {}, true};
+      if (element != nullptr) return {element_address(*element), {}, true};
+      Term found = address(places(node.operand));
+      // No check stands before an offset from a pointer. One from a null or dead pointer names nothing.
+      const auto* offset = std::get_if<expr::NativeElement>(&program_[node.operand].node);
+      if (offset != nullptr && is_pointer_type(program_, program_[offset->array].type)) {
+        const Term base = term(offset->array);
+        const Term invalid = terms_.choice(flip(), base, terms_.constant(reference::dead));
+        found = terms_.choice(is_live(base), found, invalid);
+      }
+      return {found, {}, true};
     }
     case UnaryOp::some: return {Terms::yes, {value(node.operand)}};
     case UnaryOp::is_set:
     case UnaryOp::length:
       return is_place(node.operand) ? of_place([&](const Place& place) { return get(place); })
                                     : Value{term(node.operand)};
-    case UnaryOp::is_live: return {is_live(term(node.operand))};
+    case UnaryOp::is_live: return {is_usable(node.operand)};
     case UnaryOp::capacity: return of_place([&](const Place& place) { return capacity(place); });
     case UnaryOp::text_length: return {text_length(node.operand)};
     case UnaryOp::has_room: return of_place([&](const Place& pool) { return has_room(pool); });
@@ -188,7 +198,7 @@ Value Evaluator::binary(const expr::Binary& node, TypeId type) {
     collect(right, carried);
     return from_native(carried, type);
   }
-  const Term equal = same(left.term, right.term);
+  const Term equal = same_address(left.term, right.term);
   return {node.op == BinaryOp::equal ? equal : terms_.negation(equal)};
 }
 
@@ -224,11 +234,10 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
   if (Types::is_scalar(from) && Types::is_scalar(type)) return {convert_number(source.term, from, type)};
   const bool to_reference = program_.types.as<core::type::Pointer>(type) != nullptr ||
                             program_.types.as<core::type::Alias>(type) != nullptr;
-  if (source.is_reference && to_reference) return source;
+  if (source.is_reference && to_reference) return {cast_pointer(source.term, from, type), {}, true};
   if (source.is_reference && type == bool_type)
     return {terms_.negation(terms_.equal(source.term, reference::null))};
-  if (Types::is_integer(from) && to_reference)
-    return {terms_.negation(terms_.equal(source.term, 0)), {}, true};
+  if (Types::is_integer(from) && to_reference) return {pointer_from_number(source.term), {}, true};
   const bool is_constant =
       program_.types.as<core::type::Native>(from) != nullptr && terms_.range(source.term).low > 0;
   if (is_constant && Types::is_scalar(type)) {
@@ -239,7 +248,10 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
   std::set<LocationId> carried;
   collect(source, carried);
   // The number may become a pointer again.
-  if (source.is_reference && Types::is_scalar(type)) expose_all(carried);
+  if (Types::is_scalar(type) && type != bool_type && !carried.empty() && converts_pointer(operand)) {
+    expose_all(carried);
+    note_numeric_address();
+  }
   Value result = from_native(carried, type);
   if (Types::is_scalar(type)) record_choice(result.term);
   if (is_pointer_type(program_, type) && outline_.is<core::stmt::Check>(here_))
@@ -279,7 +291,7 @@ Term Evaluator::text_length(core::ExprId text) {
   if (const std::string* bytes = constant_text(text)) {
     return terms_.constant(static_cast<Int>(std::min(bytes->find('\0'), bytes->size())) + 1);
   }
-  value(text);
+  note_reads(pass({text}));
   return terms_.variable({1, storage_.range_of(size_type).high});
 }
 

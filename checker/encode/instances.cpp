@@ -162,8 +162,9 @@ void Reactor::move_down(PointId opener, std::size_t slot) {
     if (!now_.store[holder]) continue;
     set(holder, map_reference(held(holder), [&](Int code) {
           const LocationId target = reference::target(code);
-          return terms_.constant(
-              target && begin <= target && target < end ? reference::to({target.index - stride}) : code);
+          return terms_.constant(target && begin <= target && target < end
+                                     ? reference::moved(code, {target.index - stride})
+                                     : code);
         }));
   }
   for (LocationId location = begin; location < end; ++location.index) {
@@ -197,14 +198,15 @@ void Reactor::end_instance(FrameId frame, Term has_result) {
 
   set(pool, terms_.max(terms_.subtract(held(pool), Terms::yes), Terms::no));
   reset(head, true);
+  if (exclusive_) vacancies_.push_back({head, guard(), touches_.size()});
   wake(woken, {std::move(result)});
 }
 
 void Reactor::kill(const stmt::Kill& node) {
-  const Places instances = referents(term(node.instance));
+  const Places victims = instances(node.instance);
   const Value result = node.result ? value(node.result) : Value{};
   suspended(here_, [&] {
-    for (const Place& instance : instances) {
+    for (const Place& instance : victims) {
       if (!instance.location) continue;
       const FrameId frame = storage_.frame_at(instance.location);
       const PointId opener = outline_[frame].pool;

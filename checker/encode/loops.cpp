@@ -29,6 +29,7 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
 
     const std::size_t first = terms_.size();
     for (Variant& variant : variants) set(variant.location, variant.head = any_value(variant.location));
+    for (const Variant& variant : variants) declared_guesses_.push_back(variant.head);
     now_.epoch = ++epochs_;
     const Store head = now_.store;
     round();

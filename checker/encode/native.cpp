@@ -13,9 +13,12 @@ constexpr std::string_view stays_within =
     "native code writes only to what it is given, leaves aliases, tags and capacities alone, and resizes no "
     "vector that is referred into";
 constexpr std::string_view keeps_its_word =
-    "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer";
+    "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer, nor "
+    "returns one as a number";
 constexpr std::string_view keeps_only_addresses =
     "inline C keeps the address of a variable only where `&` stands before it";
+constexpr std::string_view macros_keep_nothing =
+    "a native macro keeps no address of an argument that it is given by value";
 constexpr std::string_view valid_pointers =
     "a pointer that comes from native code or from the environment is null, or valid while it is used";
 
@@ -30,11 +33,14 @@ bool takes_address(std::string_view before) {
   return before.ends_with('&');
 }
 
-// What a native field or element is a part of.
-core::ExprId whole_of(const core::Expr& part) {
-  if (const auto* field = std::get_if<expr::NativeField>(&part.node)) return field->record;
-  const auto* element = std::get_if<expr::NativeElement>(&part.node);
-  return element != nullptr ? element->array : core::ExprId{};
+// Whether a format of `printf` has the conversion `%n`, which writes through its argument.
+bool has_count_conversion(std::string_view format) {
+  for (std::size_t at = format.find('%'); at != std::string_view::npos; at = format.find('%', at + 1)) {
+    at = format.find_first_not_of("0123456789$*.+-# 'IhlLqjzZt", at + 1);
+    if (at == std::string_view::npos) return false;
+    if (format[at] == 'n') return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -59,18 +65,19 @@ Value Evaluator::native(core::ExprId id) {
   const core::Expr& whole = program_[id];
   if (const auto* text = std::get_if<expr::NativeText>(&whole.node))
     return from_native(splice(text->text), whole.type);
+  const bool is_element = std::holds_alternative<expr::NativeElement>(whole.node);
+  const bool dereferences = is_element || std::holds_alternative<expr::Referent>(whole.node);
+  // A value with references, tags or lengths may be one that the program stored there.
+  if (dereferences && !core::Types::is_scalar(whole.type) &&
+      program_.types.as<core::type::Native>(whole.type) == nullptr)
+    return read(places(id), whole.type);
   std::vector<core::ExprId> operands;
   core::for_each_operand(whole, [&](core::ExprId operand) { operands.push_back(operand); });
-  const std::set<LocationId> given = pass(operands);
-  if (std::holds_alternative<expr::NativeElement>(whole.node)) trust(native_indices);
-  if (const auto* call = std::get_if<expr::NativeCall>(&whole.node)) {
-    const auto* callee = std::get_if<expr::NativeName>(&program_[call->callee].node);
-    // The machine knows `printf`, which only reads.
-    if (callee != nullptr && callee->name == "printf") return from_native({}, whole.type);
-    for (std::string_view assumption : {ends_normally, stays_within, keeps_its_word}) trust(assumption);
-    if (call->holds) expose_all(given);
-    if (!call->pure) scribble(given);
-  }
+  std::set<LocationId> given = pass(operands);
+  if (is_element) trust(native_indices);
+  if (dereferences) note_reads(given);
+  if (const auto* call = std::get_if<expr::NativeCall>(&whole.node))
+    given = native_call(*call, std::move(given));
   Value result = from_native(given, whole.type);
   const auto* name = std::get_if<expr::NativeName>(&whole.node);
   if (name != nullptr && name->constant && program_.types.as<core::type::Native>(whole.type) != nullptr) {
@@ -79,6 +86,52 @@ Value Evaluator::native(core::ExprId id) {
                       .first->second;
   }
   return result;
+}
+
+// Does what the call may do. Gives the locations that its result may point to.
+std::set<LocationId> Evaluator::native_call(const expr::NativeCall& call, std::set<LocationId> given) {
+  if (only_prints(call)) {
+    const auto is_number = [&](core::ExprId argument) {
+      return core::Types::is_scalar(program_[argument].type) || constant_text(argument) != nullptr;
+    };
+    if (!std::ranges::all_of(call.arguments, is_number)) note_reads(given);
+    return {};
+  }
+  for (std::string_view assumption : {ends_normally, stays_within, keeps_its_word}) trust(assumption);
+  if (call.holds) expose_all(given);
+  std::set<LocationId> written = call.pure ? std::set<LocationId>{} : given;
+  for (core::ExprId argument : call.may_be_macro ? call.arguments : std::vector<core::ExprId>{}) {
+    for (const Place& place : assignable(argument)) {
+      trust(macros_keep_nothing);
+      if (place.location) {
+        written.insert(place.location);
+      } else {
+        write_untyped(place, {});
+      }
+    }
+  }
+  if (call.pure) note_reads(given);
+  if (!call.pure || !written.empty()) scribble(written);
+  return given;
+}
+
+// The machine knows `printf`, which only reads if its format is a literal without `%n`.
+bool Evaluator::only_prints(const expr::NativeCall& call) const {
+  const auto* callee = std::get_if<expr::NativeName>(&program_[call.callee].node);
+  if (callee == nullptr || callee->name != "printf" || call.arguments.empty()) return false;
+  const std::string* format = constant_text(call.arguments.front());
+  return format != nullptr && !has_count_conversion(*format);
+}
+
+// The places that C can assign to, if the operand's text is spliced into it. A conversion may have no text.
+Places Evaluator::assignable(core::ExprId operand) {
+  const core::Expr::Node& node = program_[operand].node;
+  const auto* cast = std::get_if<expr::Unary>(&node);
+  if (cast != nullptr && (cast->op == core::UnaryOp::convert || cast->op == core::UnaryOp::coerce))
+    return assignable(cast->operand);
+  const bool is_part =
+      std::holds_alternative<expr::NativeField>(node) || std::holds_alternative<expr::NativeElement>(node);
+  return is_place(operand) || is_part ? places(operand) : Places{};
 }
 
 Value Evaluator::from_native(const std::set<LocationId>& carried, core::TypeId type) {
@@ -135,11 +188,12 @@ std::set<LocationId> Evaluator::splice(const core::Spliced& text) {
     const std::set<LocationId> given = pass({*operand});
     expose_all(given);
     mentioned.insert(given.begin(), given.end());
-    if (!is_place(*operand)) continue;
-    for (const Place& place : places(*operand)) {
-      if (!place.location) continue;
-      mentioned.insert(place.location);
-      if (takes_address(before)) expose_all({place.location});
+    for (const Place& place : assignable(*operand)) {
+      const LocationId location = place.location ? place.location : reference::target(place.origin);
+      if (!place.location) write_untyped(place, {});
+      if (!location) continue;
+      mentioned.insert(location);
+      if (takes_address(before)) expose(location);
     }
   }
   scribble(mentioned);
@@ -156,37 +210,57 @@ Places Evaluator::native_place(core::ExprId id) {
     Places found;
     for (const auto& [side, when] :
          {std::pair(select->then, condition), std::pair(select->otherwise, terms_.negation(condition))}) {
-      for (const Place& place : places(side))
-        found.push_back({place.location, terms_.both(when, place.when), place.reach});
+      for (Place place : places(side)) {
+        place.when = terms_.both(when, place.when);
+        found.push_back(place);
+      }
     }
     return found;
   }
   trust(stays_within);
-  if (std::holds_alternative<expr::NativeElement>(whole.node)) trust(native_indices);
-  const core::ExprId base = whole_of(program_[id]);
-  if (base && is_place(base) && program_.types.as<core::type::Pointer>(program_[base].type) == nullptr) {
-    for (const Place& place : places(base)) {
-      if (place.location) expose_all({place.location});
-    }
-  }
-  std::set<LocationId> carried;
-  core::for_each_operand(whole, [&](core::ExprId operand) { collect(value(operand), carried); });
-  expose_all(carried);
-  if (std::holds_alternative<expr::NativeCall>(whole.node) ||
-      std::holds_alternative<expr::NativeText>(whole.node)) {
-    expose_all(value(id).carried);
+  if (std::holds_alternative<expr::NativeField>(whole.node) ||
+      std::holds_alternative<expr::NativeElement>(whole.node))
+    return part_of_native(id);
+  expose_value(std::holds_alternative<expr::Referent>(whole.node)
+                   ? value(std::get<expr::Referent>(whole.node).reference)
+                   : value(id));
+  // The text, or a macro, may stand for one of its operands.
+  const auto* call = std::get_if<expr::NativeCall>(&whole.node);
+  if (std::holds_alternative<expr::NativeText>(whole.node) || (call != nullptr && call->may_be_macro)) {
+    core::for_each_operand(whole, [&](core::ExprId operand) {
+      for (const Place& place : assignable(operand)) {
+        if (place.location) expose(place.location);
+      }
+    });
   }
   return {Place{}};
 }
 
-// To write a native field or element is to write the variable that has it.
-void Evaluator::write_inside_native(core::ExprId place) {
-  const core::ExprId whole = whole_of(program_[place]);
-  if (!whole) return;
-  if (!is_place(whole) || is_native(whole)) return write_inside_native(whole);
-  for (const Place& target : places(whole)) {
-    if (target.location && storage_[target.location].kind == Kind::native) store(target, Terms::no);
+// A native field or element lies inside the object that it is taken from, and lasts as long.
+Places Evaluator::part_of_native(core::ExprId part) {
+  const auto* element = std::get_if<expr::NativeElement>(&program_[part].node);
+  const core::ExprId whole =
+      element != nullptr ? element->array : std::get<expr::NativeField>(program_[part].node).record;
+  const auto* pointer = program_.types.as<core::type::Pointer>(program_[whole].type);
+  Places found = pointer != nullptr ? dereference(whole, pointer->target) : places(whole);
+  for (Place& place : found) {
+    // A temporary holds a value that was read from elsewhere, and may carry addresses.
+    if (place.location && pointer == nullptr && program_[storage_[place.location].variable].temporary)
+      expose_value(read(place, program_[whole].type));
+    place = untyped(place);
   }
+  if (element == nullptr) return found;
+  trust(native_indices);
+  value(element->index);
+  // A native value that is indexed may be an array, or a pointer to anything that has escaped.
+  if (pointer == nullptr) found.push_back({.when = flip()});
+  return found;
+}
+
+void Evaluator::expose_value(const Value& value) {
+  std::set<LocationId> carried;
+  collect(value, carried);
+  expose_all(carried);
 }
 
 void Evaluator::expose_all(const std::set<LocationId>& locations) {
@@ -200,9 +274,8 @@ Term Evaluator::scribbled(const Place& place) {
   return location.capacity ? terms_.min(any, get(place.at(location.capacity))) : any;
 }
 
-// Writes anything to all that can be reached from the locations.
-void Evaluator::scribble(const std::set<LocationId>& given) {
-  disturb();
+// All that C can reach from the locations, through their parts and the references that they may hold.
+std::set<LocationId> Evaluator::reachable(const std::set<LocationId>& given) const {
   std::set<LocationId> reached;
   std::vector<LocationId> pending(given.begin(), given.end());
   while (!pending.empty()) {
@@ -220,22 +293,28 @@ void Evaluator::scribble(const std::set<LocationId>& given) {
       if (reference::target(code)) pending.push_back(reference::target(code));
     }
   }
+  return reached;
+}
+
+// C may read all that it can reach from the locations, and all that has escaped.
+void Evaluator::note_reads(const std::set<LocationId>& given) {
+  note_escaped_read();
+  for (LocationId id : reachable(given))
+    note_read({id, Terms::yes, outline_[storage_[id].scope].crowd ? Reach::blurred : Reach::exact, true});
+}
+
+// C may write anything to all that it can reach from the locations, and to all that has escaped.
+void Evaluator::scribble(const std::set<LocationId>& given) {
+  disturb();
+  const std::set<LocationId> reached = reachable(given);
   for (LocationId id : reached) {
-    const graph::Location& location = storage_[id];
-    const Place place{id, Terms::yes, outline_[location.scope].crowd ? Reach::blurred : Reach::exact};
-    if (location.kind == Kind::number || location.kind == Kind::option || location.kind == Kind::vector) {
-      const Term written = scribbled(place);
-      put(place, written);
-      if (location.kind == Kind::vector) grew(place, written);
-    } else if (location.kind == Kind::native) {
-      store(place, Terms::no);
-    } else if (is_pointer(id)) {
+    if (is_pointer(id)) {
       // It may now point to anything else that was given.
       for (LocationId other : reached) {
         if (!storage_.contains(other, id)) expose(other);
       }
-      put({id, flip(), place.reach}, from_environment(location.type).term);
     }
+    havoc({id, Terms::yes, outline_[storage_[id].scope].crowd ? Reach::blurred : Reach::exact});
   }
 }
 
@@ -265,9 +344,7 @@ void Evaluator::run_lua(const core::stmt::Lua& node) {
   for (const auto& piece : node.text) {
     const auto* operand = std::get_if<core::ExprId>(&piece);
     if (operand == nullptr) continue;
-    std::set<LocationId> given;
-    collect(value(*operand), given);
-    expose_all(given);
+    expose_value(value(*operand));
   }
   disturb();
   for (core::VarId result : {node.result, node.error}) {

@@ -1,4 +1,5 @@
 #include "checker/encode/evaluator.hpp"
+#include "checker/graph/sizes.hpp"
 #include "semantics/support/match.hpp"
 
 namespace ceu::encode {
@@ -7,37 +8,21 @@ namespace expr = core::expr;
 namespace type = core::type;
 using core::TypeId;
 
+// Whether the expression is a place of Céu's. Those of C are handled by `native_place`.
 bool Evaluator::is_place(core::ExprId id) const {
-  return std::visit(
-      []<class Node>(const Node&) {
-        return std::disjunction_v<std::is_same<Node, expr::Local>, std::is_same<Node, expr::Member>,
-                                  std::is_same<Node, expr::Field>, std::is_same<Node, expr::View>,
-                                  std::is_same<Node, expr::Element>, std::is_same<Node, expr::Payload>,
-                                  std::is_same<Node, expr::Referent>>;
-      },
-      program_[id].node);
+  return match(
+      program_[id].node,
+      [](const graph::OneOf<expr::Local, expr::Member, expr::Field, expr::View, expr::Element, expr::Payload,
+                            expr::Referent> auto&) { return true; },
+      [](const graph::OneOf<expr::Integer, expr::Real, expr::Text, expr::Zero, expr::Tag, expr::Self,
+                            expr::Unary, expr::Binary, expr::Wraps, expr::Select, expr::SizeOf,
+                            expr::NativeName, expr::NativeText, expr::NativeField, expr::NativeElement,
+                            expr::NativeCall> auto&) { return false; });
 }
 
-// An event that is reached through a pointer from C may be any of those that C has been given.
 Places Evaluator::places(core::ExprId id) {
-  Places found = declared_places(id);
-  const TypeId type = program_[id].type;
-  if (program_.types.as<type::Event>(type) == nullptr) return found;
-  Term is_foreign = Terms::no;
-  for (const Place& place : found) {
-    if (!place.location) is_foreign = terms_.either(is_foreign, place.when);
-  }
-  for (LocationId event : effects_.exposed_events) {
-    if (is_foreign == Terms::no || storage_[event].type != type) continue;
-    const Reach reach = outline_[storage_[event].scope].crowd ? Reach::blurred : Reach::exact;
-    found.push_back({event, terms_.both(is_foreign, flip()), reach});
-  }
-  return found;
-}
-
-Places Evaluator::declared_places(core::ExprId id) {
   const core::Expr& place = program_[id];
-  if (!is_place(id) || is_native(id)) return native_place(id);
+  if (!is_place(id) || is_native(id)) return with_escaped(native_place(id), place.type);
   if (const auto* local = std::get_if<expr::Local>(&place.node)) {
     const Place found = variable(local->variable);
     // A code can be called from outside the block of a root variable that it uses.
@@ -45,7 +30,7 @@ Places Evaluator::declared_places(core::ExprId id) {
     return {found};
   }
   if (const auto* member = std::get_if<expr::Member>(&place.node)) {
-    Places found = referents(term(member->instance));
+    Places found = instances(member->instance);
     for (Place& one : found) {
       if (one.location) one.location = storage_.find(storage_.frame_at(one.location), member->variable);
     }
@@ -57,13 +42,17 @@ Places Evaluator::declared_places(core::ExprId id) {
     return part_of(places(payload->option), 0, place.type);
   if (const auto* view = std::get_if<expr::View>(&place.node)) return places(view->record);
   if (const auto* referent = std::get_if<expr::Referent>(&place.node))
-    return dereference(referent->reference, place.type);
+    return with_escaped(dereference(referent->reference, place.type), place.type);
   const auto& element = std::get<expr::Element>(place.node);
   const Places vectors = places(element.vector);
   const Term index = term(element.index);
   Places found;
   for (const Place& vector : vectors) std::ranges::copy(elements(vector, index), std::back_inserter(found));
   return found;
+}
+
+Places Evaluator::instances(core::ExprId alias) {
+  return with_escaped(referents(term(alias)), program_.types.as<type::Alias>(program_[alias].type)->target);
 }
 
 // A record that lacks the field is one that the check on a cast has ruled out.
@@ -87,8 +76,9 @@ Places Evaluator::referents(Term reference, Term when) {
   for (Int code : codes) {
     const Term holds = codes.size() == 1 ? when : terms_.both(when, terms_.equal(reference, code));
     if (holds == Terms::no) continue;
-    found.push_back(
-        {reference::target(code), holds, reference::is_blurred(code) ? Reach::blurred : Reach::exact});
+    const Place place{reference::target(code), holds,
+                      reference::is_blurred(code) ? Reach::blurred : Reach::exact};
+    found.push_back(reference::is_interior(code) ? untyped(place) : place);
   }
   return found;
 }
@@ -96,10 +86,9 @@ Places Evaluator::referents(Term reference, Term when) {
 Places Evaluator::dereference(core::ExprId reference, TypeId type) {
   Places found = referents(term(reference));
   for (Place& place : found) {
-    if (!place.location || can_view(place.location, type)) continue;
-    // Through a pointer of another type, the location is so many bytes.
-    expose_all({place.location});
-    place.location = {};
+    const bool overruns = may_overrun(place.location ? reference::to(place.location) : place.origin, type);
+    if (place.location && (overruns || !can_view(place.location, type))) place = untyped(place);
+    place.overruns = overruns;
   }
   return found;
 }
@@ -122,7 +111,7 @@ Term Evaluator::address(const Places& places) {
   Term result;
   for (const Place& place : places) {
     const Term code = terms_.constant(
-        place.location ? reference::to(place.location, place.reach == Reach::blurred) : reference::foreign);
+        place.location ? reference::to(place.location, place.reach == Reach::blurred) : place.origin);
     result = result ? terms_.choice(place.when, code, result) : code;
   }
   return result ? result : terms_.constant(reference::null);
@@ -133,12 +122,33 @@ Term Evaluator::same(Term left, Term right) {
     if (a == reference::null || b == reference::null) return a == b ? Terms::yes : Terms::no;
     const LocationId first = reference::target(a);
     const LocationId second = reference::target(b);
-    if (!first || !second) return flip();
+    if (!first || !second || reference::is_interior(a) || reference::is_interior(b)) return flip();
     if (a == b && !reference::is_blurred(a) && !storage_[first].summary) return Terms::yes;
     return storage_.contains(first, second) || storage_.contains(second, first) ? flip() : Terms::no;
   };
   return map_reference(left,
                        [&](Int a) { return map_reference(right, [&](Int b) { return compare(a, b); }); });
+}
+
+// A location without bytes may have the address of any other.
+Term Evaluator::same_address(Term left, Term right) {
+  const auto as_bytes = [&](Int code) {
+    const LocationId target = reference::target(code);
+    const bool is_empty =
+        target && storage_[target].type && graph::size_in_bytes(program_, storage_[target].type).low == 0;
+    return terms_.constant(is_empty ? reference::foreign : code);
+  };
+  const Term first = map_reference(left, as_bytes);
+  return same(first, map_reference(right, as_bytes));
+}
+
+Term Evaluator::doubt(Term reference, const std::function<bool(Int)>& picks) {
+  return map_reference(reference, [&](Int code) {
+    const Term kept = terms_.constant(code);
+    return reference::target(code) && picks(code)
+               ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
+               : kept;
+  });
 }
 
 Term Evaluator::any_reference(LocationId holder) {
@@ -172,7 +182,7 @@ Term Evaluator::blur(Term reference, PointId holder_scope) {
     const LocationId target = reference::target(code);
     const PointId crowd = target ? outline_[storage_[target].scope].crowd : PointId{};
     const bool leaves = crowd && (!holder_scope || !outline_.encloses(crowd, holder_scope));
-    return terms_.constant(leaves ? reference::to(target, true) : code);
+    return terms_.constant(leaves ? code | reference::blurred_flag : code);
   });
 }
 
@@ -205,7 +215,10 @@ Value Evaluator::read(const Places& places, TypeId type) {
 }
 
 Value Evaluator::read(const Place& place, TypeId type) {
-  if (!place.location) return from_native({}, type);
+  if (!place.location) {
+    note_untyped_read(place);
+    return from_native({}, type);
+  }
   const graph::Location& location = storage_[place.location];
   const auto part = [&](std::size_t index, TypeId inner) {
     const bool exists = index < location.parts.size() && can_view(location.parts[index], inner);
@@ -251,19 +264,16 @@ Term Evaluator::slice(Term tag, core::DataId data) {
 
 void Evaluator::write(const Place& place, const Value& value) {
   if (place.when == Terms::no) return;
-  const Kind kind = place.location ? storage_[place.location].kind : Kind::native;
+  if (!place.location) return write_untyped(place, value);
+  const Kind kind = storage_[place.location].kind;
   if (kind == Kind::vector) return write_vector(place, value);
   if (kind == Kind::event || kind == Kind::pool || kind == Kind::frame) return;
   if (kind == Kind::native) {
     std::set<LocationId> carried;
     collect(value, carried);
-    if (place.location) {
-      store(place, Terms::no);
-    } else {
-      disturb();
-    }
+    store(place, Terms::no);
     // A temporary only holds a value on its way to the expression that uses it.
-    const bool passing = place.location && program_[storage_[place.location].variable].temporary;
+    const bool passing = program_[storage_[place.location].variable].temporary;
     return passing ? carry(place.location, carried) : expose_all(carried);
   }
   const graph::Location& location = storage_[place.location];
@@ -281,7 +291,7 @@ void Evaluator::assign(const core::stmt::Assign& node) {
   const Places targets = places(tag != nullptr ? tag->record : node.place);
   Value source = value(node.value);
   for (const Place& target : targets) {
-    if (!target.location) overwrite_foreign(program_[node.place].type);
+    if (!target.location && !reference::target(target.origin)) overwrite_foreign(program_[node.place].type);
     if (!target.location || tag != nullptr) continue;
     renew_vectors(target, source.parts.size());
     // The value may refer to the very elements that it replaces.
@@ -299,7 +309,6 @@ void Evaluator::assign(const core::stmt::Assign& node) {
     });
   }
   for (const Place& target : targets) write(target, source);
-  write_inside_native(node.place);
 }
 
 Value Evaluator::make(TypeId type, bool any) {

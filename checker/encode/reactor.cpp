@@ -44,6 +44,7 @@ Reactions Reactor::encode() {
     run({0});
   });
   close_gaps({});
+  mark_approximate_findings(0, reactions);
   reactions.boot_hazards = encoding_.hazards.size();
   reactions.boot_choices = encoding_.choices.size();
 
@@ -79,6 +80,7 @@ Reactions Reactor::encode() {
     variable.initial = map_reference(variable.initial, position);
     variable.next = map_reference(variable.next, position);
   }
+  mark_approximate_findings(reactions.boot_hazards, reactions);
   return reactions;
 }
 
@@ -181,6 +183,7 @@ void Reactor::store(const Place& place, Term value) {
 }
 
 void Reactor::disturb() {
+  touch_escaped(true);
   for (LocationId location : wild_) set(location, scribbled({location}));
 }
 
@@ -188,29 +191,6 @@ Term Reactor::peek(LocationId holder) {
   const graph::Point& scope = outline_[storage_[holder].scope];
   const bool unseen = storage_[holder].summary || scope.is_detached() || sharing_.is_volatile(holder);
   return unseen ? any_reference(holder) : held(holder);
-}
-
-// Two accesses race if they are made in two strands that one walk of the outline ran, one after the other.
-void Reactor::touch(const Place& place, bool writes) {
-  if (!exclusive_ || !sharing_.is_shared(place.location) ||
-      !graph::can_race(storage_, effects_, place.location, here_))
-    return;
-  const Touch later{place.location, here_, writes, terms_.both(guard(), place.when), path_};
-  for (const Touch& earlier : touches_) {
-    if (earlier.location != later.location || !(earlier.writes || writes) ||
-        !outline_.parallel(earlier.point, here_))
-      continue;
-    const auto [own, other] = std::ranges::mismatch(
-        later.path, earlier.path, [](Visit a, Visit b) { return a.pass == b.pass && a.strand == b.strand; });
-    if (own == later.path.end() || other == earlier.path.end() || own->pass != other->pass) continue;
-    const Term races = terms_.both(place.when, earlier.when);
-    if (Hazard* race = hazard(Hazard::Type::finding, FaultKind::race, races))
-      race->other = outline_[earlier.point].statement;
-    // They may be two elements, or two native fields.
-    if (storage_[place.location].summary || storage_[place.location].kind == Kind::native)
-      note(Hazard::Type::guess, races);
-  }
-  touches_.push_back(later);
 }
 
 }  // namespace ceu::encode

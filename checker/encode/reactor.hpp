@@ -3,7 +3,8 @@
 // There is a boolean for each await. A broadcast marks the awaits that it wakes and then walks the outline in
 // lexical order, resuming each marked trail; an emit does the same at once, nested in the walk.
 // reactor.cpp has the state, memory and hazards; strands.cpp, how trails halt, resume and end;
-// broadcasts.cpp, the inputs, events and time; instances.cpp, the codes and pools.
+// broadcasts.cpp, the inputs, events and time; instances.cpp, the codes and pools; races.cpp, the accesses
+// that conflict.
 #pragma once
 
 #include <set>
@@ -81,6 +82,12 @@ class Reactor : Executor {
     Term when;
     std::vector<Visit> path;
   };
+  // An instance ends, so that a later one may take its slot in the same reaction.
+  struct Vacancy {
+    PointId head;
+    Term when;
+    std::size_t touches;  // How many came before.
+  };
 
   // reactor.cpp
   Term relevance(LocationId location, const Store& state);
@@ -90,7 +97,6 @@ class Reactor : Executor {
   void note(Hazard::Type type, Term condition);
   void cut_off(std::string_view reason, Term condition = Terms::yes);
   bool is_written_unseen(LocationId location) const;
-  void touch(const Place& place, bool writes);
 
   void check(const core::stmt::Check& node, Term holds) override;
   void suppose(Term holds) override { note(Hazard::Type::assumption, terms_.negation(holds)); }
@@ -102,6 +108,17 @@ class Reactor : Executor {
   void store(const Place& place, Term value) override;
   Term peek(LocationId holder) override;
   void disturb() override;
+
+  // races.cpp
+  void touch(const Place& place, bool writes);
+  void touch_escaped(bool writes);
+  Term is_in_other_trail(std::size_t earlier);
+  void end_touches(LocationId begin, LocationId end);
+  void mark_approximate_findings(std::size_t first, const Reactions& reactions);
+
+  void note_read(const Place& place) override { touch(place, false); }
+  void note_escaped_read() override { touch_escaped(false); }
+  Term guess(Term matters) override;
 
   // strands.cpp
   State& rest();
@@ -186,6 +203,8 @@ class Reactor : Executor {
   std::vector<LocationId> transients_;  // Scratch locations that name instances.
   std::vector<Visit> path_;
   std::vector<Touch> touches_;
+  std::vector<Vacancy> vacancies_;
+  int summarized_loops_ = 0;  // Around the present point.
   int passes_ = 0;
   int open_loops_ = 0;  // Being unrolled without constants to drive them.
 };

@@ -212,6 +212,7 @@ void Reactor::reset(PointId point, bool whole) {
     if (!storage_[location].summary) set(location, Terms::no);
   }
   expire(point, {holders.begin(), holders.end()});
+  end_touches(begin, end);
 }
 
 // Loops.
@@ -235,11 +236,16 @@ void Reactor::repeat(PointId point, const Round& round) {
   note(Hazard::Type::guess, Terms::yes);
   const Term entry = guard();
   const std::size_t touches = touches_.size();
+  const std::size_t vacancies = vacancies_.size();
   ++open_loops_;
+  ++summarized_loops_;
   summarize(point, sharing_.changed_by(point), round, [] { return Terms::no; });
+  --summarized_loops_;
   --open_loops_;
   // An access in any round counts on the paths that leave in another.
   for (Touch& touch : std::span(touches_).subspan(touches)) touch.when = entry;
+  for (Vacancy& vacancy : std::span(vacancies_).subspan(vacancies))
+    vacancy = {vacancy.head, entry, touches_.size()};
 }
 
 }  // namespace ceu::encode

@@ -23,10 +23,29 @@ class Survey : Evaluator {
       initializing_ = false;
       if (outline_[point].statement) visit(program_[outline_[point].statement]);
     }
+    if (!changed_) record_escaped_accesses(deadline);
     return changed_;
   }
 
  private:
+  // A point that runs C, or goes through a foreign reference, may access all escaped data that exists at the
+  // time.
+  void record_escaped_accesses(const smt::Deadline& deadline) {
+    for (LocationId location : found_.escaped_data) {
+      deadline.check();
+      const PointId scope = storage_[location].scope;
+      for (const auto& [point, writes] : escaped_accesses_) {
+        if (!outline_.encloses(scope, point) && !outline_.parallel(scope, point) &&
+            !outline_.common_crowd(scope, point))
+          continue;
+        found_[location].accesses.insert({.point = point,
+                                          .writes = writes,
+                                          .blurred = static_cast<bool>(outline_[scope].crowd),
+                                          .indirect = true});
+      }
+    }
+  }
+
   void visit(const core::Stmt& statement) {
     const auto nothing = [] {};
     const auto arbitrary = [&](core::VarId result) {
@@ -89,7 +108,7 @@ class Survey : Evaluator {
   void emit_input(const stmt::EmitInput& node) {
     for (Value& argument : values(node.arguments)) {
       // The awaits take it as coming from outside, where nothing is known of what it points to.
-      write({}, argument);
+      expose_value(argument);
       for_each_reference(argument, [&](Term& held) {
         for (Int code : terms_.outcomes(held)) {
           if (reference::target(code)) changed_ |= found_.fed_pointers[node.input].insert(code).second;
@@ -147,10 +166,10 @@ class Survey : Evaluator {
   }
 
   void kill(const stmt::Kill& node) {
-    const Places instances = note(referents(term(node.instance)));
+    const Places victims = note(instances(node.instance));
     if (!node.result) return;
     const Value result = value(node.result);
-    for (const Place& instance : instances) {
+    for (const Place& instance : victims) {
       if (instance.location) write(result_of(storage_.frame_at(instance.location), instance.reach), result);
     }
   }
@@ -167,7 +186,8 @@ class Survey : Evaluator {
 
   void record(const Place& place, bool writes) {
     if (place.reach == Reach::offered) return;
-    found_[place.location].accesses.insert({here_, writes, place.reach == Reach::blurred, initializing_});
+    found_[place.location].accesses.insert(
+        {here_, writes, place.reach == Reach::blurred, initializing_, place.indirect});
   }
 
   void add_targets(LocationId holder, Term reference) {
@@ -193,7 +213,7 @@ class Survey : Evaluator {
     for (LocationId holder : holders_into(vector)) {
       for (Int code : std::set(found_[holder].targets)) {
         if (!is_element_of(vector, code)) continue;
-        const Term after = fate(code, is_pointer(holder));
+        const Term after = fate(code, is_pointer(holder) || reference::is_interior(code));
         if (terms_.known(after) != code) found_[holder].upsets.insert(here_);
         add_targets(holder, after);
       }
@@ -209,15 +229,18 @@ class Survey : Evaluator {
 
   void expose(LocationId id) override {
     const graph::Location& location = storage_[id];
-    if (location.kind == Kind::event) changed_ |= found_.exposed_events.insert(id).second;
-    if (location.kind == Kind::frame || location.kind == Kind::event || location.kind == Kind::pool) return;
     if (!exposed_.insert(id).second) return;
+    if (location.kind != Kind::number && location.kind != Kind::native)
+      changed_ |= found_.escaped_structures.insert(id).second;
+    // C cannot look inside these. The program can, and then finds them among the escaped structures.
+    if (location.kind == Kind::frame || location.kind == Kind::event || location.kind == Kind::pool) return;
     const bool is_data =
         location.kind == Kind::number || location.kind == Kind::option || location.kind == Kind::vector;
     const bool is_copied =
         found_.overwrites_foreign &&
         (location.kind == Kind::record || (location.kind == Kind::reference && location.parent));
     if (is_data || is_copied || is_pointer(id)) changed_ |= !std::exchange(found_[id].wild, true);
+    if (found_[id].wild || location.kind == Kind::native) found_.escaped_data.insert(id);
     for (LocationId part : location.parts) expose(part);
     for (Int code : found_[id].targets) {
       if (reference::target(code)) expose(reference::target(code));
@@ -226,6 +249,11 @@ class Survey : Evaluator {
     if (!location.parent || storage_[location.parent].kind != Kind::vector) return;
     for (LocationId sibling : storage_[location.parent].parts) expose(sibling);
   }
+
+  void disturb() override { escaped_accesses_.emplace(here_, true); }
+  void note_escaped_read() override { escaped_accesses_.emplace(here_, false); }
+  void note_read(const Place& place) override { record(place, false); }
+  void note_numeric_address() override { found_.has_numeric_addresses = true; }
 
   void overwrite_foreign(core::TypeId type) override {
     if (const auto* option = program_.types.as<core::type::Option>(type)) type = option->payload;
@@ -245,6 +273,7 @@ class Survey : Evaluator {
 
   graph::Effects& found_;
   std::set<LocationId> exposed_;
+  std::set<std::pair<PointId, bool>> escaped_accesses_;  // With whether they write.
   bool initializing_ = false;
   bool changed_ = false;
 };

@@ -63,21 +63,25 @@ Places Evaluator::elements(const Place& vector, Term index) {
     const Term position = terms_.constant(i);
     const Term when = terms_.both(
         vector.when, i < location.exact ? terms_.equal(index, position) : terms_.at_most(position, index));
-    if (when != Terms::no) found.push_back({location.parts[i], when, vector.reach});
+    if (when != Terms::no) found.push_back({location.parts[i], when, vector.reach, vector.indirect});
   }
   return found;
 }
 
-// Past the length, the reference names nothing yet; whether it ever will is left open.
+// Past the length, the reference names nothing yet; whether it ever will is left open. Even one past the
+// capacity leads into the vector, since C may step back from it.
 Term Evaluator::element_address(const core::expr::Element& element) {
   const Places vectors = places(element.vector);
   const Term index = term(element.index);
   Term result = terms_.constant(reference::dead);
   for (const Place& vector : vectors) {
-    const Places found = elements(vector, index);
-    if (found.empty()) continue;
+    if (vector.when == Terms::no) continue;
+    Places found = elements(vector, index);
+    if (found.empty()) found.push_back(vector.at(storage_[vector.location].parts.back()));
     const bool has_length = vector.location && storage_[vector.location].kind == Kind::vector;
-    const Term exists = has_length ? terms_.either(terms_.less(index, get(vector)), flip()) : Terms::yes;
+    Term exists = has_length ? terms_.less(index, get(vector)) : Terms::yes;
+    if (exists != Terms::yes)
+      exists = terms_.either(exists, guess(terms_.both(vector.when, terms_.negation(exists))));
     result = terms_.choice(terms_.both(vector.when, exists), address(found), result);
   }
   return result;
@@ -146,6 +150,7 @@ void Evaluator::set_capacity(const stmt::SetCapacity& node) {
   const Places containers = places(node.container);
   const Term limit = term(node.capacity);
   for (const Place& container : containers) {
+    if (!container.location) write(container, {});
     if (!container.location || !storage_[container.location].capacity) continue;
     put(container.at(storage_[container.location].capacity), limit);
     grew(container.at(storage_[container.location].capacity), limit);
@@ -208,9 +213,11 @@ void Evaluator::shrink(const stmt::Shrink& node) {
   const Places vectors = places(node.vector);
   const Term length = term(node.length);
   for (const Place& vector : vectors) {
-    if (!vector.location) disturb();
-    if (vector.location)
+    if (vector.location) {
       shrink(vector, terms_.min(length, terms_.constant(storage_[vector.location].range.high)));
+    } else {
+      write(vector, {});
+    }
   }
 }
 
@@ -236,6 +243,7 @@ Term Evaluator::unjammed(const Place& vector, Term length) {
     if (alias == nullptr || alias->optional) continue;
     jammed = terms_.either(jammed, map_reference(peek(holder), [&](Int code) {
                              if (!is_element_of(vector.location, code)) return Terms::no;
+                             if (reference::is_interior(code)) return flip();
                              return removes(vector, length,
                                             part_holding(vector.location, reference::target(code)));
                            }));
@@ -259,10 +267,11 @@ void Evaluator::shrink(const Place& vector, Term length) {
       for (LocationId moved : counterparts(target, location.parts[part], location.parts[to])) {
         const Term lands = part < location.exact ? terms_.equal(removed, distance)
                                                  : terms_.both(terms_.at_most(distance, removed), flip());
-        fate = terms_.choice(lands, terms_.constant(reference::to(moved)), fate);
+        fate = terms_.choice(lands, terms_.constant(reference::moved(code, moved)), fate);
       }
     }
     Term ends = removes(vector, length, part);
+    if (reference::is_interior(code)) ends = terms_.both(terms_.less(length, before), flip());
     if (is_pointer && moves_with(vector.location, code))
       ends = terms_.both(terms_.less(length, before), befalls(vector, code));
     return terms_.choice(vector.when, terms_.choice(ends, dead, fate), terms_.constant(code));

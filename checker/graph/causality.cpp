@@ -76,8 +76,7 @@ struct Causality::Graph {
   void link_listener(PointId point, const core::Trigger& awaited, PointId listener) {
     for (LocationId subject : effects[point]) link(hub(subject), leave(listener));
     const auto* input = std::get_if<trigger::Input>(&awaited);
-    if (input != nullptr || std::holds_alternative<trigger::Timer>(awaited) ||
-        std::holds_alternative<trigger::Turn>(awaited)) {
+    if (waker_of(awaited) == Waker::environment) {
       stimuli[{awaited.index(), input != nullptr ? input->input : core::ExternalId{}}].push_back(
           leave(listener));
     }
@@ -85,34 +84,49 @@ struct Causality::Graph {
 
   void link_await(PointId point, const stmt::Await& await) {
     link_listener(point, await.trigger, point);
-    if (!std::holds_alternative<trigger::Transition>(await.trigger)) return;
+    if (waker_of(await.trigger) != Waker::pause) return;
     for (PointId pause : outline.pauses(point))
       link_listener(pause, outline.as<stmt::PauseIf>(pause)->trigger, point);
   }
 
   void link_structure(PointId point) {
     const std::vector<PointId>& children = outline[point].children;
-    if (outline.is<stmt::Block>(point)) {
-      link(enter(point), enter(children.front()));
-      for (std::size_t i = 1; i < children.size(); ++i) link(leave(children[i - 1]), enter(children[i]));
-      link(leave(children.back()), leave(point));
-    } else if (outline.is<stmt::Finalize>(point)) {
-      for (PointId up = outline[point].parent; up; up = outline[up].parent) {
-        if (outline.is<stmt::Block, stmt::Catch>(up) || outline.is_head(up))
-          link(leave(up), enter(children.front()));
+    const Flow flow = outline[point].flow;
+    bool passes = outline.attaches(point);  // Control may go from its start straight to its end.
+    switch (flow) {
+      case Flow::simple:
+      case Flow::signal: passes = true; break;
+      case Flow::await:
+      case Flow::jump:
+      case Flow::pool: break;
+      case Flow::sequence:
+        link(enter(point), enter(children.front()));
+        for (std::size_t i = 1; i < children.size(); ++i) link(leave(children[i - 1]), enter(children[i]));
+        link(leave(children.back()), leave(point));
+        break;
+      case Flow::loop:
+      case Flow::iteration: link(leave(children.front()), enter(children.front())); [[fallthrough]];
+      case Flow::branch:
+      case Flow::wrapper:
+      case Flow::parallel:
+        for (PointId child : children) link_body(point, child);
+        passes =
+            children.empty() || flow == Flow::iteration || (flow == Flow::branch && children.size() == 1);
+        break;
+      case Flow::fork: link(enter(point), enter(children.front())); break;
+      case Flow::finalizer:
+        for (PointId up = outline[point].parent; up; up = outline[up].parent) {
+          if (outline.is<stmt::Block, stmt::Catch>(up) || outline.is_head(up))
+            link(leave(up), enter(children.front()));
+        }
+        break;
+      case Flow::interrupt:
+      case Flow::thread: {
+        auto& woken = stimuli[{std::variant_npos, {}}];
+        woken.insert(woken.end(), {enter(children.front()), leave(point)});
+        break;
       }
-    } else if (outline.is<stmt::Thread, stmt::Interrupt>(point)) {
-      auto& woken = stimuli[{std::variant_npos, {}}];
-      woken.insert(woken.end(), {enter(children.front()), leave(point)});
-    } else if (outline.is<stmt::Fork>(point)) {
-      link(enter(point), enter(children.front()));
-    } else if (!outline.is<stmt::OpenPool>(point)) {
-      for (PointId child : children) link_body(point, child);
     }
-    if (outline.is<stmt::Loop, stmt::ForEach>(point)) link(leave(children.front()), enter(children.front()));
-    const bool passes = children.empty() ? !outline.is<stmt::Await>(point)
-                                         : outline.attaches(point) || outline.is<stmt::ForEach>(point) ||
-                                               (outline.is<stmt::If>(point) && children.size() == 1);
     if (passes && outline[point].completes) link(enter(point), leave(point));
   }
 
@@ -264,9 +278,27 @@ struct Causality::Graph {
     }
   }
 
+  // What a round of the iterator may run. The round is over when its own activation leaves the iterator, but
+  // not when another does, which the round has called, spawned or woken.
+  Marks reach_in_round(PointId iterator, const std::set<PointId>& hasty) const {
+    Marks reached = reach({enter(body_of(iterator))}, leave(iterator), hasty);
+    if (!outline[iterator].crowd) return reached;
+    std::vector<Vertex> others;
+    for (PointId emitter : emitters) {
+      if (reached[broadcast(emitter)]) others.push_back(broadcast(emitter));
+    }
+    for (const auto& [head, sites] : starters) {
+      if (std::ranges::any_of(sites, [&](PointId site) { return reached[enter(site)]; }))
+        others.push_back(enter(head));
+    }
+    const Marks by_others = reach(others, SIZE_MAX, hasty);
+    std::transform(reached.begin(), reached.end(), by_others.begin(), reached.begin(), std::logical_or{});
+    return reached;
+  }
+
   bool feeds_its_pool(PointId iterator, const std::set<PointId>& hasty) const {
     if (!outline[iterator].signals) return false;
-    const Marks reached = reach({enter(body_of(iterator))}, leave(iterator), hasty);
+    const Marks reached = reach_in_round(iterator, hasty);
     return std::ranges::any_of(outline.points(), [&](PointId point) {
       return reached[enter(point)] && outline.is<stmt::Spawn>(point) &&
              std::ranges::any_of(effects[point],

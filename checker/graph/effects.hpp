@@ -15,6 +15,9 @@ struct Access {
   bool writes = false;
   bool blurred = false;
   bool initial = false;  // The location comes into being.
+  // The point may make the access through a cast or an escaped address, but is not known to. So such an
+  // access can keep a proof from succeeding, and is never evidence of a fault.
+  bool indirect = false;
 
   friend auto operator<=>(const Access&, const Access&) = default;
 };
@@ -41,10 +44,14 @@ struct Effects {
   std::vector<std::set<LocationId>> subjects;
   // The inputs that the program emits with pointers to its own memory, and those pointers.
   std::map<core::ExternalId, std::set<Int>> fed_pointers;
-  std::set<LocationId> exposed_events;  // A pointer from C may lead to them.
-  bool overwrites_foreign = false;      // The program copies tags or aliases through a pointer from C.
-  bool simulates_time = false;          // So a timer may be left overdue, and its residual time may wrap.
-  bool is_preemptive = false;           // There are threads or interrupts, so C may run at any time.
+  // The locations whose addresses have escaped, so that a foreign reference may name them.
+  std::set<LocationId> escaped_data;  // Those that C may read and write: see `Usage::wild`; and native ones.
+  std::set<LocationId>
+      escaped_structures;  // Those that are more than a number: records, vectors, pools and so on.
+  bool has_numeric_addresses = false;  // The program turns an address of its own into a number.
+  bool overwrites_foreign = false;     // The program copies tags or aliases through a pointer from C.
+  bool simulates_time = false;         // So a timer may be left overdue, and its residual time may wrap.
+  bool is_preemptive = false;          // There are threads or interrupts, so C may run at any time.
   std::set<std::string> assumptions;
 };
 

@@ -155,8 +155,12 @@ bool Lifetimes::hears_first(PointId await, LocationId instance, const Causality&
   if (!outline_.pauses(await).empty()) return false;
   const std::vector<Watch> outer = watches_at(await);
   return std::ranges::none_of(awaiters_.at(instance), [&](PointId other) {
-    const bool in_crowd =
-        outline_.common_crowd(other, await) && !outline_.encloses(outline_[await].crowd, frame.head);
+    // An await in another activation may come first in lexical order, wherever it stands in the text. It can
+    // hear this instance unless the instance is local to the activation, and is named only from there.
+    const bool is_local =
+        !blurred && outline_[await].crowd && outline_.encloses(outline_[await].crowd, frame.head) &&
+        !effects_[storage_.control(other).subject].targets.contains(reference::to(instance, true));
+    const bool in_crowd = outline_.common_crowd(other, await) && !is_local;
     // A watcher further out aborts this one before it does anything else.
     const bool aborts = std::ranges::any_of(
         outer, [&](const Watch& watch) { return outline_.encloses(watch.watcher, other); });

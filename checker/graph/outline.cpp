@@ -23,7 +23,8 @@ Outline::Outline(const core::Program& program, Shape shape) : program_(program),
 
 PointId Outline::add(core::StmtId statement, PointId parent, FrameId frame) {
   if (points_.size() >= max_points) throw smt::TooLarge();
-  const PointId id = points_.add({.statement = statement, .frame = frame, .parent = parent});
+  const Flow flow = statement ? flow_of(program_[statement]) : Flow::simple;
+  const PointId id = points_.add({.statement = statement, .flow = flow, .frame = frame, .parent = parent});
   points_[id].last = id;
   if (parent) points_[parent].children.push_back(id);
   return id;
@@ -44,6 +45,7 @@ void Outline::unfold_code(core::CodeId code, PointId site, PointId pool) {
   if (depth > shape_.recursion) return;
   const FrameId frame = frames_.add({.code = code, .pool = pool, .depth = depth});
   const PointId head = frames_[frame].head = add({}, site, frame);
+  points_[head].flow = Flow::wrapper;
   if (site) points_[site].callees.push_back(frame);
   unfold(program_[code].body, head);
   close(head);
@@ -83,10 +85,9 @@ PointId Outline::unfold(core::StmtId statement, PointId parent) {
 void Outline::close(PointId id) {
   Point& point = points_[id];
   point.last = {static_cast<std::uint32_t>(points_.size() - 1)};
-  point.signals = is<stmt::Emit, stmt::EmitInput, stmt::EmitTime, stmt::Spawn, stmt::Kill>(id) ||
-                  (is<stmt::Call>(id) && leads_back(id));
-  point.concurrent = attaches(id) || is<stmt::Par, stmt::Thread>(id);
-  point.yields = is<stmt::Await>(id);
+  point.signals = point.flow == Flow::signal || (is<stmt::Call>(id) && leads_back(id));
+  point.concurrent = attaches(id) || point.flow == Flow::parallel || point.flow == Flow::thread;
+  point.yields = point.flow == Flow::await;
   point.finalizes = is<stmt::Finalize>(id);
   point.outermost_exit = is<stmt::Throw>(id) || leads_back(id) ? PointId{0} : point.target;
   if (leads_back(id)) point.outermost_recursion = frames_[point.callees.front()].head;
@@ -107,15 +108,29 @@ void Outline::close(PointId id) {
 bool Outline::completes(PointId id) const {
   const std::vector<PointId>& children = points_[id].children;
   const auto ends = [&](PointId child) { return points_[child].completes; };
-  if (is<stmt::Escape, stmt::Throw, stmt::Loop>(id)) return false;
-  if (const auto* await = as<stmt::Await>(id))
-    return !std::holds_alternative<core::trigger::Forever>(await->trigger);
-  if (const auto* check = as<stmt::Check>(id)) {
-    const auto* constant = std::get_if<core::expr::Integer>(&program_[check->condition].node);
-    return constant == nullptr || constant->value != 0;
+  switch (points_[id].flow) {
+    case Flow::jump:
+    case Flow::loop: return false;
+    case Flow::await: return waker_of(as<stmt::Await>(id)->trigger) != Waker::nothing;
+    case Flow::simple: {
+      const auto* check = as<stmt::Check>(id);
+      const auto* constant =
+          check != nullptr ? std::get_if<core::expr::Integer>(&program_[check->condition].node) : nullptr;
+      return constant == nullptr || constant->value != 0;
+    }
+    case Flow::branch: return children.size() == 1 || std::ranges::any_of(children, ends);
+    case Flow::sequence:
+    case Flow::wrapper:
+    case Flow::parallel: return std::ranges::all_of(children, ends);
+    case Flow::signal:
+    case Flow::iteration:
+    case Flow::fork:
+    case Flow::finalizer:
+    case Flow::pool:
+    case Flow::interrupt:
+    case Flow::thread: break;
   }
-  if (is<stmt::If>(id)) return children.size() == 1 || std::ranges::any_of(children, ends);
-  return attaches(id) || is<stmt::ForEach, stmt::Thread>(id) || std::ranges::all_of(children, ends);
+  return true;
 }
 
 // Passes down what holds for everything inside the parent.

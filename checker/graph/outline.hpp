@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "checker/graph/traits.hpp"
 #include "checker/smt/budget.hpp"
 #include "semantics/core/program.hpp"
 
@@ -31,6 +32,7 @@ struct Shape {
 // A statement, the head of a frame, or a marker for the moment after a `Fork` or at the end of a block.
 struct Point {
   core::StmtId statement;
+  Flow flow;  // A head is a wrapper of its code's body, and a marker is simple.
   FrameId frame;
   PointId parent;
   PointId last;  // Of its descendants, or itself.
@@ -94,9 +96,7 @@ class Outline {
   bool is(PointId point) const {
     return (... || (as<Nodes>(point) != nullptr));
   }
-  bool attaches(PointId point) const {
-    return is<core::stmt::Fork, core::stmt::Finalize, core::stmt::OpenPool, core::stmt::Interrupt>(point);
-  }
+  bool attaches(PointId point) const { return graph::attaches(points_[point].flow); }
   bool has_attachments(PointId block) const {
     return std::ranges::any_of(points_[block].children, [&](PointId child) { return attaches(child); });
   }

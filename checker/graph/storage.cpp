@@ -73,10 +73,7 @@ void Storage::declare(PointId point) {
     return add({.kind = Kind::number, .range = range, .scope = point});
   };
   const auto watched = [&] { return add({.kind = Kind::reference, .scope = point}); };
-  const auto watches = [](const core::Trigger& trigger) {
-    return std::holds_alternative<core::trigger::Event>(trigger) ||
-           std::holds_alternative<core::trigger::End>(trigger);
-  };
+  const auto watches = [](const core::Trigger& trigger) { return waker_of(trigger) == Waker::subject; };
   const PointId parent = outline_[point].parent;
   if (parent && outline_.is<stmt::Par>(parent)) control.active = number(smt::boolean);
   if (outline_.is_head(point)) {

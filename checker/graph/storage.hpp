@@ -51,16 +51,27 @@ namespace reference {
 
 constexpr Int dead = -1;
 constexpr Int null = 0;
-constexpr Int foreign = 1;  // To memory that C owns, or was given to keep.
+constexpr Int foreign = 1;  // To memory that C owns, or to any location whose address has escaped.
 
-// A blurred reference may name the location in another of the activations that its frame stands for.
+// A live reference into the program's memory is a location and two flags.
+//   blurred:  it may name the location in another of the activations that its frame stands for.
+//   interior: it names unknown bytes of the location, or of any element of the vector that has it, as after a
+//             cast or pointer arithmetic. It still dies when the location does.
+constexpr Int blurred_flag = 1;
+constexpr Int interior_flag = 2;
+constexpr Int first = 4;
+
 constexpr Int to(LocationId location, bool blurred = false) {
-  return 2 + 2 * Int{location.index} + (blurred ? 1 : 0);
+  return first + first * Int{location.index} + (blurred ? blurred_flag : 0);
 }
 constexpr LocationId target(Int code) {
-  return code > foreign ? LocationId{static_cast<std::uint32_t>((code - 2) / 2)} : LocationId{};
+  return code >= first ? LocationId{static_cast<std::uint32_t>(code / first - 1)} : LocationId{};
 }
-constexpr bool is_blurred(Int code) { return code > foreign && code % 2 == 1; }
+constexpr bool is_blurred(Int code) { return code >= first && (code & blurred_flag) != 0; }
+constexpr bool is_interior(Int code) { return code >= first && (code & interior_flag) != 0; }
+constexpr Int interior(Int code) { return code >= first ? code | interior_flag : code; }
+// The same kind of reference, to another location.
+constexpr Int moved(Int code, LocationId location) { return to(location) + code % first; }
 
 }  // namespace reference
 

@@ -1,0 +1,113 @@
+// Races within one reaction, and whether a run of the model that has one is evidence of it.
+#include "checker/encode/reactor.hpp"
+
+namespace ceu::encode {
+
+// Two accesses race if they are made in two strands that one walk of the outline ran, one after the other.
+void Reactor::touch(const Place& place, bool writes) {
+  if (!exclusive_ || !sharing_.is_shared(place.location) ||
+      !graph::can_race(storage_, effects_, place.location, here_))
+    return;
+  const Term happens = place.indirect ? terms_.both(place.when, flip()) : place.when;
+  const Touch later{place.location, here_, writes, terms_.both(guard(), happens), path_};
+  for (std::size_t i = 0; i < touches_.size(); ++i) {
+    const Touch& earlier = touches_[i];
+    if (earlier.location != later.location || !(earlier.writes || writes)) continue;
+    const auto [own, other] = std::ranges::mismatch(
+        later.path, earlier.path, [](Visit a, Visit b) { return a.pass == b.pass && a.strand == b.strand; });
+    if (own == later.path.end() || other == earlier.path.end() || own->pass != other->pass) continue;
+    const Term races = terms_.all(std::array{happens, earlier.when, is_in_other_trail(i)});
+    if (Hazard* race = hazard(Hazard::Type::finding, core::FaultKind::race, races))
+      race->other = outline_[earlier.point].statement;
+    // They may be two elements, or two native fields.
+    if (storage_[place.location].summary || storage_[place.location].kind == Kind::native)
+      note(Hazard::Type::guess, races);
+  }
+  touches_.push_back(later);
+}
+
+void Reactor::touch_escaped(bool writes) {
+  if (!exclusive_) return;
+  for (LocationId location : effects_.escaped_data) touch({.location = location, .indirect = true}, writes);
+}
+
+// Whether an earlier access was made by another trail than the present one. Two points in one slot of a pool
+// belong to different trails if the slot has changed hands in between.
+Term Reactor::is_in_other_trail(std::size_t earlier) {
+  const PointId point = touches_[earlier].point;
+  if (outline_.parallel(point, here_)) return Terms::yes;
+  // In a loop that is summarized, it may have done so in any round before this one.
+  for (PointId up = outline_.common_ancestor(point, here_); up && summarized_loops_ > 0;
+       up = outline_[up].parent) {
+    if (outline_.is<core::stmt::OpenPool>(up)) return Terms::yes;
+  }
+  Term replaced = Terms::no;
+  for (const Vacancy& vacancy : vacancies_) {
+    if (vacancy.touches > earlier && outline_.encloses(vacancy.head, point) &&
+        outline_.encloses(vacancy.head, here_))
+      replaced = terms_.either(replaced, vacancy.when);
+  }
+  return replaced;
+}
+
+// Storage that ends and starts anew is another location, so the accesses so far race with no later one.
+void Reactor::end_touches(LocationId begin, LocationId end) {
+  for (Touch& touch : touches_) {
+    if (begin <= touch.location && touch.location < end)
+      touch.when = terms_.both(touch.when, terms_.negation(guard()));
+  }
+}
+
+Term Reactor::guess(Term matters) {
+  if (!exclusive_) return flip();
+  note(Hazard::Type::guess, matters);
+  return declared_guesses_.emplace_back(flip());
+}
+
+// The machine does not trap on a race or a shared alias, so the model's word is part of the evidence. That
+// word holds only if the finding follows from the inputs alone. So every variable counts as an approximation
+// unless it is an input, a declared guess, or state that is computed from those. A finding that depends on
+// one is a guess.
+void Reactor::mark_approximate_findings(std::size_t first, const Reactions& reactions) {
+  if (!exclusive_) return;
+  std::vector<Term> inputs = declared_guesses_;
+  if (reactions.selector) inputs.push_back(reactions.selector);
+  for (const Stimulus& stimulus : reactions.stimuli)
+    inputs.insert(inputs.end(), stimulus.values.begin(), stimulus.values.end());
+  for (const StateVariable& variable : reactions.state) inputs.push_back(variable.present);
+  std::vector<bool> approximate(terms_.size());
+  for (Term term{0}; term.index < terms_.size(); ++term.index)
+    approximate[term.index] = terms_[term].op == smt::Op::variable;
+  for (Term input : terms_.variables(inputs)) approximate[input.index] = false;
+  // A choice is its youngest variable, clamped to bounds that are older.
+  for (const Choice& choice : encoding_.choices) {
+    const std::vector<Term> variables = terms_.variables(std::array{choice.value});
+    if (!variables.empty()) approximate[variables.back().index] = false;
+  }
+
+  const auto is_approximate = [&](Term term) { return term && approximate[term.index]; };
+  for (bool spreads = true; std::exchange(spreads, false);) {
+    deadline_.check();
+    for (Term term{0}; term.index < approximate.size(); ++term.index) {
+      const smt::Node node = terms_[term];
+      if (is_approximate(node.a) || is_approximate(node.b) || is_approximate(node.c))
+        approximate[term.index] = true;
+    }
+    for (const StateVariable& variable : reactions.state) {
+      if (is_approximate(variable.present) ||
+          !(is_approximate(variable.initial) || is_approximate(variable.next)))
+        continue;
+      approximate[variable.present.index] = spreads = true;
+    }
+  }
+  for (std::size_t i = first, end = encoding_.hazards.size(); i < end; ++i) {
+    const Hazard finding = encoding_.hazards[i];
+    const bool conflicts =
+        finding.topic.kind == core::FaultKind::race || finding.topic.kind == core::FaultKind::shared_alias;
+    if (conflicts && (is_approximate(finding.guard) || is_approximate(finding.condition)))
+      encoding_.hazards.push_back(
+          {Hazard::Type::guess, {}, finding.guard, finding.condition, finding.statement});
+  }
+}
+
+}  // namespace ceu::encode
