@@ -35,7 +35,7 @@ void Modular::call(const stmt::Call& node) {
   const Value result = result_value(frame);
   here_ = point;
   if (node.result) write(variable(node.result), result);
-  expire(head, lifetimes_.onlookers(head));
+  expire(head, dangling_.holders_outside(head));
   const auto [begin, end] = storage_.own(head);
   for (LocationId location = begin; location < end; ++location.index) set(location, {});
 }
@@ -60,7 +60,7 @@ void Modular::activate(FrameId frame) {
   for (LocationId location = begin; now_ && location < end; ++location.index) {
     if (!code.result || storage_[location].variable != code.result) set(location, {});
   }
-  publish();
+  guarantee();
   if (outline_[frame].recursive)
     measure_descents(frame, std::exchange(descents_[frame], {}), {given.begin(), given.end()});
 }
@@ -70,8 +70,8 @@ void Modular::throw_from_deeper() {
   const PointId point = here_;
   for (PointId handler : outline_.catches(point)) {
     if (!now_ || !outline_.encloses(recursion_around(point), handler)) return;
-    State returning = split(now_, flip());
-    forget();
+    State returning = split(now_, nondet());
+    havoc_shared();
     for (LocationId location : sharing_.changed_by(handler)) {
       if (!storage_[location].summary) set(location, any_value(location));
     }
@@ -86,7 +86,7 @@ void Modular::open_pool() {
   if (!spawned_.contains(variable(outline_.as<stmt::OpenPool>(point)->pool).location)) return;
   const FrameId frame = outline_[point].callees.front();
   const auto outer = starting_;
-  aside(outline_[frame].head, [&] {
+  run_later(outline_[frame].head, [&] {
     starting_ = {outline_[frame].head, now_.epoch};
     activate(frame);
   });
@@ -111,11 +111,11 @@ void Modular::spawn(const stmt::Spawn& node) {
   }
   const Consequences consequences = signal();
   if (!node.instance) return;
-  put(variable(node.instance), doubt(instance, [&](Int code) {
+  put(variable(node.instance), maybe_dead(instance, [&](Int code) {
         const PointId head = storage_[reference::target(code)].scope;
         const auto takes_it = [&](PointId ended) {
           return outline_.encloses(ended, head) &&
-                 (ended == head || reference::is_blurred(code) || !outline_.encloses(ended, here_));
+                 (ended == head || reference::is_ambiguous(code) || !outline_.encloses(ended, here_));
         };
         return std::ranges::any_of(consequences.ended, takes_it);
       }));
@@ -151,7 +151,7 @@ void Modular::for_each(const stmt::ForEach& node) {
         pool.when, instance_of(pool, outline_[storage_[pool.location].opener].callees.front()), instance);
   }
   const auto round = [&] {
-    State next = split(now_, terms_.both(is_live(instance), flip()));
+    State next = split(now_, terms_.both(is_live(instance), nondet()));
     put(variable(node.instance), Terms::no);
     jump(point);
     now_ = std::move(next);

@@ -48,7 +48,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
   if (!turns_.empty()) add({Stimulus::Kind::other}, [&](Stimulus&) { announce(always, turns_, {}); });
   for (PointId thread : threads_) {
     add({.kind = Stimulus::Kind::other, .thread = outline_[thread].statement},
-        [&, thread](Stimulus&) { wake({{thread, held(storage_.control(thread).active)}}, {Value{flip()}}); });
+        [&, thread](Stimulus&) { wake({{thread, held(storage_.control(thread).active)}}, {Value{nondet()}}); });
   }
 
   reactions.selector = terms_.variable({0, std::max<Int>(static_cast<Int>(answers.size()) - 1, 0)});
@@ -56,9 +56,9 @@ void Reactor::step(Reactions& reactions, const Store& before) {
     const Term chosen = terms_.equal(reactions.selector, i);
     now_ = {guards_.of(chosen), before};
     here_ = {0};
-    touches_.clear();
+    accesses_.clear();
     vacancies_.clear();
-    disturb();
+    havoc_escaped();
     to_quiescence([&] { answers[i](reactions.stimuli[i]); });
     close_gaps(before);
     if (!now_) continue;

@@ -21,10 +21,10 @@ void Evaluator::bind(FrameId frame, Arguments arguments, Term when, Reach reach)
   const std::vector<core::VarId>& parameters = program_[outline_[frame].code].parameters;
   const PointId head = outline_[frame].head;
   if (reach == Reach::offered && outline_.encloses(head, here_)) {
-    // To the new activation, this one is another.
+    // For the new activation, a reference into this one names another activation's copy.
     for (Value& argument : arguments.values)
-      for_each_reference(argument, [&](Term& held) { held = blur(held, outline_[head].parent); });
-    arguments.outer = blur(arguments.outer, outline_[head].parent);
+      for_each_reference(argument, [&](Term& held) { held = make_ambiguous(held, outline_[head].parent); });
+    arguments.outer = make_ambiguous(arguments.outer, outline_[head].parent);
   }
   for (std::size_t i = 0; i < parameters.size(); ++i)
     write({storage_.find(frame, parameters[i]), when, reach}, arguments.values[i]);
@@ -33,10 +33,10 @@ void Evaluator::bind(FrameId frame, Arguments arguments, Term when, Reach reach)
 
 void Evaluator::offer(const Place& pool, Arguments arguments) {
   if (!pool.location || !storage_[pool.location].opener) return;
-  if (pool.reach == Reach::blurred) {
+  if (pool.reach == Reach::ambiguous) {
     for (Value& argument : arguments.values)
-      for_each_reference(argument, [&](Term& held) { held = blur(held, {}); });
-    arguments.outer = blur(arguments.outer, {});
+      for_each_reference(argument, [&](Term& held) { held = make_ambiguous(held, {}); });
+    arguments.outer = make_ambiguous(arguments.outer, {});
   }
   for (FrameId frame : outline_[storage_[pool.location].opener].callees)
     bind(frame, arguments, pool.when, Reach::offered);
@@ -44,7 +44,7 @@ void Evaluator::offer(const Place& pool, Arguments arguments) {
 
 Term Evaluator::instance_of(const Place& pool, FrameId frame) {
   return terms_.constant(
-      reference::to(storage_.of(frame), outline_[frame].many || pool.reach == Reach::blurred));
+      reference::to(storage_.of(frame), outline_[frame].many || pool.reach == Reach::ambiguous));
 }
 
 Term Evaluator::self(core::CodeId code, FrameId frame, Reach reach) {
@@ -53,7 +53,7 @@ Term Evaluator::self(core::CodeId code, FrameId frame, Reach reach) {
   return map_reference(outer, [&](Int held) {
     if (!reference::target(held)) return terms_.constant(held);
     return self(code, storage_.frame_at(reference::target(held)),
-                reference::is_blurred(held) ? Reach::blurred : Reach::exact);
+                reference::is_ambiguous(held) ? Reach::ambiguous : Reach::exact);
   });
 }
 
@@ -69,9 +69,9 @@ Value Evaluator::result_value(FrameId frame, Reach reach) {
 
 // The result outlives its activation, so what it refers to may have ended with that.
 Value Evaluator::result_after_end(FrameId frame) {
-  Value result = result_value(frame, Reach::blurred);
+  Value result = result_value(frame, Reach::ambiguous);
   for_each_reference(result, [&](Term& held) {
-    held = doubt(held, [&](Int code) {
+    held = maybe_dead(held, [&](Int code) {
       return outline_.encloses(outline_[frame].head, storage_[reference::target(code)].scope);
     });
   });
@@ -97,10 +97,10 @@ void Evaluator::send(const stmt::Emit& node, const Places& events) {
 
 Value Evaluator::input_value(core::ExternalId input, core::TypeId type) {
   Value sent = from_environment(type);
-  if (!effects_.fed_pointers.contains(input)) return sent;
-  // What the program sent itself is not taken on trust.
+  if (!effects_.emitted_pointers.contains(input)) return sent;
+  // The environment is assumed to send valid pointers, but one that the program emits itself may be dead.
   for_each_reference(
-      sent, [&](Term& held) { held = terms_.choice(flip(), held, terms_.constant(reference::dead)); });
+      sent, [&](Term& held) { held = terms_.choice(nondet(), held, terms_.constant(reference::dead)); });
   return sent;
 }
 
@@ -110,8 +110,8 @@ Value Evaluator::received_from(const Place& subject, std::size_t index, core::Ty
   const graph::Location& source = storage_[subject.location];
   Value value = source.kind == Kind::event
                     ? read(subject.at(source.parts[index]), type)
-                    : Value{flip(), {result_value(storage_.frame_at(subject.location), Reach::blurred)}};
-  for_each_reference(value, [&](Term& held) { held = doubt(held, [](Int) { return true; }); });
+                    : Value{nondet(), {result_value(storage_.frame_at(subject.location), Reach::ambiguous)}};
+  for_each_reference(value, [&](Term& held) { held = maybe_dead(held, [](Int) { return true; }); });
   return value;
 }
 
@@ -149,7 +149,7 @@ Term Evaluator::is_caught(core::ExprId exception) {
     caught = terms_.either(caught, handles(handler, exception, tag));
   if (!recursion_around(here_)) return caught;
   // A deeper activation has more handlers around it, or none if a finalizer called it.
-  return outline_.has_signalling_finalizer() ? flip() : terms_.either(caught, flip());
+  return outline_.has_signalling_finalizer() ? nondet() : terms_.either(caught, nondet());
 }
 
 Term Evaluator::tag_of(core::ExprId record) {

@@ -31,10 +31,10 @@ struct Hazard {
     haste,       // A timer is due as it starts, so that awaiting it is no progress.
     size,        // A container now holds `condition` things.
     cutoff,      // The run leaves what the model covers.
-    spill,       // It does so only inside a pool that nothing else depends on.
+    spill,       // A confined pool is out of slots. Only the obligations inside that pool lose their proofs.
     impossible,  // No run does this.
     assumption,  // The environment allows no run that does this.
-    guess,       // The model goes on in more ways than the program can.
+    guess,       // The model over-approximates here, so a run through this is no evidence of a fault.
   };
   Type type;
   Topic topic;

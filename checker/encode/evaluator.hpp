@@ -29,8 +29,8 @@ namespace reference = graph::reference;
 
 enum class Reach {
   exact,
-  blurred,  // The location may be that of another activation.
-  offered,  // A write that gives an activation yet to start a value to start with.
+  ambiguous,  // The location may be that of another activation.
+  offered,    // A write of an argument for an activation that has yet to start.
 };
 
 // One thing that a place may be.
@@ -68,45 +68,45 @@ class Evaluator {
   Evaluator& operator=(const Evaluator&) = delete;
 
  protected:
-  // What becomes of a reference: its new value, given its old one and whether it is a pointer.
-  using Fate = std::function<Term(Int code, bool is_pointer)>;
+  // The new value of a reference, given its old one and whether it is a pointer, which cannot follow a move.
+  using ReferenceUpdate = std::function<Term(Int code, bool is_pointer)>;
 
   // The number that the location holds itself.
   virtual Term load(const Place& place) = 0;
   virtual void store(const Place& place, Term value) = 0;
-  // Applies the fate to every reference into the vector's elements.
-  virtual void upset(LocationId vector, const Fate& fate) = 0;
+  // Applies the update to every reference into the vector's elements.
+  virtual void update_references(LocationId vector, const ReferenceUpdate& update) = 0;
   // What a location anywhere in the program refers to now.
-  virtual Term peek(LocationId holder) = 0;
+  virtual Term held_anywhere(LocationId holder) = 0;
   virtual Term has_room(const Place& pool) = 0;
   // A vector or pool, or the capacity of one, may have grown.
   virtual void grew(const Place& /*container*/, Term /*size*/) {}
-  // C may keep the location's address.
-  virtual void expose(LocationId /*location*/) {}
-  // C runs, or is written through, so whatever it keeps the address of may change.
-  virtual void disturb() {}
+  // The location's address escapes: C may keep it, and a foreign reference may name it.
+  virtual void escape(LocationId /*location*/) {}
+  // C runs, or a foreign reference is written through, so every escaped location may change.
+  virtual void havoc_escaped() {}
   // The location, or any whose address has escaped, is read in a way that gives no value that is tracked.
   virtual void note_read(const Place& /*place*/) {}
   virtual void note_escaped_read() {}
   // An address in the program's memory becomes a number.
   virtual void note_numeric_address() {}
   // An arbitrary condition, which the result depends on only where `matters` holds.
-  virtual Term guess(Term /*matters*/) { return flip(); }
+  virtual Term guess(Term /*matters*/) { return nondet(); }
   // The program writes a whole value of the type through a pointer from C.
   virtual void overwrite_foreign(core::TypeId /*type*/) {}
-  virtual void carry(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
-  // Only native code can tell what the term is.
-  virtual void attribute(Term /*unknown*/) {}
+  virtual void note_carried(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
+  // The value of the term comes from native code, which a verdict of unknown can then name.
+  virtual void attribute_to_native(Term /*unknown*/) {}
   // The environment picks the term's value by a move.
   virtual void record_choice(Term /*value*/) {}
-  virtual void trust(std::string_view /*assumption*/) {}
+  virtual void assume_that(std::string_view /*assumption*/) {}
 
   // expressions.cpp
   Value value(core::ExprId id);
   Term term(core::ExprId id) { return value(id).term; }
   // Of the present statement, for what the native code in them does.
   void evaluate_operands();
-  Term flip() { return terms_.variable(smt::boolean); }
+  Term nondet() { return terms_.variable(smt::boolean); }
 
   // places.cpp
   Places places(core::ExprId id);
@@ -117,8 +117,8 @@ class Evaluator {
   Term address(const Places& places);
   // Whether two references name one event, pool or instance.
   Term same(Term left, Term right);
-  // Kills the reference, or may do so, if it names what the predicate picks.
-  Term doubt(Term reference, const std::function<bool(Int)>& picks);
+  // The reference, which may now be dead if it names what the predicate picks.
+  Term maybe_dead(Term reference, const std::function<bool(Int)>& picks);
   Term is_live(Term reference) { return terms_.less(Terms::no, reference); }
   // Null, dead or any of the location's targets.
   Term any_reference(LocationId holder);
@@ -152,9 +152,9 @@ class Evaluator {
   void choose_any(const core::stmt::Choose& node);
   Value from_environment(core::TypeId type);
   // What C may leave in a location that is no reference.
-  Term scribbled(const Place& place);
+  Term havocked(const Place& place);
   // The addresses in the value escape.
-  void expose_value(const Value& value);
+  void escape_value(const Value& value);
 
   // codes.cpp
   Arguments arguments(const core::Invocation& invocation);
@@ -210,7 +210,7 @@ class Evaluator {
   Term same_address(Term left, Term right);
   Places part_of(Places wholes, std::size_t index, core::TypeId type);
   bool can_view(LocationId location, core::TypeId type) const;
-  Term blur(Term reference, PointId holder_scope);
+  Term make_ambiguous(Term reference, PointId holder_scope);
   Value read(const Place& place, core::TypeId type);
   Value make(core::TypeId type, bool any);
   Term slice(Term tag, core::DataId data);
@@ -223,7 +223,7 @@ class Evaluator {
   void renew_vectors(const Place& place, std::size_t parts);
   void append(const Place& vector, const Value& source);
   void shrink(const Place& vector, Term length);
-  Term befalls(const Place& vector, Int code);
+  Term is_same_vector(const Place& vector, Int code);
   bool moves_with(LocationId vector, Int code) const;
   Term removes(const Place& vector, Term length, std::size_t part);
   Term unjammed(const Place& vector, Term length);
@@ -261,8 +261,8 @@ class Evaluator {
   Places part_of_native(core::ExprId part);
   std::set<LocationId> reachable(const std::set<LocationId>& given) const;
   void note_reads(const std::set<LocationId>& given);
-  void expose_all(const std::set<LocationId>& locations);
-  void scribble(const std::set<LocationId>& given);
+  void escape_all(const std::set<LocationId>& locations);
+  void havoc_reachable(const std::set<LocationId>& given);
 
   // codes.cpp
   Term self(core::CodeId code, FrameId frame, Reach reach);

@@ -24,8 +24,8 @@ Executor::Executor(const Model& model, Encoding& encoding, const smt::Deadline& 
       deadline_(deadline),
       guards_(encoding.terms, deadline),
       exclusive_(exclusive) {
-  std::ranges::copy_if(storage_.locations(), std::back_inserter(wild_), [&](LocationId location) {
-    return effects_[location].wild && storage_[location].kind != Kind::reference &&
+  std::ranges::copy_if(storage_.locations(), std::back_inserter(escaped_numbers_), [&](LocationId location) {
+    return effects_[location].escaped && storage_[location].kind != Kind::reference &&
            !storage_[location].summary;
   });
 }
@@ -137,7 +137,7 @@ void Executor::merge(State& into, State other) {
       // The paths of different strands do not exclude each other: where both are open, either may be the one.
       const bool overlap = guards_.both(into.guard, other.guard) != Guards::never;
       const Guard taken =
-          overlap ? guards_.without(into.guard, guards_.both(other.guard, guards_.of(flip()))) : into.guard;
+          overlap ? guards_.without(into.guard, guards_.both(other.guard, guards_.of(nondet()))) : into.guard;
       first = guards_.term(guards_.given(taken, either));
     }
     if (location.index >= storage_.size() && (!own || !others)) return merged.set(location, {});
@@ -182,7 +182,7 @@ bool Executor::is_reference(LocationId location) const {
 Term Executor::any_value(LocationId location) {
   if (location.index >= storage_.size()) {
     const Interval range = scratch_.at(location.index - storage_.size());
-    if (range.size() == 1) throw smt::TooLarge();  // A reference on its way, with no targets on record.
+    if (range.size() == 1) throw smt::TooLarge();  // A scratch reference has no points-to set.
     return terms_.variable(range);
   }
   return is_reference(location) ? any_reference(location) : terms_.variable(storage_[location].range);
@@ -198,7 +198,7 @@ Term Executor::conjectured(LocationId location) {
   return value;
 }
 
-void Executor::offer_value(LocationId location, Term value, Term when) {
+void Executor::guarantee_range(LocationId location, Term value, Term when) {
   if (!is_reference(location) && storage_[location].range.size() == 1) return;
   const auto [entry, added] = ranges_.emplace(location, ConjectureId{encoding_.conjectures});
   if (added) ++encoding_.conjectures;
@@ -211,28 +211,29 @@ Term Executor::load(const Place& place) {
   if (place.reach == Reach::exact) return held(place.location);
   const Term others = arbitrary(place.location);
   const Term own = now_.store[place.location];
-  return own ? terms_.choice(flip(), own, others) : others;
+  return own ? terms_.choice(nondet(), own, others) : others;
 }
 
 void Executor::store(const Place& place, Term value) {
   const LocationId location = place.location;
   const bool summary = storage_[location].summary;
   if (summary || place.reach != Reach::exact || sharing_.is_volatile(location))
-    offer_value(location, value, place.when);
+    guarantee_range(location, value, place.when);
   if (summary || place.reach == Reach::offered) return;
   if (place.reach == Reach::exact) {
     set(location, place.when == Terms::yes ? value : terms_.choice(place.when, value, held(location)));
   } else if (const Term own = now_.store[location]) {
-    set(location, terms_.choice(terms_.both(place.when, flip()), value, own));
+    set(location, terms_.choice(terms_.both(place.when, nondet()), value, own));
   }
 }
 
-void Executor::upset(LocationId vector, const Fate& fate) {
+void Executor::update_references(LocationId vector, const ReferenceUpdate& update) {
   for (LocationId holder : holders_into(vector)) {
     if (!now_.store[holder]) continue;
     set(holder, map_reference(now_.store[holder], [&](Int code) {
-          return is_element_of(vector, code) ? fate(code, is_pointer(holder) || reference::is_interior(code))
-                                             : terms_.constant(code);
+          return is_element_of(vector, code)
+                     ? update(code, is_pointer(holder) || reference::is_interior(code))
+                     : terms_.constant(code);
         }));
   }
 }
@@ -245,13 +246,13 @@ void Executor::expire(PointId point, const std::vector<LocationId>& holders) {
           const LocationId target = reference::target(code);
           const Term kept = terms_.constant(code);
           if (!target || target < first || target >= last) return kept;
-          return terms_.choice(reference::is_blurred(code) ? flip() : Terms::yes,
+          return terms_.choice(reference::is_ambiguous(code) ? nondet() : Terms::yes,
                                terms_.constant(reference::dead), kept);
         }));
   }
 }
 
-// What counts of a container with a capacity is that.
+// A container with a run-time capacity takes the memory of its capacity, so only that is reported.
 void Executor::grew(const Place& container, Term size) {
   if (storage_[container.location].capacity) return;
   const bool is_capacity = storage_[container.location].kind == Kind::number;
@@ -267,9 +268,9 @@ void Executor::grew(const Place& container, Term size) {
 }
 
 // C may resize the vectors that it keeps at any time.
-void Executor::report_wild_containers() {
+void Executor::report_escaped_containers() {
   for (LocationId location : storage_.locations()) {
-    if (effects_[location].wild && storage_[location].kind == Kind::vector)
+    if (effects_[location].escaped && storage_[location].kind == Kind::vector)
       grew({location}, any_value(location));
   }
 }
@@ -296,7 +297,7 @@ void Executor::check_aliases(const core::Invocation& invocation, const Arguments
         const bool certain =
             first.reach == Reach::exact && second.reach == Reach::exact && !storage_[outer].summary;
         shared = terms_.either(
-            shared, terms_.all(std::array{first.when, second.when, certain ? Terms::yes : flip()}));
+            shared, terms_.all(std::array{first.when, second.when, certain ? Terms::yes : nondet()}));
       }
     }
     earlier.insert(earlier.end(), own.begin(), own.end());

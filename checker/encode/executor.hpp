@@ -18,7 +18,7 @@ using smt::Guards;
 struct State {
   Guard guard = Guards::never;
   Store store;
-  int epoch = 0;  // Two states have the same one only if neither has waited since they parted.
+  int epoch = 0;  // Two states have the same epoch only if neither has waited since they split.
 
   explicit operator bool() const { return guard != Guards::never; }
 };
@@ -82,7 +82,7 @@ class Executor : protected Evaluator {
   void merge(State& into, State other);
   // Runs `body`, then goes on with the paths that ended it or jumped to it.
   void enclose(PointId point, const Round& body);
-  // At the present statement. Null if it plainly cannot happen.
+  // Records a hazard at the present statement. Null if the guard and the condition contradict each other.
   Hazard* hazard(Hazard::Type type, core::FaultKind kind, Term condition);
   Term held(LocationId location);
   void set(LocationId location, Term value) { now_.store.set(location, value); }
@@ -92,19 +92,21 @@ class Executor : protected Evaluator {
   Term any_value(LocationId location);
   // Any value of the location, within the interval that is conjectured for it.
   Term conjectured(LocationId location);
-  void offer_value(LocationId location, Term value, Term when = Terms::yes);
+  void guarantee_range(LocationId location, Term value, Term when = Terms::yes);
   Term liveness(Term reference) {
     return map_reference(reference, [&](Int code) { return terms_.constant(std::min<Int>(code, 1)); });
   }
   // Ends the references into the point's storage.
   void expire(PointId point, const std::vector<LocationId>& holders);
   void check_aliases(const core::Invocation& invocation, const Arguments& arguments, FrameId callee);
-  void report_wild_containers();
+  void report_escaped_containers();
 
   Term load(const Place& place) override;
   void store(const Place& place, Term value) override;
-  void upset(LocationId vector, const Fate& fate) override;
-  void attribute(Term unknown) override { encoding_.natives.emplace(unknown, outline_[here_].statement); }
+  void update_references(LocationId vector, const ReferenceUpdate& update) override;
+  void attribute_to_native(Term unknown) override {
+    encoding_.natives.emplace(unknown, outline_[here_].statement);
+  }
   void grew(const Place& container, Term size) override;
 
   // loops.cpp
@@ -123,7 +125,7 @@ class Executor : protected Evaluator {
   void measure_descents(FrameId frame, const std::vector<Descent>& descents,
                         const std::map<LocationId, Term>& given);
 
-  // Where paths gather. Without a point, those whose trail has halted.
+  // Collects the paths that jump to the end of a point; without a point, those whose trail has halted.
   struct Exit {
     PointId point;
     State state;
@@ -137,14 +139,14 @@ class Executor : protected Evaluator {
   bool exclusive_;
   State now_;
   std::vector<Exit> exits_;
-  std::vector<LocationId> wild_;  // The numbers that change whenever C runs.
+  std::vector<LocationId> escaped_numbers_;  // The numbers that change whenever C runs.
   int epochs_ = 0;
   // The variables that approximate a value only on the paths where a hazard of the type `guess` says so.
   std::vector<Term> declared_guesses_;
   // Holds whether the round of each enclosing loop has waited, if the subclass keeps track of that.
   std::vector<LocationId> rounds_;
   // Where a value is known to lie in the range that is conjectured for its location.
-  std::map<std::pair<LocationId, Term>, Guard> vouched_;
+  std::map<std::pair<LocationId, Term>, Guard> guaranteed_;
 
  private:
   // A location that a loop changes.

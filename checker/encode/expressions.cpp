@@ -158,7 +158,7 @@ Value Evaluator::unary(const expr::Unary& node, TypeId type) {
       const auto* offset = std::get_if<expr::NativeElement>(&program_[node.operand].node);
       if (offset != nullptr && is_pointer_type(program_, program_[offset->array].type)) {
         const Term base = term(offset->array);
-        const Term invalid = terms_.choice(flip(), base, terms_.constant(reference::dead));
+        const Term invalid = terms_.choice(nondet(), base, terms_.constant(reference::dead));
         found = terms_.choice(is_live(base), found, invalid);
       }
       return {found, {}, true};
@@ -242,14 +242,14 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
       program_.types.as<core::type::Native>(from) != nullptr && terms_.range(source.term).low > 0;
   if (is_constant && Types::is_scalar(type)) {
     const Term number = opaque(conversion, source.term, {}, type);
-    attribute(number);
+    attribute_to_native(number);
     return {number};
   }
   std::set<LocationId> carried;
   collect(source, carried);
   // The number may become a pointer again.
   if (Types::is_scalar(type) && type != bool_type && !carried.empty() && converts_pointer(operand)) {
-    expose_all(carried);
+    escape_all(carried);
     note_numeric_address();
   }
   Value result = from_native(carried, type);

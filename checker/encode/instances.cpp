@@ -198,7 +198,7 @@ void Reactor::end_instance(FrameId frame, Term has_result) {
 
   set(pool, terms_.max(terms_.subtract(held(pool), Terms::yes), Terms::no));
   reset(head, true);
-  if (exclusive_) vacancies_.push_back({head, guard(), touches_.size()});
+  if (exclusive_) vacancies_.push_back({head, guard(), accesses_.size()});
   wake(woken, {std::move(result)});
 }
 
@@ -211,7 +211,7 @@ void Reactor::kill(const stmt::Kill& node) {
       const FrameId frame = storage_.frame_at(instance.location);
       const PointId opener = outline_[frame].pool;
       if (!now_ || !opener) continue;
-      // The instances of a pool that is being cleared are past killing.
+      // A kill does nothing to the instances of a pool that is being cleared.
       State others =
           split(now_, terms_.negation(terms_.both(instance.when, held(storage_.control(opener).active))));
       if (now_) {
@@ -232,10 +232,10 @@ bool Reactor::is_confined(PointId opener) const {
   const auto is_outside = [&](LocationId holder) {
     return !outline_.encloses(opener, storage_[holder].scope);
   };
-  const auto may_jam = [&](LocationId holder) { return !effects_[holder].upsets.empty(); };
+  const auto may_jam = [&](LocationId holder) { return !effects_[holder].invalidations.empty(); };
   const auto is_untracked = [&](LocationId location) { return storage_[location].kind == Kind::native; };
   const Point& pool = outline_[opener];
-  return !exclusive_ && wild_.empty() && pool.callees.size() > 1 && !pool.signals &&
+  return !exclusive_ && escaped_numbers_.empty() && pool.callees.size() > 1 && !pool.signals &&
          pool.outermost_exit > opener && std::ranges::all_of(sharing_.changed_by(opener), is_untracked) &&
          std::ranges::none_of(holders_between(begin, end), is_outside) &&
          std::ranges::none_of(graph::ids_between(begin, LocationId{end.index - 1}), may_jam);

@@ -54,13 +54,13 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
         spin->measures = std::move(measures);
       now_ = {};
     } else {
-      // The round changed more than was foreseen, so it stood for too little.
+      // The round changed a location that was not havocked at its head, so it is run again with that one too.
       now_ = entry;
       exits_ = exits;
       encoding_.hazards.resize(hazards);
       encoding_.choices.resize(choices);
       encoding_.duties.resize(duties);
-      vouched_.clear();
+      guaranteed_.clear();
     }
   }
 }

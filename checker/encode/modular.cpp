@@ -10,7 +10,7 @@ Modular::Modular(const Model& model, const graph::Causality& causality, Encoding
                  const smt::Deadline& deadline, bool exclusive)
     : Executor(model, encoding, deadline, exclusive),
       causality_(causality),
-      lifetimes_(outline_, storage_, effects_, sharing_, causality, deadline) {
+      dangling_(outline_, storage_, effects_, sharing_, causality, deadline) {
   for (PointId point : outline_.points()) {
     if (outline_.is<stmt::Spawn>(point)) spawned_.insert(effects_[point].begin(), effects_[point].end());
   }
@@ -18,46 +18,46 @@ Modular::Modular(const Model& model, const graph::Causality& causality, Encoding
 
 void Modular::encode() {
   now_.guard = Guards::always;
-  report_wild_containers();
+  report_escaped_containers();
   initialize({0});
   run({0});
 }
 
 // Letting others run.
 
-// Vouches for the shared values that someone may see before this trail changes them.
-void Modular::publish(const std::function<bool(LocationId)>& is_seen) {
+// Guarantees the ranges of the shared values that another trail may read before this one changes them.
+void Modular::guarantee(const std::function<bool(LocationId)>& is_seen) {
   if (!now_) return;
   for (LocationId location : sharing_.shared_at(here_)) {
     const Term value = now_.store[location];
     if (!value || (is_seen && !is_seen(location))) continue;
-    Guard& vouched = vouched_.try_emplace({location, value}, Guards::never).first->second;
-    if (guards_.without(now_.guard, vouched) == Guards::never) continue;
-    vouched = now_.guard;
-    offer_value(location, value);
+    Guard& guaranteed = guaranteed_.try_emplace({location, value}, Guards::never).first->second;
+    if (guards_.without(now_.guard, guaranteed) == Guards::never) continue;
+    guaranteed = now_.guard;
+    guarantee_range(location, value);
   }
 }
 
-void Modular::disturb() {
-  for (LocationId location : wild_) set(location, {});
+void Modular::havoc_escaped() {
+  for (LocationId location : escaped_numbers_) set(location, {});
 }
 
-void Modular::forget(const Consequences* only) {
+void Modular::havoc_shared(const Consequences* only) {
   if (!now_) return;
-  disturb();
+  havoc_escaped();
   for (LocationId location : sharing_.shared_at(here_)) {
-    if (now_.store[location] && sharing_.is_contested(here_, location, only)) set(location, {});
+    if (now_.store[location] && sharing_.may_be_overwritten(here_, location, only)) set(location, {});
   }
-  for (LocationId holder : lifetimes_.fragile_at(here_)) {
+  for (LocationId holder : dangling_.may_dangle_at(here_)) {
     if (!now_.store[holder]) continue;
-    set(holder, doubt(now_.store[holder],
-                      [&](Int code) { return lifetimes_.may_end_meanwhile(here_, holder, code, only); }));
+    set(holder, maybe_dead(now_.store[holder],
+                           [&](Int code) { return dangling_.may_end_meanwhile(here_, holder, code, only); }));
   }
 }
 
 void Modular::yield() {
-  publish();
-  forget();
+  guarantee();
+  havoc_shared();
   now_.epoch = ++epochs_;
 }
 
@@ -67,13 +67,13 @@ Consequences Modular::signal() {
   // The innermost point whose end would abort this trail.
   PointId abortion = outline_[here_].parent;
   while (abortion && !consequences.ended.contains(abortion)) abortion = outline_[abortion].parent;
-  publish([&](LocationId location) {
+  guarantee([&](LocationId location) {
     return (abortion && !outline_.encloses(abortion, storage_[location].scope)) ||
            std::ranges::any_of(effects_[location].accesses, [&](const graph::Access& access) {
              return consequences.run.contains(access.point);
            });
   });
-  forget(&consequences);
+  havoc_shared(&consequences);
   now_.epoch = ++epochs_;
   return consequences;
 }
@@ -84,30 +84,30 @@ void Modular::wait(Term progress) {
 }
 
 // Runs a strand on a copy of the state, at some later time.
-void Modular::aside(PointId strand, const Round& body) {
+void Modular::run_later(PointId strand, const Round& body) {
   const State own = now_;
   here_ = strand;
-  forget();
+  havoc_shared();
   now_.epoch = ++epochs_;
   body();
   here_ = strand;
-  publish();
+  guarantee();
   now_ = own;
 }
 
 // Memory.
 
 Term Modular::arbitrary(LocationId location) {
-  if (std::ranges::binary_search(wild_, location)) {
+  if (std::ranges::binary_search(escaped_numbers_, location)) {
     const Term any = any_value(location);
-    attribute(any);
+    attribute_to_native(any);
     return any;
   }
   Term value = conjectured(location);
   if (storage_[location].kind == Kind::reference) {
-    value = doubt(value, [&](Int code) { return lifetimes_.may_have_ended(here_, location, code); });
+    value = maybe_dead(value, [&](Int code) { return dangling_.may_have_ended(here_, location, code); });
   }
-  vouched_[{location, value}] = Guards::always;
+  guaranteed_[{location, value}] = Guards::always;
   return value;
 }
 
@@ -115,36 +115,37 @@ Term Modular::load(const Place& place) {
   const LocationId location = place.location;
   Term value = sharing_.is_preempted(here_, location) ? arbitrary(location) : Executor::load(place);
   const LocationId capacity = storage_[location].capacity;
-  if (capacity && effects_[location].wild) value = terms_.min(value, get(place.at(capacity)));
+  if (capacity && effects_[location].escaped) value = terms_.min(value, get(place.at(capacity)));
   if (storage_[location].kind != Kind::reference) return value;
-  const auto preempts = [&](PointId upset) { return sharing_.preempts(upset, here_); };
-  if (outline_[here_].in_thread || std::ranges::any_of(effects_[location].upsets, preempts)) {
-    value =
-        doubt(value, [&](Int code) { return lifetimes_.may_end_meanwhile(here_, location, code, nullptr); });
+  const auto preempts = [&](PointId resize) { return sharing_.preempts(resize, here_); };
+  if (outline_[here_].in_thread || std::ranges::any_of(effects_[location].invalidations, preempts)) {
+    value = maybe_dead(value,
+                       [&](Int code) { return dangling_.may_end_meanwhile(here_, location, code, nullptr); });
   }
-  if (place.reach != Reach::exact || !lifetimes_.is_watched(here_, location)) return value;
+  if (place.reach != Reach::exact || !dangling_.is_watched(here_, location)) return value;
   const std::set<Int>& targets = effects_[location].targets;
   if (targets.empty()) return value;
   return map_reference(
       value, [&](Int code) { return terms_.constant(code > reference::null ? code : *targets.begin()); });
 }
 
-Term Modular::peek(LocationId holder) {
+Term Modular::held_anywhere(LocationId holder) {
   const PointId scope = storage_[holder].scope;
-  const bool elsewhere = outline_.parallel(here_, scope) || outline_.common_crowd(here_, scope);
+  const bool elsewhere = outline_.parallel(here_, scope) || outline_.common_replica(here_, scope);
   if (!elsewhere && !outline_.encloses(scope, here_)) return Terms::no;
-  // Its owner may have bound it after this strand was started.
+  // This strand's store lacks a binding that the holder's owner made after the strand had started.
   const bool own = !elsewhere && !storage_[holder].summary && !sharing_.is_shared(holder) &&
-                   !sharing_.is_contested(here_, holder);
+                   !sharing_.may_be_overwritten(here_, holder);
   return own ? held(holder) : any_reference(holder);
 }
 
-// A pool counts its spawns, which are no fewer than its instances.
+// The pool's count is never decremented here. It is thus an upper bound, and a pool that it leaves room in
+// has room.
 Term Modular::has_room(const Place& pool) {
   const graph::Location& location = storage_[pool.location];
   if (program_[location.variable].temporary) return Terms::yes;
-  if (outline_.has_signalling_finalizer() || here_ < location.opener) return flip();
-  return terms_.either(fits(pool, Terms::yes), flip());
+  if (outline_.has_signalling_finalizer() || here_ < location.opener) return nondet();
+  return terms_.either(fits(pool, Terms::yes), nondet());
 }
 
 // Control.
@@ -155,27 +156,27 @@ void Modular::check(const stmt::Check& node, Term holds) {
 }
 
 void Modular::jump(PointId target) {
-  const PointId zone = outline_[here_].zone;
-  if (zone && outline_.encloses(target, zone))
-    publish([&](LocationId location) { return !is_unborn(location, target); });
+  const PointId latest_strand = outline_[here_].latest_strand;
+  if (latest_strand && outline_.encloses(target, latest_strand))
+    guarantee([&](LocationId location) { return !is_unpublished(location, target); });
   jumps_.emplace_back(target, now_);
   jumps_.back().second.store = {};
   Executor::jump(target);
 }
 
 // Nobody else ever sees the storage of an instance that throws before its spawner has got it.
-bool Modular::is_unborn(LocationId location, PointId target) const {
+bool Modular::is_unpublished(LocationId location, PointId target) const {
   const auto [head, epoch] = starting_;
   return head && epoch == now_.epoch && target < head && outline_[here_].strand == head &&
-         outline_.encloses(head, storage_[location].scope) && lifetimes_.is_private(head, location);
+         outline_.encloses(head, storage_[location].scope) && dangling_.is_private(head, location);
 }
 
 void Modular::raise(const stmt::Throw& node) {
   if (const PointId recursion = recursion_around(here_)) {
     for (PointId point : graph::ids_between(recursion, outline_[recursion].last)) {
-      if (outline_.is<stmt::Catch>(point)) deliver(point, node.exception, Reach::blurred);
+      if (outline_.is<stmt::Catch>(point)) deliver(point, node.exception, Reach::ambiguous);
     }
-    publish();
+    guarantee();
   }
   Executor::raise(node);
 }
@@ -183,30 +184,30 @@ void Modular::raise(const stmt::Throw& node) {
 void Modular::clear(PointId point, bool abruptly) {
   const bool aborts = abruptly || outline_.has_attachments(point);
   if (outline_[point].finalizes && aborts) {
-    disturb();
-    const auto is_finalizing = [&](PointId upset) { return static_cast<bool>(outline_[upset].finalizer); };
+    havoc_escaped();
+    const auto is_finalizing = [&](PointId resize) { return static_cast<bool>(outline_[resize].finalizer); };
     for (LocationId location : sharing_.changed_by(point)) {
       const Term own = now_.store[location];
       if (own && sharing_.is_finalized(point, location)) {
-        offer_value(location, own);
+        guarantee_range(location, own);
         set(location, {});
-      } else if (own && std::ranges::any_of(effects_[location].upsets, is_finalizing)) {
-        set(location, doubt(own, [](Int) { return true; }));
+      } else if (own && std::ranges::any_of(effects_[location].invalidations, is_finalizing)) {
+        set(location, maybe_dead(own, [](Int) { return true; }));
       }
     }
     if (outline_.has_signalling_finalizer()) yield();
   }
   // Deeper activations run their finalizers, and their storage ends.
   if (aborts && outline_[point].concurrent && outline_.holds_deeper(point)) yield();
-  if (effects_.is_preemptive && outline_[point].concurrent) forget_detached(point);
-  expire(point, lifetimes_.onlookers(point));
+  if (effects_.is_preemptive && outline_[point].concurrent) havoc_detached(point);
+  expire(point, dangling_.holders_outside(point));
   const auto [begin, end] =
       abruptly || outline_[point].concurrent ? storage_.within(point) : storage_.own(point);
   for (LocationId location = begin; location < end; ++location.index) set(location, {});
 }
 
 // The threads and interrupts inside the point may have run up to its very end.
-void Modular::forget_detached(PointId point) {
+void Modular::havoc_detached(PointId point) {
   const auto is_inside = [&](PointId other) {
     return outline_[other].is_detached() && outline_.encloses(point, other);
   };
@@ -218,8 +219,8 @@ void Modular::forget_detached(PointId point) {
     const Term own = now_.store[location];
     if (own && std::ranges::any_of(effects_[location].accesses, writes_inside)) {
       set(location, {});
-    } else if (own && std::ranges::any_of(effects_[location].upsets, is_inside)) {
-      set(location, doubt(own, [](Int) { return true; }));
+    } else if (own && std::ranges::any_of(effects_[location].invalidations, is_inside)) {
+      set(location, maybe_dead(own, [](Int) { return true; }));
     }
   }
 }
@@ -230,12 +231,12 @@ void Modular::repeat(PointId point, const Round& round) {
   std::vector<LocationId> changing = sharing_.changed_by(point);
   if (outline_[point].yields) {
     changing.insert(changing.end(), rounds_.begin(), rounds_.end());
-    publish();
+    guarantee();
     for (LocationId location : sharing_.shared_at(point)) {
-      if (!std::ranges::count(changing, location) && sharing_.is_contested(point, location))
+      if (!std::ranges::count(changing, location) && sharing_.may_be_overwritten(point, location))
         set(location, {});
     }
-    std::ranges::copy_if(lifetimes_.fragile_at(point), std::back_inserter(changing),
+    std::ranges::copy_if(dangling_.may_dangle_at(point), std::back_inserter(changing),
                          [&](LocationId holder) { return static_cast<bool>(now_.store[holder]); });
   }
   Term waited;
@@ -257,14 +258,14 @@ void Modular::par() {
     now_ = entry;
     here_ = branch;
     if (!ends.empty()) {
-      forget();
+      havoc_shared();
       now_.epoch = ++epochs_;
     }
     const int epoch = now_.epoch;
     const std::size_t jumps = jumps_.size();
     run(branch);
     here_ = branch;
-    publish();
+    guarantee();
     ends.push_back({now_, now_.epoch != epoch});
     // Where a branch leaves the `Par` at once, the later ones never start.
     for (const auto& [target, state] : std::span(jumps_).subspan(jumps)) {
@@ -289,7 +290,7 @@ void Modular::join(std::vector<Ending>& ends) {
       waited[i] = terms_.either(waited[i], end.store[rounds_[i]]);
     const bool is_last = &end == &ends.back().state;
     if (!is_last && !is_late) continue;
-    end.guard = is_last ? rest : guards_.both(rest, guards_.of(flip()));
+    end.guard = is_last ? rest : guards_.both(rest, guards_.of(nondet()));
     rest = guards_.without(rest, end.guard);
     merge(now_, std::move(end));
   }
@@ -301,16 +302,16 @@ void Modular::fork() {
   const State own = now_;
   run(parts.front());
   here_ = parts.front();
-  publish();
+  guarantee();
   now_ = own;
   here_ = parts.back();
-  forget();
+  havoc_shared();
   now_.epoch = ++epochs_;
 }
 
 void Modular::finalize() {
   const PointId body = outline_[here_].children.front();
-  aside(body, [&] { run(body); });
+  run_later(body, [&] { run(body); });
 }
 
 void Modular::interrupt() {
@@ -323,7 +324,7 @@ void Modular::thread(const stmt::Thread& node) {
   yield();
   const State failed = now_;
   run(outline_[point].children.front());
-  const Guard returns = guards_.both(now_.guard, guards_.of(flip()));
+  const Guard returns = guards_.both(now_.guard, guards_.of(nondet()));
   State ended{returns, now_.store, now_.epoch};
   now_ = {guards_.without(failed.guard, returns), failed.store, failed.epoch};
   here_ = point;
@@ -356,7 +357,7 @@ void Modular::emit(const stmt::Emit& node) {
   signal();
 }
 
-// An interrupt only queues it.
+// An emit of an input or of time runs a nested reaction, except in an interrupt, which only queues it.
 void Modular::emit_outside() {
   evaluate_operands();
   if (!outline_[here_].in_interrupt) yield();

@@ -1,17 +1,18 @@
 // Each trail alone, in time about linear in the program.
 //
-// Wherever a trail lets others run, it vouches that what it shares lies in a conjectured range, and then
-// forgets all that they may write but that range. This covers any number of instances, recursion and threads.
-// modular.cpp has the memory and the trails; activations.cpp, the codes and pools.
+// This is assume-guarantee reasoning. Wherever a trail lets others run, it guarantees that each location that
+// it shares lies in a conjectured range. It then havocs all that they may write, and assumes only those
+// ranges. That covers any number of instances, recursion and threads. modular.cpp has the memory and the
+// trails; activations.cpp, the codes and pools.
 #pragma once
 
 #include "checker/encode/executor.hpp"
 #include "checker/graph/causality.hpp"
-#include "checker/graph/lifetimes.hpp"
+#include "checker/graph/dangling.hpp"
 
 namespace ceu::encode {
 
-// A location that the store lacks holds what some trail last vouched for.
+// A location that the store lacks holds any value in the range that all trails guarantee for it.
 class Modular : Executor {
  public:
   // The model must be folded.
@@ -26,21 +27,21 @@ class Modular : Executor {
   };
 
   // modular.cpp
-  void publish(const std::function<bool(LocationId)>& is_seen = {});
-  void forget(const graph::Consequences* only = nullptr);
+  void guarantee(const std::function<bool(LocationId)>& is_seen = {});
+  void havoc_shared(const graph::Consequences* only = nullptr);
   void yield();
   graph::Consequences signal();
   void wait(Term progress);
-  void aside(PointId strand, const Round& body);
-  bool is_unborn(LocationId location, PointId target) const;
-  void forget_detached(PointId point);
+  void run_later(PointId strand, const Round& body);
+  bool is_unpublished(LocationId location, PointId target) const;
+  void havoc_detached(PointId point);
   void join(std::vector<Ending>& ends);
   void emit_outside();
 
-  void disturb() override;
+  void havoc_escaped() override;
   Term arbitrary(LocationId location) override;
   Term load(const Place& place) override;
-  Term peek(LocationId holder) override;
+  Term held_anywhere(LocationId holder) override;
   Term has_room(const Place& pool) override;
   void check(const core::stmt::Check& node, Term holds) override;
   void jump(PointId target) override;
@@ -71,7 +72,7 @@ class Modular : Executor {
   void for_each(const core::stmt::ForEach& node) override;
 
   const graph::Causality& causality_;
-  graph::Lifetimes lifetimes_;
+  graph::Dangling dangling_;
   std::set<LocationId> spawned_;      // The pools that may get an instance.
   std::pair<PointId, int> starting_;  // The innermost instance, and the epoch that it starts in.
   std::vector<std::pair<PointId, State>> jumps_;

@@ -12,7 +12,7 @@ constexpr std::string_view ends_normally =
 constexpr std::string_view stays_within =
     "native code writes only to what it is given, leaves aliases, tags and capacities alone, and resizes no "
     "vector that is referred into";
-constexpr std::string_view keeps_its_word =
+constexpr std::string_view as_declared =
     "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer, nor "
     "returns one as a number";
 constexpr std::string_view keeps_only_addresses =
@@ -74,7 +74,7 @@ Value Evaluator::native(core::ExprId id) {
   std::vector<core::ExprId> operands;
   core::for_each_operand(whole, [&](core::ExprId operand) { operands.push_back(operand); });
   std::set<LocationId> given = pass(operands);
-  if (is_element) trust(native_indices);
+  if (is_element) assume_that(native_indices);
   if (dereferences) note_reads(given);
   if (const auto* call = std::get_if<expr::NativeCall>(&whole.node))
     given = native_call(*call, std::move(given));
@@ -97,12 +97,12 @@ std::set<LocationId> Evaluator::native_call(const expr::NativeCall& call, std::s
     if (!std::ranges::all_of(call.arguments, is_number)) note_reads(given);
     return {};
   }
-  for (std::string_view assumption : {ends_normally, stays_within, keeps_its_word}) trust(assumption);
-  if (call.holds) expose_all(given);
+  for (std::string_view assumption : {ends_normally, stays_within, as_declared}) assume_that(assumption);
+  if (call.holds) escape_all(given);
   std::set<LocationId> written = call.pure ? std::set<LocationId>{} : given;
   for (core::ExprId argument : call.may_be_macro ? call.arguments : std::vector<core::ExprId>{}) {
     for (const Place& place : assignable(argument)) {
-      trust(macros_keep_nothing);
+      assume_that(macros_keep_nothing);
       if (place.location) {
         written.insert(place.location);
       } else {
@@ -111,7 +111,7 @@ std::set<LocationId> Evaluator::native_call(const expr::NativeCall& call, std::s
     }
   }
   if (call.pure) note_reads(given);
-  if (!call.pure || !written.empty()) scribble(written);
+  if (!call.pure || !written.empty()) havoc_reachable(written);
   return given;
 }
 
@@ -136,18 +136,18 @@ Places Evaluator::assignable(core::ExprId operand) {
 
 Value Evaluator::from_native(const std::set<LocationId>& carried, core::TypeId type) {
   Value result = from_environment(type);
-  attribute(result.term);
+  attribute_to_native(result.term);
   if (program_.types.as<core::type::Native>(type) != nullptr) {
     result.carried = carried;
   } else if (!core::Types::is_scalar(type)) {
-    expose_all(carried);
+    escape_all(carried);
   }
   return result;
 }
 
 Value Evaluator::from_environment(core::TypeId type) {
   Value result = unknown(type);
-  for_each_reference(result, [&](Term&) { trust(valid_pointers); });
+  for_each_reference(result, [&](Term&) { assume_that(valid_pointers); });
   return result;
 }
 
@@ -174,9 +174,10 @@ std::set<LocationId> Evaluator::pass(const std::vector<core::ExprId>& operands) 
   return given;
 }
 
-// Gives all that the text mentions.
+// Havocs all that inline C mentions. Gives the vectors among them, which its value may point into.
 std::set<LocationId> Evaluator::splice(const core::Spliced& text) {
-  for (std::string_view assumption : {ends_normally, stays_within, keeps_only_addresses}) trust(assumption);
+  for (std::string_view assumption : {ends_normally, stays_within, keeps_only_addresses})
+    assume_that(assumption);
   std::set<LocationId> mentioned;
   std::string_view before;
   for (const auto& piece : text) {
@@ -186,22 +187,22 @@ std::set<LocationId> Evaluator::splice(const core::Spliced& text) {
       continue;
     }
     const std::set<LocationId> given = pass({*operand});
-    expose_all(given);
+    escape_all(given);
     mentioned.insert(given.begin(), given.end());
     for (const Place& place : assignable(*operand)) {
       const LocationId location = place.location ? place.location : reference::target(place.origin);
       if (!place.location) write_untyped(place, {});
       if (!location) continue;
       mentioned.insert(location);
-      if (takes_address(before)) expose(location);
+      if (takes_address(before)) escape(location);
     }
   }
-  scribble(mentioned);
+  havoc_reachable(mentioned);
   std::erase_if(mentioned, [&](LocationId location) { return storage_[location].kind != Kind::vector; });
   return mentioned;
 }
 
-// C may write anywhere in what the place is computed from.
+// A place that C designates: untyped memory, after the addresses that it is computed from have escaped.
 Places Evaluator::native_place(core::ExprId id) {
   const core::Expr& whole = program_[id];
   if (const auto* select = std::get_if<expr::Select>(&whole.node);
@@ -217,11 +218,11 @@ Places Evaluator::native_place(core::ExprId id) {
     }
     return found;
   }
-  trust(stays_within);
+  assume_that(stays_within);
   if (std::holds_alternative<expr::NativeField>(whole.node) ||
       std::holds_alternative<expr::NativeElement>(whole.node))
     return part_of_native(id);
-  expose_value(std::holds_alternative<expr::Referent>(whole.node)
+  escape_value(std::holds_alternative<expr::Referent>(whole.node)
                    ? value(std::get<expr::Referent>(whole.node).reference)
                    : value(id));
   // The text, or a macro, may stand for one of its operands.
@@ -229,7 +230,7 @@ Places Evaluator::native_place(core::ExprId id) {
   if (std::holds_alternative<expr::NativeText>(whole.node) || (call != nullptr && call->may_be_macro)) {
     core::for_each_operand(whole, [&](core::ExprId operand) {
       for (const Place& place : assignable(operand)) {
-        if (place.location) expose(place.location);
+        if (place.location) escape(place.location);
       }
     });
   }
@@ -246,31 +247,31 @@ Places Evaluator::part_of_native(core::ExprId part) {
   for (Place& place : found) {
     // A temporary holds a value that was read from elsewhere, and may carry addresses.
     if (place.location && pointer == nullptr && program_[storage_[place.location].variable].temporary)
-      expose_value(read(place, program_[whole].type));
+      escape_value(read(place, program_[whole].type));
     place = untyped(place);
   }
   if (element == nullptr) return found;
-  trust(native_indices);
+  assume_that(native_indices);
   value(element->index);
   // A native value that is indexed may be an array, or a pointer to anything that has escaped.
-  if (pointer == nullptr) found.push_back({.when = flip()});
+  if (pointer == nullptr) found.push_back({.when = nondet()});
   return found;
 }
 
-void Evaluator::expose_value(const Value& value) {
+void Evaluator::escape_value(const Value& value) {
   std::set<LocationId> carried;
   collect(value, carried);
-  expose_all(carried);
+  escape_all(carried);
 }
 
-void Evaluator::expose_all(const std::set<LocationId>& locations) {
-  for (LocationId location : locations) expose(location);
+void Evaluator::escape_all(const std::set<LocationId>& locations) {
+  for (LocationId location : locations) escape(location);
 }
 
-Term Evaluator::scribbled(const Place& place) {
+Term Evaluator::havocked(const Place& place) {
   const graph::Location& location = storage_[place.location];
   const Term any = terms_.variable(location.range);
-  attribute(any);
+  attribute_to_native(any);
   return location.capacity ? terms_.min(any, get(place.at(location.capacity))) : any;
 }
 
@@ -300,29 +301,29 @@ std::set<LocationId> Evaluator::reachable(const std::set<LocationId>& given) con
 void Evaluator::note_reads(const std::set<LocationId>& given) {
   note_escaped_read();
   for (LocationId id : reachable(given))
-    note_read({id, Terms::yes, outline_[storage_[id].scope].crowd ? Reach::blurred : Reach::exact, true});
+    note_read({id, Terms::yes, outline_[storage_[id].scope].replica ? Reach::ambiguous : Reach::exact, true});
 }
 
 // C may write anything to all that it can reach from the locations, and to all that has escaped.
-void Evaluator::scribble(const std::set<LocationId>& given) {
-  disturb();
+void Evaluator::havoc_reachable(const std::set<LocationId>& given) {
+  havoc_escaped();
   const std::set<LocationId> reached = reachable(given);
   for (LocationId id : reached) {
     if (is_pointer(id)) {
       // It may now point to anything else that was given.
       for (LocationId other : reached) {
-        if (!storage_.contains(other, id)) expose(other);
+        if (!storage_.contains(other, id)) escape(other);
       }
     }
-    havoc({id, Terms::yes, outline_[storage_[id].scope].crowd ? Reach::blurred : Reach::exact});
+    havoc({id, Terms::yes, outline_[storage_[id].scope].replica ? Reach::ambiguous : Reach::exact});
   }
 }
 
 void Evaluator::emit_output(const core::stmt::EmitOutput& node) {
   const std::set<LocationId> given = pass(node.arguments);
   if (!given.empty())
-    trust("the environment uses what an output points to only while it handles that output");
-  scribble(given);
+    assume_that("the environment uses what an output points to only while it handles that output");
+  havoc_reachable(given);
   if (node.result) write(variable(node.result), unknown(program_[node.result].type));
 }
 
@@ -340,13 +341,14 @@ void Evaluator::choose_any(const core::stmt::Choose& node) {
 }
 
 void Evaluator::run_lua(const core::stmt::Lua& node) {
-  trust("Lua code returns, and changes nothing in the program but through the pointers that it is given");
+  assume_that(
+      "Lua code returns, and changes nothing in the program but through the pointers that it is given");
   for (const auto& piece : node.text) {
     const auto* operand = std::get_if<core::ExprId>(&piece);
     if (operand == nullptr) continue;
-    expose_value(value(*operand));
+    escape_value(value(*operand));
   }
-  disturb();
+  havoc_escaped();
   for (core::VarId result : {node.result, node.error}) {
     if (result) write(variable(result), from_native({}, program_[result].type));
   }

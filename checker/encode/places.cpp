@@ -26,7 +26,7 @@ Places Evaluator::places(core::ExprId id) {
   if (const auto* local = std::get_if<expr::Local>(&place.node)) {
     const Place found = variable(local->variable);
     // A code can be called from outside the block of a root variable that it uses.
-    if (found.location && !outline_.encloses(storage_[found.location].scope, here_)) expose(found.location);
+    if (found.location && !outline_.encloses(storage_[found.location].scope, here_)) escape(found.location);
     return {found};
   }
   if (const auto* member = std::get_if<expr::Member>(&place.node)) {
@@ -77,7 +77,7 @@ Places Evaluator::referents(Term reference, Term when) {
     const Term holds = codes.size() == 1 ? when : terms_.both(when, terms_.equal(reference, code));
     if (holds == Terms::no) continue;
     const Place place{reference::target(code), holds,
-                      reference::is_blurred(code) ? Reach::blurred : Reach::exact};
+                      reference::is_ambiguous(code) ? Reach::ambiguous : Reach::exact};
     found.push_back(reference::is_interior(code) ? untyped(place) : place);
   }
   return found;
@@ -111,7 +111,7 @@ Term Evaluator::address(const Places& places) {
   Term result;
   for (const Place& place : places) {
     const Term code = terms_.constant(
-        place.location ? reference::to(place.location, place.reach == Reach::blurred) : place.origin);
+        place.location ? reference::to(place.location, place.reach == Reach::ambiguous) : place.origin);
     result = result ? terms_.choice(place.when, code, result) : code;
   }
   return result ? result : terms_.constant(reference::null);
@@ -122,9 +122,9 @@ Term Evaluator::same(Term left, Term right) {
     if (a == reference::null || b == reference::null) return a == b ? Terms::yes : Terms::no;
     const LocationId first = reference::target(a);
     const LocationId second = reference::target(b);
-    if (!first || !second || reference::is_interior(a) || reference::is_interior(b)) return flip();
-    if (a == b && !reference::is_blurred(a) && !storage_[first].summary) return Terms::yes;
-    return storage_.contains(first, second) || storage_.contains(second, first) ? flip() : Terms::no;
+    if (!first || !second || reference::is_interior(a) || reference::is_interior(b)) return nondet();
+    if (a == b && !reference::is_ambiguous(a) && !storage_[first].summary) return Terms::yes;
+    return storage_.contains(first, second) || storage_.contains(second, first) ? nondet() : Terms::no;
   };
   return map_reference(left,
                        [&](Int a) { return map_reference(right, [&](Int b) { return compare(a, b); }); });
@@ -142,11 +142,11 @@ Term Evaluator::same_address(Term left, Term right) {
   return same(first, map_reference(right, as_bytes));
 }
 
-Term Evaluator::doubt(Term reference, const std::function<bool(Int)>& picks) {
+Term Evaluator::maybe_dead(Term reference, const std::function<bool(Int)>& picks) {
   return map_reference(reference, [&](Int code) {
     const Term kept = terms_.constant(code);
     return reference::target(code) && picks(code)
-               ? terms_.choice(flip(), kept, terms_.constant(reference::dead))
+               ? terms_.choice(nondet(), kept, terms_.constant(reference::dead))
                : kept;
   });
 }
@@ -176,33 +176,32 @@ bool Evaluator::is_pointer(LocationId holder) const {
   return storage_[holder].type && program_.types.as<type::Pointer>(storage_[holder].type) != nullptr;
 }
 
-// Outside the crowd that its target lives in, a reference no longer tells which activation it means.
-Term Evaluator::blur(Term reference, PointId holder_scope) {
+// Outside the replica that its target lives in, a reference no longer tells which activation it means.
+Term Evaluator::make_ambiguous(Term reference, PointId holder_scope) {
   return map_reference(reference, [&](Int code) {
     const LocationId target = reference::target(code);
-    const PointId crowd = target ? outline_[storage_[target].scope].crowd : PointId{};
-    const bool leaves = crowd && (!holder_scope || !outline_.encloses(crowd, holder_scope));
-    return terms_.constant(leaves ? code | reference::blurred_flag : code);
+    const PointId replica = target ? outline_[storage_[target].scope].replica : PointId{};
+    const bool leaves = replica && (!holder_scope || !outline_.encloses(replica, holder_scope));
+    return terms_.constant(leaves ? code | reference::ambiguous_flag : code);
   });
 }
 
 Term Evaluator::get(const Place& place) {
   const graph::Location& location = storage_[place.location];
   Term held = load(place);
-  if (location.kind == Kind::reference && place.reach == Reach::blurred) held = blur(held, {});
-  if (!effects_[place.location].wild) return held;
+  if (location.kind == Kind::reference && place.reach == Reach::ambiguous) held = make_ambiguous(held, {});
+  if (!effects_[place.location].escaped) return held;
   if (location.kind != Kind::reference)
-    return effects_.is_preemptive || location.summary || place.reach != Reach::exact ? scribbled(place)
-                                                                                     : held;
-  const Term from_c = flip();
-  attribute(from_c);
-  return terms_.choice(flip(), held, from_c);
+    return effects_.is_preemptive || location.summary || place.reach != Reach::exact ? havocked(place) : held;
+  const Term from_c = nondet();
+  attribute_to_native(from_c);
+  return terms_.choice(nondet(), held, from_c);
 }
 
 void Evaluator::put(const Place& place, Term value) {
   const graph::Location& location = storage_[place.location];
   if (location.kind == Kind::reference)
-    value = blur(value, place.reach == Reach::blurred ? PointId{} : location.scope);
+    value = make_ambiguous(value, place.reach == Reach::ambiguous ? PointId{} : location.scope);
   store(place, value);
 }
 
@@ -274,7 +273,7 @@ void Evaluator::write(const Place& place, const Value& value) {
     store(place, Terms::no);
     // A temporary only holds a value on its way to the expression that uses it.
     const bool passing = program_[storage_[place.location].variable].temporary;
-    return passing ? carry(place.location, carried) : expose_all(carried);
+    return passing ? note_carried(place.location, carried) : escape_all(carried);
   }
   const graph::Location& location = storage_[place.location];
   if (kind == Kind::reference && !value.is_reference)
@@ -304,7 +303,7 @@ void Evaluator::assign(const core::stmt::Assign& node) {
           replaced |= storage_[part].kind == Kind::vector;
         }
         const Term kept = terms_.constant(code);
-        return replaced ? terms_.choice(flip(), kept, terms_.constant(reference::dead)) : kept;
+        return replaced ? terms_.choice(nondet(), kept, terms_.constant(reference::dead)) : kept;
       });
     });
   }

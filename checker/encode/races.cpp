@@ -4,14 +4,14 @@
 namespace ceu::encode {
 
 // Two accesses race if they are made in two strands that one walk of the outline ran, one after the other.
-void Reactor::touch(const Place& place, bool writes) {
+void Reactor::note_access(const Place& place, bool writes) {
   if (!exclusive_ || !sharing_.is_shared(place.location) ||
       !graph::can_race(storage_, effects_, place.location, here_))
     return;
-  const Term happens = place.indirect ? terms_.both(place.when, flip()) : place.when;
-  const Touch later{place.location, here_, writes, terms_.both(guard(), happens), path_};
-  for (std::size_t i = 0; i < touches_.size(); ++i) {
-    const Touch& earlier = touches_[i];
+  const Term happens = place.indirect ? terms_.both(place.when, nondet()) : place.when;
+  const RecordedAccess later{place.location, here_, writes, terms_.both(guard(), happens), path_};
+  for (std::size_t i = 0; i < accesses_.size(); ++i) {
+    const RecordedAccess& earlier = accesses_[i];
     if (earlier.location != later.location || !(earlier.writes || writes)) continue;
     const auto [own, other] = std::ranges::mismatch(
         later.path, earlier.path, [](Visit a, Visit b) { return a.pass == b.pass && a.strand == b.strand; });
@@ -23,18 +23,19 @@ void Reactor::touch(const Place& place, bool writes) {
     if (storage_[place.location].summary || storage_[place.location].kind == Kind::native)
       note(Hazard::Type::guess, races);
   }
-  touches_.push_back(later);
+  accesses_.push_back(later);
 }
 
-void Reactor::touch_escaped(bool writes) {
+void Reactor::note_escaped_access(bool writes) {
   if (!exclusive_) return;
-  for (LocationId location : effects_.escaped_data) touch({.location = location, .indirect = true}, writes);
+  for (LocationId location : effects_.escaped_data)
+    note_access({.location = location, .indirect = true}, writes);
 }
 
 // Whether an earlier access was made by another trail than the present one. Two points in one slot of a pool
 // belong to different trails if the slot has changed hands in between.
 Term Reactor::is_in_other_trail(std::size_t earlier) {
-  const PointId point = touches_[earlier].point;
+  const PointId point = accesses_[earlier].point;
   if (outline_.parallel(point, here_)) return Terms::yes;
   // In a loop that is summarized, it may have done so in any round before this one.
   for (PointId up = outline_.common_ancestor(point, here_); up && summarized_loops_ > 0;
@@ -43,7 +44,7 @@ Term Reactor::is_in_other_trail(std::size_t earlier) {
   }
   Term replaced = Terms::no;
   for (const Vacancy& vacancy : vacancies_) {
-    if (vacancy.touches > earlier && outline_.encloses(vacancy.head, point) &&
+    if (vacancy.accesses > earlier && outline_.encloses(vacancy.head, point) &&
         outline_.encloses(vacancy.head, here_))
       replaced = terms_.either(replaced, vacancy.when);
   }
@@ -51,17 +52,17 @@ Term Reactor::is_in_other_trail(std::size_t earlier) {
 }
 
 // Storage that ends and starts anew is another location, so the accesses so far race with no later one.
-void Reactor::end_touches(LocationId begin, LocationId end) {
-  for (Touch& touch : touches_) {
-    if (begin <= touch.location && touch.location < end)
-      touch.when = terms_.both(touch.when, terms_.negation(guard()));
+void Reactor::end_accesses(LocationId begin, LocationId end) {
+  for (RecordedAccess& access : accesses_) {
+    if (begin <= access.location && access.location < end)
+      access.when = terms_.both(access.when, terms_.negation(guard()));
   }
 }
 
 Term Reactor::guess(Term matters) {
-  if (!exclusive_) return flip();
+  if (!exclusive_) return nondet();
   note(Hazard::Type::guess, matters);
-  return declared_guesses_.emplace_back(flip());
+  return declared_guesses_.emplace_back(nondet());
 }
 
 // The machine does not trap on a race or a shared alias, so the model's word is part of the evidence. That

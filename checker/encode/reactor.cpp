@@ -38,7 +38,7 @@ Reactions Reactor::encode() {
   reactions.confined = topics_where([&](PointId point) { return is_in_confined_pool(point); });
   now_.guard = Guards::always;
   reset({0}, true);
-  report_wild_containers();
+  report_escaped_containers();
   to_quiescence([&] {
     initialize({0});
     run({0});
@@ -99,7 +99,7 @@ Term Reactor::relevance(LocationId location, const Store& state) {
   return any;
 }
 
-// Of what the points do, and of the containers that they fill.
+// The obligations of the points that are picked, and of the containers that they write.
 std::set<Topic> Reactor::topics_where(const std::function<bool(PointId)>& picks) const {
   std::set<Topic> topics;
   for (PointId point : outline_.points()) {
@@ -137,7 +137,8 @@ std::set<LocationId> Reactor::holders_between(LocationId begin, LocationId end) 
 // Hazards and memory.
 
 void Reactor::check(const stmt::Check& node, Term holds) {
-  // After a spill, the model may have an instance that the program has not.
+  // A confined pool that is out of slots diverges from the program, so no later proof may assume a check in
+  // it.
   hazard(is_in_confined_pool(here_) ? Hazard::Type::finding : Hazard::Type::trap, node.kind,
          terms_.negation(holds));
   if (holds == Terms::no) halt();
@@ -162,32 +163,32 @@ bool Reactor::is_written_unseen(LocationId location) const {
 }
 
 Term Reactor::arbitrary(LocationId location) {
-  // What stands for many stays behind when its instance moves to another slot.
+  // A summary is not moved when its instance moves to another slot, so its range would not hold there.
   const bool has_range = storage_[location].summary && storage_[location].kind != Kind::reference &&
                          !is_written_unseen(location) && !can_move(location);
   return has_range ? conjectured(location) : any_value(location);
 }
 
 Term Reactor::load(const Place& place) {
-  touch(place, false);
+  note_access(place, false);
   const LocationId location = place.location;
   const auto is_detached = [&](PointId point) { return outline_[point].is_detached(); };
-  const bool unseen = std::ranges::any_of(effects_[location].upsets, is_detached) ||
+  const bool unseen = std::ranges::any_of(effects_[location].invalidations, is_detached) ||
                       (sharing_.is_volatile(location) && is_written_unseen(location));
   return unseen ? any_value(location) : Executor::load(place);
 }
 
 void Reactor::store(const Place& place, Term value) {
-  touch(place, true);
+  note_access(place, true);
   Executor::store(place, value);
 }
 
-void Reactor::disturb() {
-  touch_escaped(true);
-  for (LocationId location : wild_) set(location, scribbled({location}));
+void Reactor::havoc_escaped() {
+  note_escaped_access(true);
+  for (LocationId location : escaped_numbers_) set(location, havocked({location}));
 }
 
-Term Reactor::peek(LocationId holder) {
+Term Reactor::held_anywhere(LocationId holder) {
   const graph::Point& scope = outline_[storage_[holder].scope];
   const bool unseen = storage_[holder].summary || scope.is_detached() || sharing_.is_volatile(holder);
   return unseen ? any_reference(holder) : held(holder);

@@ -31,7 +31,7 @@ struct StateVariable {
 
 // One kind of step.
 struct Stimulus {
-  // The others are turns, and threads ending.
+  // `other` is a turn of an async, or the end of a thread.
   enum class Kind { input, time, other };
   static constexpr Int unset = Int{1} << 64;  // The value of an option that has none.
 
@@ -47,7 +47,7 @@ struct Reactions {
   std::vector<Stimulus> stimuli;
   std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
   std::size_t boot_choices = 0;  // Likewise.
-  std::set<Topic> confined;      // What holds only if no pool spills.
+  std::set<Topic> confined;      // The obligations whose proofs need every confined pool to have enough slots.
   std::set<Topic> unmodelled;    // What happens inside threads and interrupts.
 };
 
@@ -75,7 +75,7 @@ class Reactor : Executor {
     int pass;
     PointId strand;
   };
-  struct Touch {
+  struct RecordedAccess {
     LocationId location;
     PointId point;
     bool writes;
@@ -86,7 +86,7 @@ class Reactor : Executor {
   struct Vacancy {
     PointId head;
     Term when;
-    std::size_t touches;  // How many came before.
+    std::size_t accesses;  // How many came before.
   };
 
   // reactor.cpp
@@ -106,18 +106,18 @@ class Reactor : Executor {
   Term arbitrary(LocationId location) override;
   Term load(const Place& place) override;
   void store(const Place& place, Term value) override;
-  Term peek(LocationId holder) override;
-  void disturb() override;
+  Term held_anywhere(LocationId holder) override;
+  void havoc_escaped() override;
 
   // races.cpp
-  void touch(const Place& place, bool writes);
-  void touch_escaped(bool writes);
+  void note_access(const Place& place, bool writes);
+  void note_escaped_access(bool writes);
   Term is_in_other_trail(std::size_t earlier);
-  void end_touches(LocationId begin, LocationId end);
+  void end_accesses(LocationId begin, LocationId end);
   void mark_approximate_findings(std::size_t first, const Reactions& reactions);
 
-  void note_read(const Place& place) override { touch(place, false); }
-  void note_escaped_read() override { touch_escaped(false); }
+  void note_read(const Place& place) override { note_access(place, false); }
+  void note_escaped_read() override { note_escaped_access(false); }
   Term guess(Term matters) override;
 
   // strands.cpp
@@ -194,7 +194,8 @@ class Reactor : Executor {
   std::map<core::ExternalId, std::vector<PointId>> input_listeners_;
   std::map<LocationId, std::vector<PointId>> listeners_;
   std::vector<PointId> timers_, turns_, threads_, iterators_, pools_;
-  std::set<PointId> confined_;  // Pools that may have more instances than slots without harm to the rest.
+  std::set<PointId>
+      confined_;  // Pools whose instances affect nothing outside, so they may exceed their slots.
   std::vector<LocationId> targets_;  // Of references.
 
   std::vector<Broadcast*> broadcasts_;
@@ -202,7 +203,7 @@ class Reactor : Executor {
   std::vector<std::pair<PointId, LocationId>> suspensions_;
   std::vector<LocationId> transients_;  // Scratch locations that name instances.
   std::vector<Visit> path_;
-  std::vector<Touch> touches_;
+  std::vector<RecordedAccess> accesses_;
   std::vector<Vacancy> vacancies_;
   int summarized_loops_ = 0;  // Around the present point.
   int passes_ = 0;

@@ -5,7 +5,7 @@ namespace ceu::encode {
 namespace stmt = core::stmt;
 using graph::Point;
 
-// Of a loop that constants drive.
+// How far a loop is unrolled while its exit conditions are constants.
 constexpr int max_counted_rounds = 300;
 constexpr std::size_t max_counted_terms = 30'000;
 
@@ -108,7 +108,7 @@ void Reactor::resume_par(PointId point) {
   now_ = std::move(joined);
 }
 
-// A branch's flag ended with its block.
+// Joins the paths on which no other branch is active. The branch's own flag was reset with its block.
 void Reactor::end_branch(PointId branch, State& joined) {
   if (!now_) return;
   const Point& whole = outline_[outline_[branch].parent];
@@ -212,7 +212,7 @@ void Reactor::reset(PointId point, bool whole) {
     if (!storage_[location].summary) set(location, Terms::no);
   }
   expire(point, {holders.begin(), holders.end()});
-  end_touches(begin, end);
+  end_accesses(begin, end);
 }
 
 // Loops.
@@ -235,17 +235,17 @@ void Reactor::repeat(PointId point, const Round& round) {
   here_ = point;
   note(Hazard::Type::guess, Terms::yes);
   const Term entry = guard();
-  const std::size_t touches = touches_.size();
+  const std::size_t accesses = accesses_.size();
   const std::size_t vacancies = vacancies_.size();
   ++open_loops_;
   ++summarized_loops_;
   summarize(point, sharing_.changed_by(point), round, [] { return Terms::no; });
   --summarized_loops_;
   --open_loops_;
-  // An access in any round counts on the paths that leave in another.
-  for (Touch& touch : std::span(touches_).subspan(touches)) touch.when = entry;
+  // The summarized round stands for all, so its accesses and vacancies count on every path through the loop.
+  for (RecordedAccess& access : std::span(accesses_).subspan(accesses)) access.when = entry;
   for (Vacancy& vacancy : std::span(vacancies_).subspan(vacancies))
-    vacancy = {vacancy.head, entry, touches_.size()};
+    vacancy = {vacancy.head, entry, accesses_.size()};
 }
 
 }  // namespace ceu::encode

@@ -13,7 +13,7 @@ class Survey : Evaluator {
   Survey(const graph::Outline& outline, const graph::Storage& storage, graph::Effects& effects, Terms& terms)
       : Evaluator(outline, storage, effects, terms), found_(effects) {}
 
-  // Whether it found a reference to go anywhere new.
+  // Evaluates every point once. Tells whether that added to the points-to sets or the escaped locations.
   bool pass(const smt::Deadline& deadline) {
     for (PointId point : outline_.points()) {
       deadline.check();
@@ -36,11 +36,11 @@ class Survey : Evaluator {
       const PointId scope = storage_[location].scope;
       for (const auto& [point, writes] : escaped_accesses_) {
         if (!outline_.encloses(scope, point) && !outline_.parallel(scope, point) &&
-            !outline_.common_crowd(scope, point))
+            !outline_.common_replica(scope, point))
           continue;
         found_[location].accesses.insert({.point = point,
                                           .writes = writes,
-                                          .blurred = static_cast<bool>(outline_[scope].crowd),
+                                          .ambiguous = static_cast<bool>(outline_[scope].replica),
                                           .indirect = true});
       }
     }
@@ -62,7 +62,7 @@ class Survey : Evaluator {
         [&](const stmt::Await& node) {
           if (const auto* timer = std::get_if<core::trigger::Timer>(&node.trigger)) value(timer->duration);
           receive_any(node, watch(subjects(node.trigger)));
-          receive_fed(node);
+          receive_emitted(node);
         },
         [&](const stmt::Emit& node) { send(node, note(places(node.event))); },
         [&](const stmt::EmitInput& node) { emit_input(node); },
@@ -76,12 +76,12 @@ class Survey : Evaluator {
         [&](const stmt::Evaluate&) { evaluate_operands(); }, [&](const stmt::Lua& node) { run_lua(node); },
         [&](const stmt::LuaState&) { nothing(); },
         [&](const stmt::Thread& node) {
-          trust(whole_statements);
+          assume_that(whole_statements);
           arbitrary(node.started);
         },
         [&](const stmt::Interrupt&) {
-          trust(whole_statements);
-          trust("an interrupt routine is not itself interrupted");
+          assume_that(whole_statements);
+          assume_that("an interrupt routine is not itself interrupted");
           evaluate_operands();
         },
         [&](const stmt::Atomic&) { nothing(); }, [&](const stmt::Choose& node) { choose_any(node); },
@@ -100,32 +100,33 @@ class Survey : Evaluator {
     const LocationId subject = storage_.control(here_).subject;
     if (!subject) return note(std::move(places));
     put({subject}, address(places));
-    if (!found_[subject].upsets.empty())
+    if (!found_[subject].invalidations.empty())
       std::ranges::copy(referents(any_reference(subject)), std::back_inserter(places));
     return note(std::move(places));
   }
 
   void emit_input(const stmt::EmitInput& node) {
     for (Value& argument : values(node.arguments)) {
-      // The awaits take it as coming from outside, where nothing is known of what it points to.
-      expose_value(argument);
+      // The awaits get a foreign reference, so what the argument points to must escape.
+      escape_value(argument);
       for_each_reference(argument, [&](Term& held) {
         for (Int code : terms_.outcomes(held)) {
-          if (reference::target(code)) changed_ |= found_.fed_pointers[node.input].insert(code).second;
+          if (reference::target(code)) changed_ |= found_.emitted_pointers[node.input].insert(code).second;
         }
       });
     }
   }
 
   // The reactor hands the awaits the very pointers that were sent, and must know who holds them.
-  void receive_fed(const stmt::Await& node) {
+  void receive_emitted(const stmt::Await& node) {
     const auto* input = std::get_if<core::trigger::Input>(&node.trigger);
-    if (input == nullptr || outline_.shape().folded || !found_.fed_pointers.contains(input->input)) return;
+    if (input == nullptr || outline_.shape().folded || !found_.emitted_pointers.contains(input->input))
+      return;
     for (core::VarId result : node.results) {
       const LocationId whole = variable(result).location;
       for (LocationId part : graph::ids_between(whole, storage_[whole].last)) {
         if (storage_[part].kind != Kind::reference) continue;
-        for (Int code : found_.fed_pointers.at(input->input)) put({part}, terms_.constant(code));
+        for (Int code : found_.emitted_pointers.at(input->input)) put({part}, terms_.constant(code));
       }
     }
   }
@@ -138,7 +139,7 @@ class Survey : Evaluator {
       initializing_ = true;
       bind(frame, given, Terms::yes, recurs ? Reach::offered : Reach::exact);
       initializing_ = false;
-      const Value result = result_value(frame, recurs ? Reach::blurred : Reach::exact);
+      const Value result = result_value(frame, recurs ? Reach::ambiguous : Reach::exact);
       here_ = site;
       if (node.result) write(variable(node.result), result);
     }
@@ -180,14 +181,14 @@ class Survey : Evaluator {
     const PointId recursion = recursion_around(here_);
     if (!recursion) return;
     for (PointId point : graph::ids_between(recursion, outline_[recursion].last)) {
-      if (outline_.is<stmt::Catch>(point)) deliver(point, node.exception, Reach::blurred);
+      if (outline_.is<stmt::Catch>(point)) deliver(point, node.exception, Reach::ambiguous);
     }
   }
 
   void record(const Place& place, bool writes) {
     if (place.reach == Reach::offered) return;
     found_[place.location].accesses.insert(
-        {here_, writes, place.reach == Reach::blurred, initializing_, place.indirect});
+        {here_, writes, place.reach == Reach::ambiguous, initializing_, place.indirect});
   }
 
   void add_targets(LocationId holder, Term reference) {
@@ -209,27 +210,27 @@ class Survey : Evaluator {
     if (storage_[place.location].kind == Kind::reference) add_targets(place.location, value);
   }
 
-  void upset(LocationId vector, const Fate& fate) override {
+  void update_references(LocationId vector, const ReferenceUpdate& update) override {
     for (LocationId holder : holders_into(vector)) {
       for (Int code : std::set(found_[holder].targets)) {
         if (!is_element_of(vector, code)) continue;
-        const Term after = fate(code, is_pointer(holder) || reference::is_interior(code));
-        if (terms_.known(after) != code) found_[holder].upsets.insert(here_);
+        const Term after = update(code, is_pointer(holder) || reference::is_interior(code));
+        if (terms_.known(after) != code) found_[holder].invalidations.insert(here_);
         add_targets(holder, after);
       }
     }
   }
 
-  Term peek(LocationId holder) override { return any_reference(holder); }
+  Term held_anywhere(LocationId holder) override { return any_reference(holder); }
 
   Term has_room(const Place& pool) override {
     fits(pool, Terms::yes);
-    return flip();
+    return nondet();
   }
 
-  void expose(LocationId id) override {
+  void escape(LocationId id) override {
     const graph::Location& location = storage_[id];
-    if (!exposed_.insert(id).second) return;
+    if (!visited_.insert(id).second) return;
     if (location.kind != Kind::number && location.kind != Kind::native)
       changed_ |= found_.escaped_structures.insert(id).second;
     // C cannot look inside these. The program can, and then finds them among the escaped structures.
@@ -239,18 +240,18 @@ class Survey : Evaluator {
     const bool is_copied =
         found_.overwrites_foreign &&
         (location.kind == Kind::record || (location.kind == Kind::reference && location.parent));
-    if (is_data || is_copied || is_pointer(id)) changed_ |= !std::exchange(found_[id].wild, true);
-    if (found_[id].wild || location.kind == Kind::native) found_.escaped_data.insert(id);
-    for (LocationId part : location.parts) expose(part);
+    if (is_data || is_copied || is_pointer(id)) changed_ |= !std::exchange(found_[id].escaped, true);
+    if (found_[id].escaped || location.kind == Kind::native) found_.escaped_data.insert(id);
+    for (LocationId part : location.parts) escape(part);
     for (Int code : found_[id].targets) {
-      if (reference::target(code)) expose(reference::target(code));
+      if (reference::target(code)) escape(reference::target(code));
     }
     // A pointer to an element is a pointer to them all.
     if (!location.parent || storage_[location.parent].kind != Kind::vector) return;
-    for (LocationId sibling : storage_[location.parent].parts) expose(sibling);
+    for (LocationId sibling : storage_[location.parent].parts) escape(sibling);
   }
 
-  void disturb() override { escaped_accesses_.emplace(here_, true); }
+  void havoc_escaped() override { escaped_accesses_.emplace(here_, true); }
   void note_escaped_read() override { escaped_accesses_.emplace(here_, false); }
   void note_read(const Place& place) override { record(place, false); }
   void note_numeric_address() override { found_.has_numeric_addresses = true; }
@@ -261,18 +262,18 @@ class Survey : Evaluator {
       changed_ |= !std::exchange(found_.overwrites_foreign, true);
   }
 
-  void carry(LocationId native, const std::set<LocationId>& targets) override {
+  void note_carried(LocationId native, const std::set<LocationId>& targets) override {
     for (LocationId target : targets) changed_ |= found_[native].targets.insert(reference::to(target)).second;
   }
 
-  void trust(std::string_view assumption) override { found_.assumptions.emplace(assumption); }
+  void assume_that(std::string_view assumption) override { found_.assumptions.emplace(assumption); }
 
   static constexpr std::string_view whole_statements =
       "threads and interrupts change what they share only between two reads or writes of it, never within "
       "one";
 
   graph::Effects& found_;
-  std::set<LocationId> exposed_;
+  std::set<LocationId> visited_;
   std::set<std::pair<PointId, bool>> escaped_accesses_;  // With whether they write.
   bool initializing_ = false;
   bool changed_ = false;

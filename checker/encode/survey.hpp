@@ -1,4 +1,5 @@
-// Finds a program's effects by evaluating every statement on arbitrary memory, until nothing new turns up.
+// A flow-insensitive points-to, escape and effect analysis. It evaluates every statement on arbitrary memory,
+// to a fixed point.
 #pragma once
 
 #include "checker/graph/effects.hpp"

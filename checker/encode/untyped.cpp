@@ -30,9 +30,9 @@ bool Evaluator::is_plain(LocationId location) const {
 // The place, as so many bytes. Those of a location that is not plain are handled as if C had their address.
 Place Evaluator::untyped(const Place& place) {
   if (!place.location) return place;
-  if (!is_plain(place.location)) expose(place.location);
+  if (!is_plain(place.location)) escape(place.location);
   Place bytes = place.at({});
-  bytes.origin = reference::interior(reference::to(place.location, place.reach == Reach::blurred));
+  bytes.origin = reference::interior(reference::to(place.location, place.reach == Reach::ambiguous));
   return bytes;
 }
 
@@ -71,8 +71,8 @@ Places Evaluator::with_escaped(Places places, core::TypeId type) {
   if (is_open == Terms::no || core::Types::is_scalar(type)) return places;
   for (LocationId escaped : effects_.escaped_structures) {
     if (!may_be(escaped, type)) continue;
-    const Reach reach = outline_[storage_[escaped].scope].crowd ? Reach::blurred : Reach::exact;
-    places.push_back({escaped, terms_.both(is_open, flip()), reach, true});
+    const Reach reach = outline_[storage_[escaped].scope].replica ? Reach::ambiguous : Reach::exact;
+    places.push_back({escaped, terms_.both(is_open, nondet()), reach, true});
   }
   return places;
 }
@@ -109,7 +109,7 @@ bool Evaluator::may_overrun(Int code, core::TypeId type) {
       location.kind == Kind::native &&
       (is_interior ? own.high == graph::any_size
                    : is_native_view && std::max(own.high, needed) == graph::any_size);
-  if (only_c_can_tell) trust(native_views);
+  if (only_c_can_tell) assume_that(native_views);
   return !only_c_can_tell;
 }
 
@@ -121,7 +121,7 @@ Term Evaluator::is_usable(core::ExprId reference) {
   if (pointer == nullptr) return usable;
   for (Int code : terms_.outcomes(held)) {
     if (may_overrun(code, pointer->target))
-      usable = terms_.both(usable, terms_.implies(terms_.equal(held, code), flip()));
+      usable = terms_.both(usable, terms_.implies(terms_.equal(held, code), nondet()));
   }
   return usable;
 }
@@ -147,11 +147,11 @@ Term Evaluator::cast_pointer(Term pointer, core::TypeId from, core::TypeId to) {
 
 // If the program makes numbers of its own addresses, this may be one whose storage has ended.
 Term Evaluator::pointer_from_number(Term number) {
-  trust(valid_addresses);
+  assume_that(valid_addresses);
   const Term bits = terms_.wrap(number, storage_.range_of(core::Types::of(core::Primitive::usize)));
   const Term pointer = terms_.negation(terms_.equal(bits, 0));
   if (terms_.known(number) || !effects_.has_numeric_addresses) return pointer;
-  return terms_.choice(flip(), pointer, terms_.constant(reference::dead));
+  return terms_.choice(nondet(), pointer, terms_.constant(reference::dead));
 }
 
 // Whether the native value is computed from a pointer by casts and operators alone.
@@ -183,20 +183,20 @@ void Evaluator::note_untyped_read(const Place& place) {
 }
 
 void Evaluator::write_untyped(const Place& place, const Value& value) {
-  expose_value(value);
+  escape_value(value);
   const LocationId object = reference::target(place.origin);
   if (object && is_plain(object)) {
     for (LocationId part : object_around(object)) havoc({part, place.when, place.reach, true});
   } else {
     if (object && storage_[object].type) overwrite_foreign(storage_[object].type);
-    disturb();
+    havoc_escaped();
   }
   if (!place.overruns) return;
   // Only the C compiler knows what lies next to the object.
   for (LocationId id : storage_.locations()) {
     const graph::Location& other = storage_[id];
     if (other.type && !program_[other.variable].of_environment)
-      havoc({id, place.when, outline_[other.scope].crowd ? Reach::blurred : Reach::exact, true});
+      havoc({id, place.when, outline_[other.scope].replica ? Reach::ambiguous : Reach::exact, true});
   }
 }
 
@@ -205,16 +205,16 @@ void Evaluator::havoc(const Place& place) {
   const graph::Location& location = storage_[place.location];
   switch (location.kind) {
     case Kind::number:
-    case Kind::option: return put(place, scribbled(place));
+    case Kind::option: return put(place, havocked(place));
     case Kind::vector: {
-      const Term length = scribbled(place);
+      const Term length = havocked(place);
       put(place, length);
       return grew(place, length);
     }
     case Kind::native: return store(place, Terms::no);
     case Kind::reference:
       if (!is_pointer(place.location)) return;
-      return put({place.location, terms_.both(place.when, flip()), place.reach, place.indirect},
+      return put({place.location, terms_.both(place.when, nondet()), place.reach, place.indirect},
                  from_environment(location.type).term);
     case Kind::record:
     case Kind::array:

@@ -40,11 +40,12 @@ bool Evaluator::moves_with(LocationId vector, Int code) const {
   return false;
 }
 
-// Whether what happens to the vector happens to the very one that the reference points into.
-Term Evaluator::befalls(const Place& vector, Int code) {
+// Whether the vector is the very one that the reference points into, and no other that its location stands
+// for.
+Term Evaluator::is_same_vector(const Place& vector, Int code) {
   const bool certain =
-      vector.reach == Reach::exact && !storage_[vector.location].summary && !reference::is_blurred(code);
-  return certain ? Terms::yes : flip();
+      vector.reach == Reach::exact && !storage_[vector.location].summary && !reference::is_ambiguous(code);
+  return certain ? Terms::yes : nondet();
 }
 
 std::set<LocationId> Evaluator::holders_into(LocationId vector) const {
@@ -113,9 +114,9 @@ void Evaluator::write_vector(const Place& place, const Value& value) {
 void Evaluator::renew_vectors(const Place& place, std::size_t parts) {
   const graph::Location& location = storage_[place.location];
   if (location.kind == Kind::vector) {
-    upset(place.location, [&](Int code, bool) {
-      return terms_.choice(terms_.both(place.when, befalls(place, code)), terms_.constant(reference::dead),
-                           terms_.constant(code));
+    update_references(place.location, [&](Int code, bool) {
+      return terms_.choice(terms_.both(place.when, is_same_vector(place, code)),
+                           terms_.constant(reference::dead), terms_.constant(code));
     });
     return;
   }
@@ -202,9 +203,9 @@ void Evaluator::append(const Place& vector, const Value& source) {
   grew(vector, after);
   if (vector_type(vector.location).extent.kind != Extent::Kind::unbounded) return;
   const Term moves = terms_.both(vector.when, terms_.less(Terms::no, source.term));
-  upset(vector.location, [&](Int code, bool is_pointer) {
+  update_references(vector.location, [&](Int code, bool is_pointer) {
     if (!is_pointer || !moves_with(vector.location, code)) return terms_.constant(code);
-    return terms_.choice(terms_.both(moves, befalls(vector, code)), terms_.constant(reference::dead),
+    return terms_.choice(terms_.both(moves, is_same_vector(vector, code)), terms_.constant(reference::dead),
                          terms_.constant(code));
   });
 }
@@ -229,10 +230,10 @@ Term Evaluator::removes(const Place& vector, Term length, std::size_t part) {
   const bool ring = vector_type(vector.location).ring;
   const Term first_goes =
       ring ? terms_.less(position, terms_.subtract(before, length)) : terms_.at_most(length, position);
-  const bool certain = vector.reach == Reach::exact && !location.summary && !outline_[location.scope].crowd;
+  const bool certain = vector.reach == Reach::exact && !location.summary && !outline_[location.scope].replica;
   if (part < location.exact && certain) return first_goes;
   const Term some_go = ring ? first_goes : terms_.less(length, before);
-  return terms_.both(some_go, flip());
+  return terms_.both(some_go, nondet());
 }
 
 Term Evaluator::unjammed(const Place& vector, Term length) {
@@ -241,9 +242,9 @@ Term Evaluator::unjammed(const Place& vector, Term length) {
     const auto* alias =
         storage_[holder].type ? program_.types.as<core::type::Alias>(storage_[holder].type) : nullptr;
     if (alias == nullptr || alias->optional) continue;
-    jammed = terms_.either(jammed, map_reference(peek(holder), [&](Int code) {
+    jammed = terms_.either(jammed, map_reference(held_anywhere(holder), [&](Int code) {
                              if (!is_element_of(vector.location, code)) return Terms::no;
-                             if (reference::is_interior(code)) return flip();
+                             if (reference::is_interior(code)) return nondet();
                              return removes(vector, length,
                                             part_holding(vector.location, reference::target(code)));
                            }));
@@ -257,24 +258,24 @@ void Evaluator::shrink(const Place& vector, Term length) {
   const Term before = get(vector);
   const Term removed = terms_.subtract(before, length);
   const Term dead = terms_.constant(reference::dead);
-  upset(vector.location, [&](Int code, bool is_pointer) {
+  update_references(vector.location, [&](Int code, bool is_pointer) {
     const LocationId target = reference::target(code);
     const std::size_t part = part_holding(vector.location, target);
-    Term fate = terms_.constant(code);
+    Term update = terms_.constant(code);
     // The elements of a ring move down, and references with them.
     for (std::size_t to = 0; type.ring && to < part; ++to) {
       const Term distance = terms_.constant(part - to);
       for (LocationId moved : counterparts(target, location.parts[part], location.parts[to])) {
         const Term lands = part < location.exact ? terms_.equal(removed, distance)
-                                                 : terms_.both(terms_.at_most(distance, removed), flip());
-        fate = terms_.choice(lands, terms_.constant(reference::moved(code, moved)), fate);
+                                                 : terms_.both(terms_.at_most(distance, removed), nondet());
+        update = terms_.choice(lands, terms_.constant(reference::moved(code, moved)), update);
       }
     }
     Term ends = removes(vector, length, part);
-    if (reference::is_interior(code)) ends = terms_.both(terms_.less(length, before), flip());
+    if (reference::is_interior(code)) ends = terms_.both(terms_.less(length, before), nondet());
     if (is_pointer && moves_with(vector.location, code))
-      ends = terms_.both(terms_.less(length, before), befalls(vector, code));
-    return terms_.choice(vector.when, terms_.choice(ends, dead, fate), terms_.constant(code));
+      ends = terms_.both(terms_.less(length, before), is_same_vector(vector, code));
+    return terms_.choice(vector.when, terms_.choice(ends, dead, update), terms_.constant(code));
   });
   std::vector<Value> kept;
   for (std::size_t i = 0; i < location.exact; ++i) {

@@ -167,9 +167,10 @@ struct Causality::Graph {
     }
   }
 
-  // The `hasty` timers do not stop it.
+  // The vertices that can be reached without passing the barrier. The `immediate` timers count as passed at
+  // once.
   Marks reach(std::vector<Vertex> pending, Vertex barrier = SIZE_MAX,
-              const std::set<PointId>& hasty = {}) const {
+              const std::set<PointId>& immediate = {}) const {
     deadline.check();
     Marks seen(successors.size());
     while (!pending.empty()) {
@@ -179,7 +180,7 @@ struct Causality::Graph {
       seen[vertex] = true;
       pending.insert(pending.end(), successors[vertex].begin(), successors[vertex].end());
       const PointId point = point_of(vertex);
-      if (vertex == enter(point) && hasty.contains(point)) pending.push_back(leave(point));
+      if (vertex == enter(point) && immediate.contains(point)) pending.push_back(leave(point));
     }
     return seen;
   }
@@ -199,13 +200,13 @@ struct Causality::Graph {
     };
     for (PointId emitter : emitters) {
       deadline.check();
-      bool again = outline.is_head(emitter) || outline[emitter].crowd || outline[emitter].finalizer;
+      bool again = outline.is_head(emitter) || outline[emitter].replica || outline[emitter].finalizer;
       for (PointId up = emitter; up && !again; up = outline[up].parent) again = aborts(up, emitter);
       if (again) reentrant.insert(emitter);
     }
   }
 
-  // Without the broadcasts of the emitters that are not `heard`.
+  // All edges, but for the broadcasts of the emitters that `heard` rejects.
   Edges edges(const std::function<bool(PointId)>& heard = {}) const {
     Marks dropped(successors.size());
     for (PointId emitter : emitters) dropped[broadcast(emitter)] = heard && !heard(emitter);
@@ -218,9 +219,9 @@ struct Causality::Graph {
   }
 
   // Whether the point is a spawn by which an instance may start another beside itself.
-  bool breeds(PointId point) const {
+  bool spawns_sibling(PointId point) const {
     const auto* spawn = outline.as<stmt::Spawn>(point);
-    return spawn != nullptr && outline[point].crowd &&
+    return spawn != nullptr && outline[point].replica &&
            !has_own_pool(outline.program(), outline[outline[point].frame].code, *spawn);
   }
 
@@ -232,7 +233,7 @@ struct Causality::Graph {
     }
     for (const auto& [head, sites] : starters) {
       for (PointId site : sites) {
-        if (breeds(site)) all.emplace_back(enter(site), enter(head));
+        if (spawns_sibling(site)) all.emplace_back(enter(site), enter(head));
       }
     }
     return all;
@@ -240,12 +241,12 @@ struct Causality::Graph {
 
   // The cycles can go on only while their trails come back to their awaits, or new instances take their
   // places. Gives the loops and spawns that may see to that, which need not be on the cycles themselves.
-  std::set<PointId> sustainers(const Marks& cycles, const std::set<PointId>& hasty) const {
+  std::set<PointId> repeaters(const Marks& cycles, const std::set<PointId>& immediate) const {
     std::vector<Vertex> vertices;
     for (Vertex vertex = 0; vertex < hub({0}); ++vertex) {
       if (cycles[vertex]) vertices.push_back(vertex);
     }
-    const Marks reached = reach(vertices, SIZE_MAX, hasty);
+    const Marks reached = reach(vertices, SIZE_MAX, immediate);
     std::vector<PointId> pending;
     std::ranges::transform(vertices, std::back_inserter(pending), point_of);
     std::set<PointId> found;
@@ -256,7 +257,7 @@ struct Causality::Graph {
       seen[point.index] = true;
       pending.push_back(outline[point].parent);
       const bool loops = outline.is<stmt::Loop, stmt::ForEach>(point) && reached[leave(body_of(point))];
-      if (loops || (breeds(point) && reached[enter(point)])) found.insert(point);
+      if (loops || (spawns_sibling(point) && reached[enter(point)])) found.insert(point);
       if (const auto sites = starters.find(point); sites != starters.end()) {
         std::ranges::copy_if(sites->second, std::back_inserter(pending),
                              [&](PointId site) { return reached[enter(site)]; });
@@ -280,9 +281,9 @@ struct Causality::Graph {
 
   // What a round of the iterator may run. The round is over when its own activation leaves the iterator, but
   // not when another does, which the round has called, spawned or woken.
-  Marks reach_in_round(PointId iterator, const std::set<PointId>& hasty) const {
-    Marks reached = reach({enter(body_of(iterator))}, leave(iterator), hasty);
-    if (!outline[iterator].crowd) return reached;
+  Marks reach_in_round(PointId iterator, const std::set<PointId>& immediate) const {
+    Marks reached = reach({enter(body_of(iterator))}, leave(iterator), immediate);
+    if (!outline[iterator].replica) return reached;
     std::vector<Vertex> others;
     for (PointId emitter : emitters) {
       if (reached[broadcast(emitter)]) others.push_back(broadcast(emitter));
@@ -291,14 +292,14 @@ struct Causality::Graph {
       if (std::ranges::any_of(sites, [&](PointId site) { return reached[enter(site)]; }))
         others.push_back(enter(head));
     }
-    const Marks by_others = reach(others, SIZE_MAX, hasty);
+    const Marks by_others = reach(others, SIZE_MAX, immediate);
     std::transform(reached.begin(), reached.end(), by_others.begin(), reached.begin(), std::logical_or{});
     return reached;
   }
 
-  bool feeds_its_pool(PointId iterator, const std::set<PointId>& hasty) const {
+  bool feeds_its_pool(PointId iterator, const std::set<PointId>& immediate) const {
     if (!outline[iterator].signals) return false;
-    const Marks reached = reach_in_round(iterator, hasty);
+    const Marks reached = reach_in_round(iterator, immediate);
     return std::ranges::any_of(outline.points(), [&](PointId point) {
       return reached[enter(point)] && outline.is<stmt::Spawn>(point) &&
              std::ranges::any_of(effects[point],
@@ -307,18 +308,20 @@ struct Causality::Graph {
   }
 
   // Timers that are due as they start go on for ever if the reaction keeps starting them.
-  void add_hasty(const Edges& causes, const std::set<PointId>& hasty, std::set<PointId>& found) const {
+  void add_immediate(const Edges& causes, const std::set<PointId>& immediate,
+                     std::set<PointId>& found) const {
     Edges timers;
-    for (PointId timer : hasty) timers.emplace_back(enter(timer), leave(timer));
+    for (PointId timer : immediate) timers.emplace_back(enter(timer), leave(timer));
     Edges all = edges();
     all.insert(all.end(), timers.begin(), timers.end());
     const Cycles cycles(all, successors.size());
     const Marks timed = cycles.through(timers);
     Marks driven = cycles.through(causes);
     std::transform(driven.begin(), driven.end(), timed.begin(), driven.begin(), std::logical_and{});
-    found.merge(sustainers(driven, hasty));
+    found.merge(repeaters(driven, immediate));
     for (PointId point : outline.points()) {
-      if (outline.is<stmt::ForEach>(point) && timed[leave(body_of(point))] && feeds_its_pool(point, hasty))
+      if (outline.is<stmt::ForEach>(point) && timed[leave(body_of(point))] &&
+          feeds_its_pool(point, immediate))
         found.insert(point);
     }
   }
@@ -362,15 +365,15 @@ Causality::~Causality() = default;
 // A reaction without end has a trail that runs on and on, which is its loop's own fault unless a branch
 // beside it awaits; or signals nested without end, and so an emitter or a spawn that runs again during its
 // own; or timers that are due as they start.
-Feedback Causality::feedback(const std::set<PointId>& hasty) const {
+Feedback Causality::feedback(const std::set<PointId>& immediate) const {
   const Graph& graph = *graph_;
   const std::size_t size = graph.successors.size();
   const Edges signals = graph.signals();
   const Cycles nested(graph.edges([&](PointId emitter) { return graph.reentrant.contains(emitter); }), size);
-  Feedback found{.nesting = graph.sustainers(nested.through(signals), {})};
+  Feedback found{.nesting = graph.repeaters(nested.through(signals), {})};
   found.endless = found.nesting;
   graph.add_self_waking(Cycles(graph.edges(), size).through(signals), found.endless);
-  if (!hasty.empty()) graph.add_hasty(signals, hasty, found.endless);
+  if (!immediate.empty()) graph.add_immediate(signals, immediate, found.endless);
   return found;
 }
 

@@ -9,7 +9,8 @@
 
 namespace ceu::graph {
 
-// What an emit, a spawn or a kill may bring about before its trail goes on.
+// The points that an emit, a spawn or a kill may run, and those that it may end, before its own trail goes
+// on.
 struct Consequences {
   std::set<PointId> run;
   std::set<PointId> ended;
@@ -30,8 +31,9 @@ class Causality {
   Causality(const Causality&) = delete;
   Causality& operator=(const Causality&) = delete;
 
-  // `hasty` are the timers whose duration may not be positive.
-  Feedback feedback(const std::set<PointId>& hasty) const;
+  // `immediate` are the timers whose duration may not be positive, so that they fire in the reaction that
+  // starts them.
+  Feedback feedback(const std::set<PointId>& immediate) const;
   // The most emits that can be nested in each other. Absent if the graph cannot tell.
   std::optional<int> emit_depth() const;
 

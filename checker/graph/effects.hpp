@@ -13,8 +13,8 @@ namespace ceu::graph {
 struct Access {
   PointId point;
   bool writes = false;
-  bool blurred = false;
-  bool initial = false;  // The location comes into being.
+  bool ambiguous = false;  // It may be to the copy of the location in another activation.
+  bool initial = false;    // The location comes into being.
   // The point may make the access through a cast or an escaped address, but is not known to. So such an
   // access can keep a proof from succeeding, and is never evidence of a fault.
   bool indirect = false;
@@ -24,10 +24,10 @@ struct Access {
 
 struct Usage {
   std::set<Access> accesses;
-  std::set<Int> targets;         // The live references that it may hold; for a native location, carry.
-  std::set<LocationId> holders;  // The locations that may refer to it.
-  std::set<PointId> upsets;      // Where a resize may end or move what it refers to.
-  bool wild = false;             // C keeps its address, so it may change whenever C runs.
+  std::set<Int> targets;            // Its points-to set: the live references that it may hold.
+  std::set<LocationId> holders;     // The locations that may refer to it.
+  std::set<PointId> invalidations;  // The resizes that may end or move what it refers to.
+  bool escaped = false;             // Its address has escaped, so it may change whenever C runs.
 };
 
 struct Effects {
@@ -43,9 +43,10 @@ struct Effects {
   // The events, pools or frames that each point awaits, emits, spawns into, iterates over or kills.
   std::vector<std::set<LocationId>> subjects;
   // The inputs that the program emits with pointers to its own memory, and those pointers.
-  std::map<core::ExternalId, std::set<Int>> fed_pointers;
+  std::map<core::ExternalId, std::set<Int>> emitted_pointers;
   // The locations whose addresses have escaped, so that a foreign reference may name them.
-  std::set<LocationId> escaped_data;  // Those that C may read and write: see `Usage::wild`; and native ones.
+  std::set<LocationId>
+      escaped_data;  // Those that C may read and write: see `Usage::escaped`; and native ones.
   std::set<LocationId>
       escaped_structures;  // Those that are more than a number: records, vectors, pools and so on.
   bool has_numeric_addresses = false;  // The program turns an address of its own into a number.

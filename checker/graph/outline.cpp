@@ -81,7 +81,7 @@ PointId Outline::unfold(core::StmtId statement, PointId parent) {
   return id;
 }
 
-// Sums up the children.
+// Computes the point's summary flags from those of its children.
 void Outline::close(PointId id) {
   Point& point = points_[id];
   point.last = {static_cast<std::uint32_t>(points_.size() - 1)};
@@ -137,7 +137,7 @@ bool Outline::completes(PointId id) const {
 void Outline::inherit(PointId id) {
   Point& point = points_[id];
   if (!point.parent) {
-    point.strand = point.rivals_end = id;
+    point.strand = point.parallel_end = id;
   } else {
     const PointId up = point.parent;
     const Point& parent = points_[up];
@@ -145,20 +145,20 @@ void Outline::inherit(PointId id) {
     point.in_thread = parent.in_thread || is<stmt::Thread>(up);
     point.in_interrupt = parent.in_interrupt || is<stmt::Interrupt>(up);
     point.in_atomic = parent.in_atomic || is<stmt::Atomic>(up);
-    if (attaches(up) && (point.statement || is_head(id))) point.rivals_end = points_[parent.parent].last;
-    if (is<stmt::Par, stmt::Thread>(up)) point.rivals_end = parent.last;
-    point.strand = point.rivals_end ? id : parent.strand;
-    const bool is_crowd = is<stmt::Interrupt>(up) || (is_head(id) && frames_[point.frame].many);
-    point.crowd = is_crowd ? id : parent.crowd;
-    if (point.rivals_end || is_crowd) point.zone = id;
+    if (attaches(up) && (point.statement || is_head(id))) point.parallel_end = points_[parent.parent].last;
+    if (is<stmt::Par, stmt::Thread>(up)) point.parallel_end = parent.last;
+    point.strand = point.parallel_end ? id : parent.strand;
+    const bool is_replica = is<stmt::Interrupt>(up) || (is_head(id) && frames_[point.frame].many);
+    point.replica = is_replica ? id : parent.replica;
+    if (point.parallel_end || is_replica) point.latest_strand = id;
   }
-  PointId zone = point.zone;
-  PointId trapdoor = point.trapdoor;
+  PointId latest_strand = point.latest_strand;
+  PointId exiting_attachment = point.exiting_attachment;
   for (PointId child : point.children) {
-    if (attaches(child)) zone = child;
-    if (attaches(child) && points_[child].outermost_exit < child) trapdoor = child;
-    points_[child].zone = zone;
-    points_[child].trapdoor = trapdoor;
+    if (attaches(child)) latest_strand = child;
+    if (attaches(child) && points_[child].outermost_exit < child) exiting_attachment = child;
+    points_[child].latest_strand = latest_strand;
+    points_[child].exiting_attachment = exiting_attachment;
   }
 }
 
@@ -171,21 +171,22 @@ bool Outline::parallel(PointId a, PointId b) const {
   if (b < a) std::swap(a, b);
   for (PointId strand = points_[a].strand; !encloses(strand, b);
        strand = points_[points_[strand].parent].strand) {
-    if (b <= points_[strand].rivals_end) return true;
+    if (b <= points_[strand].parallel_end) return true;
   }
   return false;
 }
 
-PointId Outline::common_crowd(PointId a, PointId b) const {
-  PointId crowd = points_[a].crowd;
-  while (crowd && !encloses(crowd, b)) crowd = points_[points_[crowd].parent].crowd;
-  return crowd;
+PointId Outline::common_replica(PointId a, PointId b) const {
+  PointId replica = points_[a].replica;
+  while (replica && !encloses(replica, b)) replica = points_[points_[replica].parent].replica;
+  return replica;
 }
 
 std::vector<PointId> Outline::recursions(PointId point) const {
   std::vector<PointId> found;
-  for (PointId crowd = points_[point].crowd; crowd; crowd = points_[points_[crowd].parent].crowd) {
-    if (is_head(crowd) && frames_[points_[crowd].frame].recursive) found.push_back(crowd);
+  for (PointId replica = points_[point].replica; replica;
+       replica = points_[points_[replica].parent].replica) {
+    if (is_head(replica) && frames_[points_[replica].frame].recursive) found.push_back(replica);
   }
   return found;
 }

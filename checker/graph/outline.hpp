@@ -41,12 +41,13 @@ struct Point {
   PointId target;                // Of an `Escape`.
 
   // A strand runs beside other code: it is a branch, an instance, or the body of something attached.
-  PointId strand;      // The innermost that holds this point.
-  PointId rivals_end;  // Of a strand: what follows it, up to here, runs beside it.
-  PointId zone;        // The latest strand or crowd that has started, and may not have ended, when this runs.
-  PointId trapdoor;    // The latest attachment, still attached, that may escape or throw out of its block.
-  PointId crowd;       // The innermost enclosing frame or interrupt that stands for many activations.
-  PointId finalizer;   // The innermost enclosing `Finalize`.
+  PointId strand;         // The innermost that holds this point.
+  PointId parallel_end;   // Of a strand: the last of the points after it that run beside it.
+  PointId latest_strand;  // The latest strand or replica to start that may still be under way when this runs.
+  PointId exiting_attachment;  // The latest attachment, still attached, that may escape or throw out of its
+                               // block.
+  PointId replica;  // The innermost enclosing replica: a frame or interrupt that stands for many activations.
+  PointId finalizer;  // The innermost enclosing `Finalize`.
   bool in_thread = false, in_interrupt = false, in_atomic = false;
 
   bool completes = true;        // It may end and let the next statement run.
@@ -113,8 +114,8 @@ class Outline {
   PointId common_ancestor(PointId a, PointId b) const;
   // Whether the two can be under way at once, in one activation of each frame.
   bool parallel(PointId a, PointId b) const;
-  // The innermost crowd that holds both, if any.
-  PointId common_crowd(PointId a, PointId b) const;
+  // The innermost replica that holds both, if any.
+  PointId common_replica(PointId a, PointId b) const;
   // The heads of the recursive frames around the point, innermost first.
   std::vector<PointId> recursions(PointId point) const;
   // The `PauseIf`s that the point may lie in, those of shallower activations too.

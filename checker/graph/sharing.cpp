@@ -18,7 +18,7 @@ Sharing::Sharing(const Outline& outline, const Storage& storage, const Effects& 
       homes_(storage.size()),
       volatile_(storage.size()),
       writes_(storage.size()),
-      residents_(outline.size()) {
+      shared_by_home_(outline.size()) {
   for (LocationId location : storage.locations()) classify(location);
   std::ranges::sort(changes_);
 }
@@ -30,47 +30,48 @@ void Sharing::classify(LocationId location) {
   bool preemptive = false;
   for (const Access& access : effects_[location].accesses) {
     const Point& point = outline_[access.point];
-    shared |=
-        access.blurred || point.strand != outline_[scope].strand || point.crowd != outline_[scope].crowd;
+    shared |= access.ambiguous || point.strand != outline_[scope].strand ||
+              point.replica != outline_[scope].replica;
     preemptive |= point.is_detached();
     home = outline_.common_ancestor(home, access.point);
-    // Another activation's copy is published wherever that activation waits.
-    if (access.blurred && outline_[scope].crowd) home = outline_.common_ancestor(home, outline_[scope].crowd);
+    // The access may be to another activation's copy, which that activation must guarantee wherever it waits.
+    if (access.ambiguous && outline_[scope].replica)
+      home = outline_.common_ancestor(home, outline_[scope].replica);
     if (!access.writes) continue;
-    // A strand that escapes goes on with what was written meanwhile.
-    shared |= point.trapdoor && outline_.encloses(scope, point.trapdoor);
+    // An attached strand that escapes from the block goes on after it, and then sees this write.
+    shared |= point.exiting_attachment && outline_.encloses(scope, point.exiting_attachment);
     writes_[location.index].push_back(access);
     changes_.emplace_back(access.point, location);
   }
-  for (PointId upset : effects_[location].upsets) changes_.emplace_back(upset, location);
+  for (PointId resize : effects_[location].invalidations) changes_.emplace_back(resize, location);
   if (!shared) return;
   homes_[location.index] = home;
   volatile_[location.index] = preemptive;
-  if (!storage_[location].summary) residents_[home.index].push_back(location);
+  if (!storage_[location].summary) shared_by_home_[home.index].push_back(location);
 }
 
 std::vector<LocationId> Sharing::shared_at(PointId point) const {
   std::vector<LocationId> found;
-  const PointId zone = outline_[point].zone;
-  for (PointId home = zone ? outline_.common_ancestor(zone, point) : zone; home;
+  const PointId latest_strand = outline_[point].latest_strand;
+  for (PointId home = latest_strand ? outline_.common_ancestor(latest_strand, point) : latest_strand; home;
        home = outline_[home].parent) {
-    found.insert(found.end(), residents_[home.index].begin(), residents_[home.index].end());
+    found.insert(found.end(), shared_by_home_[home.index].begin(), shared_by_home_[home.index].end());
   }
   return found;
 }
 
 bool Sharing::is_rival(PointId point, const Access& other, LocationId location) const {
-  const PointId crowd = outline_.common_crowd(point, other.point);
-  if (crowd && (other.blurred || !outline_.encloses(crowd, storage_[location].scope))) return true;
+  const PointId replica = outline_.common_replica(point, other.point);
+  if (replica && (other.ambiguous || !outline_.encloses(replica, storage_[location].scope))) return true;
   return outline_.parallel(point, other.point);
 }
 
-bool Sharing::is_contested(PointId point, LocationId location, const Consequences* only) const {
+bool Sharing::may_be_overwritten(PointId point, LocationId location, const Consequences* only) const {
   return std::ranges::any_of(writes_[location.index], [&](const Access& write) {
     if ((only != nullptr && !only->run.contains(write.point)) || !is_rival(point, write, location))
       return false;
     const PointId finalizer = outline_[write.point].finalizer;
-    if (!finalizer || outline_[point].finalizer || outline_.common_crowd(point, write.point)) return true;
+    if (!finalizer || outline_[point].finalizer || outline_.common_replica(point, write.point)) return true;
     // A finalizer runs only once the trails in its block are gone.
     return !outline_.encloses(outline_[finalizer].parent, point);
   });

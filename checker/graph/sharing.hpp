@@ -21,7 +21,7 @@ class Sharing {
   // Whether `other` can be under way while `point` is, on the same incarnation of the location.
   bool is_rival(PointId point, const Access& other, LocationId location) const;
   // Whether the location may be written while `point` waits.
-  bool is_contested(PointId point, LocationId location, const Consequences* only = nullptr) const;
+  bool may_be_overwritten(PointId point, LocationId location, const Consequences* only = nullptr) const;
   // Whether a finalizer inside `block` may write it.
   bool is_finalized(PointId block, LocationId location) const;
 
@@ -43,7 +43,7 @@ class Sharing {
   std::vector<PointId> homes_;  // Of a shared location: the innermost point that holds all its accesses.
   std::vector<bool> volatile_;
   std::vector<std::vector<Access>> writes_;
-  std::vector<std::vector<LocationId>> residents_;  // Of each home.
+  std::vector<std::vector<LocationId>> shared_by_home_;  // Of each home.
   std::vector<std::pair<PointId, LocationId>> changes_;
 };
 

@@ -24,7 +24,7 @@ enum class Kind {
   record,     // The tag; the fields.
   vector,     // The length; the elements.
   array,      // Nothing; one part for all elements.
-  event,      // Nothing; what emits have carried.
+  event,      // Nothing; the payloads that have been emitted.
   pool,       // How many instances it has.
   frame,      // Whether the activation is live.
 };
@@ -54,20 +54,21 @@ constexpr Int null = 0;
 constexpr Int foreign = 1;  // To memory that C owns, or to any location whose address has escaped.
 
 // A live reference into the program's memory is a location and two flags.
-//   blurred:  it may name the location in another of the activations that its frame stands for.
-//   interior: it names unknown bytes of the location, or of any element of the vector that has it, as after a
-//             cast or pointer arithmetic. It still dies when the location does.
-constexpr Int blurred_flag = 1;
+//   ambiguous:  it may name the location in another of the activations that its frame stands for.
+//   interior:  it names unknown bytes of the location, or of any element of the vector that has it, as after
+//   a
+//              cast or pointer arithmetic. It still dies when the location does.
+constexpr Int ambiguous_flag = 1;
 constexpr Int interior_flag = 2;
 constexpr Int first = 4;
 
-constexpr Int to(LocationId location, bool blurred = false) {
-  return first + first * Int{location.index} + (blurred ? blurred_flag : 0);
+constexpr Int to(LocationId location, bool ambiguous = false) {
+  return first + first * Int{location.index} + (ambiguous ? ambiguous_flag : 0);
 }
 constexpr LocationId target(Int code) {
   return code >= first ? LocationId{static_cast<std::uint32_t>(code / first - 1)} : LocationId{};
 }
-constexpr bool is_blurred(Int code) { return code >= first && (code & blurred_flag) != 0; }
+constexpr bool is_ambiguous(Int code) { return code >= first && (code & ambiguous_flag) != 0; }
 constexpr bool is_interior(Int code) { return code >= first && (code & interior_flag) != 0; }
 constexpr Int interior(Int code) { return code >= first ? code | interior_flag : code; }
 // The same kind of reference, to another location.

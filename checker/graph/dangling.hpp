@@ -1,4 +1,4 @@
-// Which references can outlive what they name.
+// Which references may dangle: the analysis of a folded outline that tells which can outlive what they name.
 #pragma once
 
 #include <map>
@@ -9,14 +9,14 @@
 
 namespace ceu::graph {
 
-class Lifetimes {
+class Dangling {
  public:
-  Lifetimes(const Outline& outline, const Storage& storage, const Effects& effects, const Sharing& sharing,
-            const Causality& causality, const smt::Deadline& deadline);
+  Dangling(const Outline& outline, const Storage& storage, const Effects& effects, const Sharing& sharing,
+           const Causality& causality, const smt::Deadline& deadline);
 
   // Whether `holder`, seen from `point`, may have held the reference `code` as its target ended.
   bool may_have_ended(PointId point, LocationId holder, Int code) const;
-  // Whether that can happen while `point` waits.
+  // Whether the target can end while `point` waits; with `only`, by the consequences of one signal.
   bool may_end_meanwhile(PointId point, LocationId holder, Int code, const Consequences* only) const;
   // Whether a `watching` around the point would have aborted it had the instance that `holder` names ended.
   bool is_watched(PointId point, LocationId holder) const;
@@ -26,9 +26,9 @@ class Lifetimes {
   bool is_private(PointId instance, LocationId location) const;
 
   // The locations in scope at the point that may hold a reference to something that ends before them.
-  std::vector<LocationId> fragile_at(PointId point) const;
+  std::vector<LocationId> may_dangle_at(PointId point) const;
   // The locations outside the point that may refer to one inside it.
-  std::vector<LocationId> onlookers(PointId point) const;
+  std::vector<LocationId> holders_outside(PointId point) const;
 
  private:
   // The branches after `watcher` run only while the instance is live.
@@ -42,9 +42,9 @@ class Lifetimes {
   bool is_read_in_between(LocationId holder, PointId scope, PointId end) const;
   PointId end_for(LocationId holder, Int code) const;
   void find_watch(PointId branch, const Causality& causality);
-  bool hears_first(PointId await, LocationId instance, const Causality& causality) const;
+  bool wakes_first(PointId await, LocationId instance, const Causality& causality) const;
   std::vector<Watch> watches_at(PointId point) const;
-  bool is_shielded(PointId point, LocationId holder, PointId end) const;
+  bool is_guarded_by_watch(PointId point, LocationId holder, PointId end) const;
 
   const Outline& outline_;
   const Storage& storage_;
@@ -56,7 +56,7 @@ class Lifetimes {
 
   std::vector<LocationId> targets_;
   std::multimap<PointId, Watch> watches_;  // By `Par`.
-  std::vector<std::vector<LocationId>> fragile_;
+  std::vector<std::vector<LocationId>> may_dangle_;
 };
 
 }  // namespace ceu::graph
