@@ -88,8 +88,8 @@ class Evaluator {
   // The location, or any whose address has escaped, is read in a way that gives no value that is tracked.
   virtual void note_read(const Place& /*place*/) {}
   virtual void note_escaped_read() {}
-  // An address in the program's memory becomes a number.
-  virtual void note_numeric_address() {}
+  // See `graph::Effects::disguises_addresses`.
+  virtual void note_disguised_address() {}
   // An arbitrary condition, which the result depends on only where `matters` holds.
   virtual Term guess(Term /*matters*/) { return nondet(); }
   // The program writes a whole value of the type through a pointer from C.
@@ -145,6 +145,9 @@ class Evaluator {
   void set_capacity(const core::stmt::SetCapacity& node);
   void append(const core::stmt::Append& node);
   void shrink(const core::stmt::Shrink& node);
+
+  // untyped.cpp
+  std::vector<LocationId> object_around(LocationId location) const;
 
   // native.cpp
   void emit_output(const core::stmt::EmitOutput& node);
@@ -241,8 +244,10 @@ class Evaluator {
   Term is_usable(core::ExprId reference);
   Term cast_pointer(Term pointer, core::TypeId from, core::TypeId to);
   Term pointer_from_number(Term number);
+  Term undisguised(Term pointer);
+  bool holds_reference(core::TypeId type) const;
+  Value read_untyped(const Place& place, core::TypeId type);
   bool converts_pointer(core::ExprId id) const;
-  std::vector<LocationId> object_around(LocationId location) const;
   void note_untyped_read(const Place& place);
   void write_untyped(const Place& place, const Value& value);
   void havoc(const Place& place);

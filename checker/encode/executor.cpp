@@ -283,22 +283,37 @@ bool Executor::is_written_by(LocationId location, FrameId callee) const {
   });
 }
 
+// Whether two aliases overlap in something that the callee writes. Untyped memory may be any part of the
+// object that it lies in, or else any escaped data.
+Term Executor::is_shared_and_written(const Place& first, const Place& second, FrameId callee) {
+  const auto objects = [&](const Place& place) {
+    if (place.location) return std::vector{place.location};
+    if (const LocationId object = reference::target(place.origin)) return object_around(object);
+    return std::vector(effects_.escaped_data.begin(), effects_.escaped_data.end());
+  };
+  const std::vector<LocationId> others = objects(second);
+  for (LocationId one : objects(first)) {
+    for (LocationId other : others) {
+      const auto [outer, inner] = std::minmax(one, other);
+      if (!storage_.contains(outer, inner) || !is_written_by(inner, callee)) continue;
+      const bool certain = first.location && second.location && first.reach == Reach::exact &&
+                           second.reach == Reach::exact && !storage_[outer].summary;
+      return terms_.all(std::array{first.when, second.when, certain ? Terms::yes : nondet()});
+    }
+  }
+  return Terms::no;
+}
+
 void Executor::check_aliases(const core::Invocation& invocation, const Arguments& arguments, FrameId callee) {
   if (!exclusive_) return;
   Places earlier;
   Term shared = Terms::no;
   for (std::size_t i = 0; i < arguments.values.size(); ++i) {
     if (program_.types.as<core::type::Alias>(program_[invocation.arguments[i]].type) == nullptr) continue;
-    Places own = referents(arguments.values[i].term, is_live(arguments.values[i].term));
+    const Places own = referents(arguments.values[i].term, is_live(arguments.values[i].term));
     for (const Place& second : own) {
-      for (const Place& first : earlier) {
-        const auto [outer, inner] = std::minmax(first.location, second.location);
-        if (!inner || !storage_.contains(outer, inner) || !is_written_by(inner, callee)) continue;
-        const bool certain =
-            first.reach == Reach::exact && second.reach == Reach::exact && !storage_[outer].summary;
-        shared = terms_.either(
-            shared, terms_.all(std::array{first.when, second.when, certain ? Terms::yes : nondet()}));
-      }
+      for (const Place& first : earlier)
+        shared = terms_.either(shared, is_shared_and_written(first, second, callee));
     }
     earlier.insert(earlier.end(), own.begin(), own.end());
   }

@@ -159,6 +159,7 @@ class Executor : protected Evaluator {
   std::vector<Term> differences_tested(const std::vector<Variant>& variants, std::size_t first);
   std::vector<Measure> conjecture(std::vector<Variant>& variants, Guard entry, std::size_t first);
   bool is_written_by(LocationId location, FrameId callee) const;
+  Term is_shared_and_written(const Place& first, const Place& second, FrameId callee);
 
   std::vector<Interval> scratch_;
   std::map<LocationId, ConjectureId> ranges_;

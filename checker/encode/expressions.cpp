@@ -250,7 +250,7 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
   // The number may become a pointer again.
   if (Types::is_scalar(type) && type != bool_type && !carried.empty() && converts_pointer(operand)) {
     escape_all(carried);
-    note_numeric_address();
+    note_disguised_address();
   }
   Value result = from_native(carried, type);
   if (Types::is_scalar(type)) record_choice(result.term);

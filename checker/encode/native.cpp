@@ -13,8 +13,8 @@ constexpr std::string_view stays_within =
     "native code writes only to what it is given, leaves aliases, tags and capacities alone, and resizes no "
     "vector that is referred into";
 constexpr std::string_view as_declared =
-    "native functions are as declared: a `pure` one writes nothing, and a `nohold` one keeps no pointer, nor "
-    "returns one as a number";
+    "native functions are as declared: a `pure` one writes nothing, and a `pure` or `nohold` one keeps no "
+    "pointer, nor returns one as a number";
 constexpr std::string_view keeps_only_addresses =
     "inline C keeps the address of a variable only where `&` stands before it";
 constexpr std::string_view macros_keep_nothing =
@@ -73,13 +73,17 @@ Value Evaluator::native(core::ExprId id) {
     return read(places(id), whole.type);
   std::vector<core::ExprId> operands;
   core::for_each_operand(whole, [&](core::ExprId operand) { operands.push_back(operand); });
+  const auto* call = std::get_if<expr::NativeCall>(&whole.node);
+  if (call != nullptr && std::holds_alternative<expr::NativeName>(program_[call->callee].node))
+    std::erase(operands, call->callee);
   std::set<LocationId> given = pass(operands);
   if (is_element) assume_that(native_indices);
   if (dereferences) note_reads(given);
-  if (const auto* call = std::get_if<expr::NativeCall>(&whole.node))
-    given = native_call(*call, std::move(given));
+  if (call != nullptr) given = native_call(*call, std::move(given));
   Value result = from_native(given, whole.type);
   const auto* name = std::get_if<expr::NativeName>(&whole.node);
+  // A name that is no constant may be a macro that runs C.
+  if (name != nullptr && !name->constant) havoc_escaped();
   if (name != nullptr && name->constant && program_.types.as<core::type::Native>(whole.type) != nullptr) {
     // A number for the name, so that each conversion of it gives the same.
     result.term = native_constants_.try_emplace(name->name, terms_.constant(native_constants_.size() + 1))

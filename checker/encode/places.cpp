@@ -87,6 +87,10 @@ Places Evaluator::dereference(core::ExprId reference, TypeId type) {
   Places found = referents(term(reference));
   for (Place& place : found) {
     const bool overruns = may_overrun(place.location ? reference::to(place.location) : place.origin, type);
+    const LocationId object = place.location ? place.location : reference::target(place.origin);
+    if (object && storage_[object].kind != Kind::native && !can_view(object, type) &&
+        (holds_reference(type) || holds_reference(storage_[object].type)))
+      note_disguised_address();
     if (place.location && (overruns || !can_view(place.location, type))) place = untyped(place);
     place.overruns = overruns;
   }
@@ -195,7 +199,7 @@ Term Evaluator::get(const Place& place) {
     return effects_.is_preemptive || location.summary || place.reach != Reach::exact ? havocked(place) : held;
   const Term from_c = nondet();
   attribute_to_native(from_c);
-  return terms_.choice(nondet(), held, from_c);
+  return terms_.choice(nondet(), held, undisguised(from_c));
 }
 
 void Evaluator::put(const Place& place, Term value) {
@@ -214,10 +218,7 @@ Value Evaluator::read(const Places& places, TypeId type) {
 }
 
 Value Evaluator::read(const Place& place, TypeId type) {
-  if (!place.location) {
-    note_untyped_read(place);
-    return from_native({}, type);
-  }
+  if (!place.location) return read_untyped(place, type);
   const graph::Location& location = storage_[place.location];
   const auto part = [&](std::size_t index, TypeId inner) {
     const bool exists = index < location.parts.size() && can_view(location.parts[index], inner);

@@ -254,7 +254,7 @@ class Survey : Evaluator {
   void havoc_escaped() override { escaped_accesses_.emplace(here_, true); }
   void note_escaped_read() override { escaped_accesses_.emplace(here_, false); }
   void note_read(const Place& place) override { record(place, false); }
-  void note_numeric_address() override { found_.has_numeric_addresses = true; }
+  void note_disguised_address() override { found_.disguises_addresses = true; }
 
   void overwrite_foreign(core::TypeId type) override {
     if (const auto* option = program_.types.as<core::type::Option>(type)) type = option->payload;

@@ -145,13 +145,35 @@ Term Evaluator::cast_pointer(Term pointer, core::TypeId from, core::TypeId to) {
   });
 }
 
-// If the program makes numbers of its own addresses, this may be one whose storage has ended.
+// A pointer that is made from bytes or a number may be a disguised address, whose storage has ended.
+Term Evaluator::undisguised(Term pointer) {
+  return effects_.disguises_addresses ? terms_.choice(nondet(), pointer, terms_.constant(reference::dead))
+                                      : pointer;
+}
+
+bool Evaluator::holds_reference(core::TypeId type) const {
+  namespace kind = core::type;
+  return match(
+      program_[type].node, [](const graph::OneOf<kind::Pointer, kind::Alias> auto&) { return true; },
+      [](const graph::OneOf<kind::Scalar, kind::Native, kind::Event, kind::Pool, kind::Instance> auto&) {
+        return false;
+      },
+      [&](const graph::OneOf<kind::Vector, kind::Array> auto& whole) {
+        return holds_reference(whole.element);
+      },
+      [&](const kind::Option& option) { return holds_reference(option.payload); },
+      [&](const kind::Record& record) {
+        return std::ranges::any_of(program_[record.data].fields, [&](const core::Data::Field& field) {
+          return holds_reference(field.type);
+        });
+      });
+}
+
 Term Evaluator::pointer_from_number(Term number) {
   assume_that(valid_addresses);
   const Term bits = terms_.wrap(number, storage_.range_of(core::Types::of(core::Primitive::usize)));
   const Term pointer = terms_.negation(terms_.equal(bits, 0));
-  if (terms_.known(number) || !effects_.has_numeric_addresses) return pointer;
-  return terms_.choice(nondet(), pointer, terms_.constant(reference::dead));
+  return terms_.known(number) ? pointer : undisguised(pointer);
 }
 
 // Whether the native value is computed from a pointer by casts and operators alone.
@@ -180,6 +202,13 @@ void Evaluator::note_untyped_read(const Place& place) {
   const LocationId object = reference::target(place.origin);
   if (!object) return note_escaped_read();
   for (LocationId part : object_around(object)) note_read({part, place.when, place.reach, true});
+}
+
+Value Evaluator::read_untyped(const Place& place, core::TypeId type) {
+  note_untyped_read(place);
+  Value any = from_native({}, type);
+  if (reference::target(place.origin)) for_each_reference(any, [&](Term& held) { held = undisguised(held); });
+  return any;
 }
 
 void Evaluator::write_untyped(const Place& place, const Value& value) {

@@ -49,10 +49,12 @@ struct Effects {
       escaped_data;  // Those that C may read and write: see `Usage::escaped`; and native ones.
   std::set<LocationId>
       escaped_structures;  // Those that are more than a number: records, vectors, pools and so on.
-  bool has_numeric_addresses = false;  // The program turns an address of its own into a number.
-  bool overwrites_foreign = false;     // The program copies tags or aliases through a pointer from C.
-  bool simulates_time = false;         // So a timer may be left overdue, and its residual time may wrap.
-  bool is_preemptive = false;          // There are threads or interrupts, so C may run at any time.
+  // The program casts an address of its own to a number, or accesses a stored pointer as another type. No
+  // points-to set follows such an address, so a pointer that may be made from one may be dead.
+  bool disguises_addresses = false;
+  bool overwrites_foreign = false;  // The program copies tags or aliases through a pointer from C.
+  bool simulates_time = false;      // So a timer may be left overdue, and its residual time may wrap.
+  bool is_preemptive = false;       // There are threads or interrupts, so C may run at any time.
   std::set<std::string> assumptions;
 };
 

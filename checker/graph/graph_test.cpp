@@ -54,9 +54,9 @@ TEST(Outline, BranchesAreParallelButNotWhatFollowsThem) {
 
 const std::string recursion = R"(
   input none A;
-  code/await/recursive R (none) -> none;
-  code/await/recursive R (none) -> none do await A; await/recursive R(); end
-  await/recursive R(); escape 0;)";
+  code/await/recursive Again (none) -> none;
+  code/await/recursive Again (none) -> none do await A; await/recursive Again(); end
+  await/recursive Again(); escape 0;)";
 
 TEST(Outline, AFoldedRecursionLeadsBackToOneReplica) {
   const Graphs graphs(recursion);
@@ -89,7 +89,7 @@ TEST(Storage, AReferenceKeepsItsFlagsAsItMoves) {
 }
 
 TEST(Sizes, ARecordLiesBetweenItsPackedAndItsPaddedSize) {
-  const std::string text = "data D with var u8 a; var u32 b; end var D d = val D(1, 2); escape 0;";
+  const std::string text = "data Pair with var u8 a; var u32 b; end var Pair d = val Pair(1, 2); escape 0;";
   const auto size = [](const Graphs& graphs) {
     return size_in_bytes(graphs.outline.program(), graphs.storage[graphs["d"]].type);
   };

@@ -1,11 +1,28 @@
 #include "checker/smt/solver.hpp"
 
+#include <dlfcn.h>
 #include <gtest/gtest.h>
+#include <z3.h>
 
 #include <array>
 #include <random>
 
 #include "checker/smt/guard.hpp"
+
+namespace {
+
+// If a test asks for it: how many assertions the solver held at each push.
+thread_local std::optional<std::vector<unsigned>> assertions_at_pushes;
+
+}  // namespace
+
+// Stands between the verifier and Z3's library, since the test program's symbols come first.
+extern "C" void Z3_solver_push(Z3_context context, Z3_solver solver) {  // NOLINT(readability-*)
+  static const auto push = reinterpret_cast<decltype(&Z3_solver_push)>(dlsym(RTLD_NEXT, "Z3_solver_push"));
+  if (assertions_at_pushes)
+    assertions_at_pushes->push_back(Z3_ast_vector_size(context, Z3_solver_get_assertions(context, solver)));
+  push(context, solver);
+}
 
 namespace ceu::smt {
 namespace {
@@ -106,6 +123,22 @@ TEST(Solver, InvertsAProductOfSixtyFourBits) {
   const Term product = terms.wrap(terms.arithmetic(Op::multiply, mixed, terms.constant(3)), {0, UINT64_MAX});
   ASSERT_EQ(solver.check(terms.equal(product, 1)), Answer::satisfiable);
   EXPECT_EQ(static_cast<std::uint64_t>(solver.value(x) ^ 0x55) * 3, 1U);
+}
+
+// At its first push Z3 walks the assertions that it has, which heeds no limit and can take minutes.
+TEST(Solver, ConfiguresZ3BeforeItHasAssertions) {
+  Terms terms;
+  Session session;
+  Solver solver(session, terms);
+  const Term x = terms.variable({0, 100});
+  solver.assume(terms.less(x, terms.constant(10)));
+  assertions_at_pushes.emplace();
+  EXPECT_EQ(solver.check(terms.equal(x, 50)), Answer::unsatisfiable);
+  const std::vector<unsigned> pushes =
+      std::exchange(assertions_at_pushes, {}).value_or(std::vector<unsigned>{});
+  ASSERT_FALSE(pushes.empty());
+  EXPECT_EQ(pushes.front(), 0U);
+  EXPECT_GT(pushes.back(), 0U);
 }
 
 TEST(Guards, PathsThatMeetAgainHaveTheirOldGuard) {
