@@ -47,8 +47,9 @@ void Reactor::step(Reactions& reactions, const Store& before) {
   const auto always = [](PointId, const core::Trigger&) { return Terms::yes; };
   if (!turns_.empty()) add({Stimulus::Kind::other}, [&](Stimulus&) { announce(always, turns_, {}); });
   for (PointId thread : threads_) {
-    add({.kind = Stimulus::Kind::other, .thread = outline_[thread].statement},
-        [&, thread](Stimulus&) { wake({{thread, held(storage_.control(thread).active)}}, {Value{nondet()}}); });
+    add({.kind = Stimulus::Kind::other, .thread = outline_[thread].statement}, [&, thread](Stimulus&) {
+      wake({{thread, held(storage_.control(thread).active)}}, {Value{nondet()}});
+    });
   }
 
   reactions.selector = terms_.variable({0, std::max<Int>(static_cast<Int>(answers.size()) - 1, 0)});

@@ -47,8 +47,8 @@ struct Reactions {
   std::vector<Stimulus> stimuli;
   std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
   std::size_t boot_choices = 0;  // Likewise.
-  std::set<Topic> confined;      // The obligations whose proofs need every confined pool to have enough slots.
-  std::set<Topic> unmodelled;    // What happens inside threads and interrupts.
+  std::set<Topic> confined;    // The obligations whose proofs need every confined pool to have enough slots.
+  std::set<Topic> unmodelled;  // What happens inside threads and interrupts.
 };
 
 struct Unrolling {

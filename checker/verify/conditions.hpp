@@ -1,4 +1,5 @@
-// Words for a run that rests on a guess: what C must do for it to happen, and a contract that says C does not.
+// Words for a run that rests on a guess: what C must do for it to happen, and a contract that says C does
+// not.
 #pragma once
 
 #include <string>

@@ -81,12 +81,14 @@ class Decider {
   // The system has a run that passes the goal's limit. `value` reads its last reaction.
   void follow(Task& task, const Trace& trace, bool exact, const std::function<Int(Term)>& value) {
     const Goal& goal = *task.goal;
-    task.verdict.reached = std::max(task.verdict.reached, value(trace.reactions.empty() ? goal.at_boot : goal.in_step));
+    task.verdict.reached =
+        std::max(task.verdict.reached, value(trace.reactions.empty() ? goal.at_boot : goal.in_step));
     if (!brief_.may_refute || !goal.cutoff.empty() || task.replays++ >= max_replays) return;
     Moves events = moves_of(stand_, system_, trace, has_turns(system_, trace));
     if (goal.topic.kind == FaultKind::race || goal.topic.kind == FaultKind::shared_alias) {
       for (const Goal::Rival& rival : goal.rivals) {
-        if (!exact || task.refuted || rival.at_boot != trace.reactions.empty() || value(rival.happens) == 0) continue;
+        if (!exact || task.refuted || rival.at_boot != trace.reactions.empty() || value(rival.happens) == 0)
+          continue;
         if (!reaches_together(stand_, events, {rival.earlier, rival.later})) continue;
         Witness& witness = found_.witnesses.emplace_back(Witness{goal.topic, events});
         if (goal.topic.kind == FaultKind::race)
@@ -96,7 +98,8 @@ class Decider {
       if (task.refuted) return;
     }
     Replay replayed = replay(stand_, events);
-    if (!replayed.witness && has_turns(system_, trace)) replayed = replay(stand_, events = moves_of(stand_, system_, trace, false));
+    if (!replayed.witness && has_turns(system_, trace))
+      replayed = replay(stand_, events = moves_of(stand_, system_, trace, false));
     for (const auto& [variable, size] : replayed.peaks) {
       found_.peaks[variable] = std::max(found_.peaks[variable], size);
       if (!goal.is_size || stand_.program[variable].span != goal.topic.span || replayed.witness) continue;
@@ -106,7 +109,8 @@ class Decider {
     if (replayed.suspect) found_.suspects.push_back(std::move(*replayed.suspect));
     if (!replayed.obstacle.empty()) task.verdict.reason = replayed.obstacle;
     if (!replayed.witness) return;
-    if (!replayed.witness->condition) (replayed.witness->topic == goal.topic ? task.refuted : task.verdict.diverted) = true;
+    if (!replayed.witness->condition)
+      (replayed.witness->topic == goal.topic ? task.refuted : task.verdict.diverted) = true;
     found_.witnesses.push_back(std::move(*replayed.witness));
   }
 

@@ -46,7 +46,8 @@ class Explorer {
       source_.change_habits();
       run::Move again = source_.draw(i % source_.kinds());
       if (auto* time = std::get_if<run::Input>(&again); long_times && time != nullptr)
-        time->microseconds = static_cast<std::int32_t>(std::min<std::int64_t>(std::int64_t{time->microseconds} * 1000, run::max_microseconds));
+        time->microseconds = static_cast<std::int32_t>(
+            std::min<std::int64_t>(std::int64_t{time->microseconds} * 1000, run::max_microseconds));
       const std::size_t others = i < source_.kinds() ? 0 : 4;
       std::size_t fed = 0;
       std::int64_t share = std::min(steps, total / 3);
@@ -93,7 +94,9 @@ class Explorer {
   }
 
   bool has_threads() const {
-    return std::ranges::any_of(program_.stmts, [](const core::Stmt& statement) { return std::holds_alternative<stmt::Thread>(statement.node); });
+    return std::ranges::any_of(program_.stmts, [](const core::Stmt& statement) {
+      return std::holds_alternative<stmt::Thread>(statement.node);
+    });
   }
 
   // Whether the environment may do other than the machine does.
@@ -102,7 +105,8 @@ class Explorer {
     if (const auto* output = std::get_if<stmt::EmitOutput>(&statement.node)) {
       return output->result || !std::ranges::all_of(program_[output->output].payload, core::Types::is_scalar);
     }
-    return findings_.scribblers.contains(id) || std::holds_alternative<stmt::Lua>(statement.node) || std::holds_alternative<stmt::Thread>(statement.node) ||
+    return findings_.scribblers.contains(id) || std::holds_alternative<stmt::Lua>(statement.node) ||
+           std::holds_alternative<stmt::Thread>(statement.node) ||
            std::holds_alternative<stmt::Interrupt>(statement.node);
   }
 
@@ -132,17 +136,21 @@ class Explorer {
     record(run, Run::usual_reaction);
     for (const Preemption* race : watch.seen()) {
       if (!ledger_.is_undecided(race->topic)) continue;
-      if (std::optional<Witness> witness = confirm(stand_, *race, run.moves())) ledger_.refute(std::move(*witness));
+      if (std::optional<Witness> witness = confirm(stand_, *race, run.moves()))
+        ledger_.refute(std::move(*witness));
     }
   }
 
   void record(const Run& run, std::int64_t longest_reaction) {
     if (!run.guess()) {
-      for (const auto& [variable, size] : run.machine().peak_sizes()) ledger_.observe(ledger_.topic_of(variable), size);
-      if (const std::optional<Topic> suspect = run.suspect()) found_.suspects.push_back({*suspect, run.moves()});
+      for (const auto& [variable, size] : run.machine().peak_sizes())
+        ledger_.observe(ledger_.topic_of(variable), size);
+      if (const std::optional<Topic> suspect = run.suspect())
+        found_.suspects.push_back({*suspect, run.moves()});
     }
     if (!run.fault() || !seen_.emplace(*run.fault(), run.guess().has_value()).second) return;
-    if (std::optional<Witness> witness = replay(stand_, run.moves(), longest_reaction).witness) ledger_.refute(std::move(*witness));
+    if (std::optional<Witness> witness = replay(stand_, run.moves(), longest_reaction).witness)
+      ledger_.refute(std::move(*witness));
   }
 
   Ledger& ledger_;
@@ -156,7 +164,9 @@ class Explorer {
 
 }  // namespace
 
-Exploration explore(Ledger& ledger, const Stand& stand, const Findings& findings) { return Explorer(ledger, stand, findings).run(); }
+Exploration explore(Ledger& ledger, const Stand& stand, const Findings& findings) {
+  return Explorer(ledger, stand, findings).run();
+}
 
 void explore_deeply(Ledger& ledger, const Stand& stand, const Findings& findings) {
   Explorer(ledger, stand, findings).persist(25 * deep_steps, 140'000, true);

@@ -19,7 +19,7 @@ constexpr std::int64_t least_stall = 32;  // Rounds without growth, after which 
 constexpr int max_trials = 300;
 constexpr int max_confirmations = 3;
 constexpr std::int64_t trial_steps = 500'000;
-constexpr std::int64_t confirming_steps = 3'000'000;
+constexpr std::int64_t confirming_steps = 1'500'000;  // For all the cycles of one search.
 
 // A run in which a container is watched.
 class Trial {
@@ -118,15 +118,14 @@ bool seems_to_grow(const Stand& stand, const verify::Container& container, const
   return Trial(stand, container, steps, prefix).keeps_growing(cycle, trial_rounds);
 }
 
-bool grows(const Stand& stand, const verify::Container& container, const Inputs& prefix,
-           const Inputs& cycle) {
-  std::int64_t steps = confirming_steps;
+bool grows(const Stand& stand, const verify::Container& container, const Inputs& prefix, const Inputs& cycle,
+           std::int64_t& steps) {
   return Trial(stand, container, steps, prefix).grows_for_ever(cycle);
 }
 
 std::optional<Witness> confirm(const Stand& stand, const verify::Container& container, Inputs prefix,
-                               Inputs cycle) {
-  if (!grows(stand, container, prefix, cycle)) return std::nullopt;
+                               Inputs cycle, std::int64_t& budget) {
+  if (!grows(stand, container, prefix, cycle, budget)) return std::nullopt;
   Inputs short_prefix = prefix;
   Inputs short_cycle = cycle;
   verify::simplify(short_cycle, [&](const Inputs& fewer, std::int64_t& steps) {
@@ -136,7 +135,7 @@ std::optional<Witness> confirm(const Stand& stand, const verify::Container& cont
     return seems_to_grow(stand, container, fewer, short_cycle, steps);
   });
   if ((short_prefix != prefix || short_cycle != cycle) &&
-      grows(stand, container, short_prefix, short_cycle)) {
+      grows(stand, container, short_prefix, short_cycle, budget)) {
     prefix = std::move(short_prefix);
     cycle = std::move(short_cycle);
   }
@@ -150,13 +149,14 @@ std::optional<Witness> confirm(const Stand& stand, const verify::Container& cont
 std::optional<Witness> search(const Stand& stand, const verify::Container& container,
                               const std::function<bool(Inputs&, Inputs&)>& next) {
   std::int64_t steps = trial_steps;
+  std::int64_t budget = confirming_steps;
   int confirmations = 0;
   Inputs prefix;
   Inputs cycle;
-  while (steps > 0 && confirmations < max_confirmations && next(prefix, cycle)) {
+  while (steps > 0 && budget > 0 && confirmations < max_confirmations && next(prefix, cycle)) {
     if (!Trial(stand, container, steps, prefix).keeps_growing(cycle, 8 * trial_rounds)) continue;
     ++confirmations;
-    if (std::optional<Witness> witness = confirm(stand, container, prefix, cycle)) return witness;
+    if (std::optional<Witness> witness = confirm(stand, container, prefix, cycle, budget)) return witness;
   }
   return std::nullopt;
 }

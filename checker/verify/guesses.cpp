@@ -14,27 +14,36 @@ using core::UnaryOp;
 using machine::Rule;
 
 bool comes_from_c(const core::Expr& expression) {
-  return std::holds_alternative<expr::NativeName>(expression.node) || std::holds_alternative<expr::NativeText>(expression.node) ||
-         std::holds_alternative<expr::NativeField>(expression.node) || std::holds_alternative<expr::NativeElement>(expression.node) ||
+  return std::holds_alternative<expr::NativeName>(expression.node) ||
+         std::holds_alternative<expr::NativeText>(expression.node) ||
+         std::holds_alternative<expr::NativeField>(expression.node) ||
+         std::holds_alternative<expr::NativeElement>(expression.node) ||
          std::holds_alternative<expr::NativeCall>(expression.node);
 }
 
-// The vector, if the expression looks only at how many elements it has. A tainted element says nothing of that.
+// The vector, if the expression looks only at how many elements it has. A tainted element says nothing of
+// that.
 ExprId measured_by(const core::Expr& expression) {
   if (const auto* unary = std::get_if<expr::Unary>(&expression.node))
     return unary->op == UnaryOp::length || unary->op == UnaryOp::capacity ? unary->operand : ExprId{};
   const auto* binary = std::get_if<expr::Binary>(&expression.node);
-  return binary != nullptr && (binary->op == core::BinaryOp::fits || binary->op == core::BinaryOp::unjammed) ? binary->left : ExprId{};
+  return binary != nullptr && (binary->op == core::BinaryOp::fits || binary->op == core::BinaryOp::unjammed)
+             ? binary->left
+             : ExprId{};
 }
 
 }  // namespace
 
-Guesses::Guesses(const core::Program& program) : program_(&program), is_referred_to_(program.variables.size()) {
+Guesses::Guesses(const core::Program& program)
+    : program_(&program), is_referred_to_(program.variables.size()) {
   for (const core::Expr& expression : program.exprs) {
     is_needed_ |= comes_from_c(expression);
     const auto* unary = std::get_if<expr::Unary>(&expression.node);
     const auto* member = std::get_if<expr::Member>(&expression.node);
-    const core::VarId variable = member != nullptr ? member->variable : unary != nullptr && unary->op == UnaryOp::address_of ? root_of(unary->operand) : core::VarId{};
+    const core::VarId variable = member != nullptr ? member->variable
+                                 : unary != nullptr && unary->op == UnaryOp::address_of
+                                     ? root_of(unary->operand)
+                                     : core::VarId{};
     if (variable) is_referred_to_[variable.index] = true;
   }
   is_needed_ |= std::ranges::any_of(program.stmts, [](const core::Stmt& statement) {
@@ -44,7 +53,8 @@ Guesses::Guesses(const core::Program& program) : program_(&program), is_referred
 }
 
 Guesses::Slot Guesses::slot(core::VarId variable, machine::CellId activation) const {
-  return {variable, (*program_)[variable].owner == core::Program::root ? machine::Configuration::root : activation};
+  return {variable,
+          (*program_)[variable].owner == core::Program::root ? machine::Configuration::root : activation};
 }
 
 void Guesses::set(Slot where, const Taint& taint) {
@@ -63,7 +73,8 @@ core::VarId Guesses::root_of(ExprId place) const {
 }
 
 Guesses::Taint Guesses::taint_of_variable(core::VarId variable) const {
-  if (const auto found = tainted_.find(slot(variable, activation_)); found != tainted_.end()) return found->second;
+  if (const auto found = tainted_.find(slot(variable, activation_)); found != tainted_.end())
+    return found->second;
   if (const auto found = lent_.find(variable); found != lent_.end()) return found->second;
   return is_referred_to_[variable.index] ? written_indirectly_ : std::nullopt;
 }
@@ -102,10 +113,14 @@ void Guesses::lend(ExprId operand, const Guess& guess, bool may_be_assigned) {
   const core::Expr& expression = (*program_)[operand];
   const auto* unary = std::get_if<expr::Unary>(&expression.node);
   const bool is_address = unary != nullptr && unary->op == UnaryOp::address_of;
-  if (unary != nullptr && (unary->op == UnaryOp::convert || unary->op == UnaryOp::coerce)) return lend(unary->operand, guess, false);
+  if (unary != nullptr && (unary->op == UnaryOp::convert || unary->op == UnaryOp::coerce))
+    return lend(unary->operand, guess, false);
   const core::TypeId type = (*program_)[is_address ? unary->operand : operand].type;
-  const bool is_native = program_->types.as<core::type::Native>(type) != nullptr || program_->types.as<core::type::Array>(type) != nullptr;
-  if (is_native || std::holds_alternative<expr::Text>(expression.node) || std::holds_alternative<expr::Zero>(expression.node)) return;
+  const bool is_native = program_->types.as<core::type::Native>(type) != nullptr ||
+                         program_->types.as<core::type::Array>(type) != nullptr;
+  if (is_native || std::holds_alternative<expr::Text>(expression.node) ||
+      std::holds_alternative<expr::Zero>(expression.node))
+    return;
 
   const auto* pointer = program_->types.as<core::type::Pointer>(type);
   if (!core::Types::is_scalar(pointer != nullptr && !is_address ? pointer->target : type)) {
@@ -120,12 +135,14 @@ void Guesses::lend(ExprId operand, const Guess& guess, bool may_be_assigned) {
   }
 }
 
-// A call is taken to be a function's: that it leaves a variable alone is what a run without moves for it says.
+// A call is taken to be a function's: that it leaves a variable alone is what a run without moves for it
+// says.
 void Guesses::find_writes(ExprId id) {
   const core::Expr& expression = (*program_)[id];
   const auto* call = std::get_if<expr::NativeCall>(&expression.node);
   const bool may_write = call != nullptr && !call->pure && core::native_name(*program_, id) != "_printf";
-  for (std::size_t i = 0; may_write && i < call->arguments.size(); ++i) lend(call->arguments[i], {statement_, id, i}, false);
+  for (std::size_t i = 0; may_write && i < call->arguments.size(); ++i)
+    lend(call->arguments[i], {statement_, id, i}, false);
   core::for_each_operand(expression, [&](ExprId operand) {
     if (std::holds_alternative<expr::NativeText>(expression.node)) lend(operand, {statement_, id}, true);
     find_writes(operand);
@@ -135,7 +152,8 @@ void Guesses::find_writes(ExprId id) {
 void Guesses::depend_on_operands() {
   core::for_each_operand((*program_)[statement_], [&](ExprId operand) {
     const core::TypeId type = (*program_)[operand].type;
-    const bool holds_no_value = program_->types.as<core::type::Event>(type) != nullptr || program_->types.as<core::type::Pool>(type) != nullptr;
+    const bool holds_no_value = program_->types.as<core::type::Event>(type) != nullptr ||
+                                program_->types.as<core::type::Pool>(type) != nullptr;
     if (const Taint taint = holds_no_value ? std::nullopt : taint_of(operand)) dependence_ = taint;
   });
 }
@@ -145,7 +163,8 @@ void Guesses::observe(const machine::Step& step, const machine::Configuration& c
   const std::vector<machine::Frame>& frames = configuration.trails[configuration.agenda.back().trail].frames;
   if (frames.empty()) return;
   activation_ = frames.back().activation;
-  for (const auto& [parameter, taint] : std::exchange(parameters_, {})) set(slot(parameter, activation_), taint);
+  for (const auto& [parameter, taint] : std::exchange(parameters_, {}))
+    set(slot(parameter, activation_), taint);
   if (!step.statement) return;
   statement_ = step.statement;
   const core::Stmt& statement = (*program_)[statement_];
@@ -153,7 +172,8 @@ void Guesses::observe(const machine::Step& step, const machine::Configuration& c
   switch (step.rule) {
     case Rule::assign: {
       const auto& node = std::get<stmt::Assign>(statement.node);
-      assign(node.place, taint_of(node.value), std::holds_alternative<expr::Local>((*program_)[node.place].node));
+      assign(node.place, taint_of(node.value),
+             std::holds_alternative<expr::Local>((*program_)[node.place].node));
       break;
     }
     case Rule::append: {
@@ -175,12 +195,14 @@ void Guesses::observe(const machine::Step& step, const machine::Configuration& c
     case Rule::spawn: {
       const core::Invocation& invocation = *memory::invocation_of(statement);
       for (std::size_t i = 0; i < invocation.arguments.size(); ++i)
-        parameters_.emplace_back((*program_)[invocation.code].parameters[i], taint_of(invocation.arguments[i]));
+        parameters_.emplace_back((*program_)[invocation.code].parameters[i],
+                                 taint_of(invocation.arguments[i]));
       break;
     }
     case Rule::return_:
       if (const auto& node = std::get<stmt::Call>(statement.node); node.result)
-        set(slot(node.result, frames[frames.size() - 2].activation), taint_of_variable((*program_)[node.invocation.code].result));
+        set(slot(node.result, frames[frames.size() - 2].activation),
+            taint_of_variable((*program_)[node.invocation.code].result));
       return;
     case Rule::instance_end: {
       const core::VarId result = (*program_)[memory::invocation_of(statement)->code].result;
@@ -190,7 +212,8 @@ void Guesses::observe(const machine::Step& step, const machine::Configuration& c
     case Rule::native:
       core::for_each_operand(statement, [&](ExprId operand) {
         // Lua gets its operands, and a native variable that is assigned a pointer keeps it.
-        const bool keeps = !std::holds_alternative<stmt::Evaluate>(statement.node) && program_->types.as<core::type::Pointer>((*program_)[operand].type) != nullptr;
+        const bool keeps = !std::holds_alternative<stmt::Evaluate>(statement.node) &&
+                           program_->types.as<core::type::Pointer>((*program_)[operand].type) != nullptr;
         if (keeps) lend(operand, {statement_}, false);
       });
       break;

@@ -1,8 +1,8 @@
 // Tells whether a run rests on a guess: a value of C that no contract covers.
 //
-// Such a value taints the variables that it flows into, and so does C that may write to them. The run rests on
-// the guess once a tainted value decides a branch, a check or a time. Until then, the real program would have
-// run the same statements whatever C did, so a fault that the run meets is a true one.
+// Such a value taints the variables that it flows into, and so does C that may write to them. The run rests
+// on the guess once a tainted value decides a branch, a check or a time. Until then, the real program would
+// have run the same statements whatever C did, so a fault that the run meets is a true one.
 #pragma once
 
 #include <map>
@@ -17,7 +17,7 @@ namespace ceu::verify {
 
 struct Guess {
   core::StmtId statement;
-  core::ExprId native;  // Absent if the statement is Lua, or a contract's `_guess`.
+  core::ExprId native;                  // Absent if the statement is Lua, or a contract's `_guess`.
   std::optional<std::size_t> argument;  // Through which the call may have written, if it is not the result.
 };
 

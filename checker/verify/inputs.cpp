@@ -1,7 +1,7 @@
 #include "checker/verify/inputs.hpp"
 
-#include <set>
 #include <array>
+#include <set>
 
 #include "checker/verify/replay.hpp"
 #include "semantics/core/arithmetic.hpp"
@@ -46,7 +46,8 @@ InputSource::InputSource(const core::Program& program) : program_(program) {
     const bool is_thread = std::holds_alternative<core::stmt::Thread>(program[id].node);
     if (!is_thread && !std::holds_alternative<core::stmt::Interrupt>(program[id].node)) continue;
     has_threads_ |= is_thread;
-    kinds_.emplace_back(run::move::Routine{.number = 1, .is_thread = is_thread, .name = run::routine_name(program, id)});
+    kinds_.emplace_back(
+        run::move::Routine{.number = 1, .is_thread = is_thread, .name = run::routine_name(program, id)});
   }
   durations_.assign(durations.begin(), durations.end());
   numbers_.assign(numbers.begin(), numbers.end());
@@ -116,9 +117,13 @@ std::optional<run::Datum> InputSource::value(const machine::Request& request) {
   if (request.is_optional && change_odds_ > 1) return std::nullopt;
   if (!core::Types::is_integer(request.type)) return datum(request.type);
   const auto last = last_values_.find(request.statement);
-  smt::Int value = last != last_values_.end() && below(change_odds_) != 0 ? last->second : number(request.type);
+  smt::Int value =
+      last != last_values_.end() && below(change_odds_) != 0 ? last->second : number(request.type);
   if (request.range) {
-    const auto exact = [&](std::int64_t word) { return core::Types::is_signed(request.type) ? smt::Int{word} : smt::Int{static_cast<std::uint64_t>(word)}; };
+    const auto exact = [&](std::int64_t word) {
+      return core::Types::is_signed(request.type) ? smt::Int{word}
+                                                  : smt::Int{static_cast<std::uint64_t>(word)};
+    };
     const smt::Interval range{exact(request.range->first), exact(request.range->second)};
     const bool repeats = last != last_values_.end() && value == last->second;
     if (!range.contains(value) || (!repeats && below(3) == 0)) {
@@ -132,7 +137,10 @@ std::optional<run::Datum> InputSource::value(const machine::Request& request) {
 
 Improviser InputSource::improviser() {
   return {[this](const machine::Request& request) { return value(request); },
-          [this](std::span<const core::StmtId> routines) { return preemption_odds_ > 0 && below(preemption_odds_) == 0 ? routines[below(routines.size())] : core::StmtId{}; }};
+          [this](std::span<const core::StmtId> routines) {
+            return preemption_odds_ > 0 && below(preemption_odds_) == 0 ? routines[below(routines.size())]
+                                                                        : core::StmtId{};
+          }};
 }
 
 }  // namespace ceu::verify

@@ -1,12 +1,12 @@
 // Random moves for a program, drawn mostly from its own constants.
 #pragma once
 
-#include <random>
 #include <map>
+#include <random>
 
 #include "checker/smt/term.hpp"
-#include "semantics/run/events.hpp"
 #include "checker/verify/replay.hpp"
+#include "semantics/run/events.hpp"
 
 namespace ceu::verify {
 
@@ -14,7 +14,8 @@ class InputSource {
  public:
   explicit InputSource(const core::Program& program);
 
-  // The kinds are the inputs that the program listens to, time if it has timers, its interrupts and its threads.
+  // The kinds are the inputs that the program listens to, time if it has timers, its interrupts and its
+  // threads.
   std::size_t kinds() const { return kinds_.size(); }
   run::Move draw(std::size_t kind);
   // Of the kinds that are in favour.

@@ -9,7 +9,11 @@ namespace {
 
 bool evaluates_operands(machine::Rule rule) {
   using machine::Rule;
-  constexpr std::array rules{Rule::assign, Rule::append, Rule::shrink, Rule::set_capacity, Rule::if_true, Rule::if_false, Rule::check_pass, Rule::check_trap, Rule::call, Rule::spawn, Rule::kill, Rule::await, Rule::emit, Rule::emit_input, Rule::emit_time, Rule::emit_output, Rule::enqueue, Rule::native, Rule::throw_};
+  constexpr std::array rules{Rule::assign,  Rule::append,     Rule::shrink,     Rule::set_capacity,
+                             Rule::if_true, Rule::if_false,   Rule::check_pass, Rule::check_trap,
+                             Rule::call,    Rule::spawn,      Rule::kill,       Rule::await,
+                             Rule::emit,    Rule::emit_input, Rule::emit_time,  Rule::emit_output,
+                             Rule::enqueue, Rule::native,     Rule::throw_};
   return std::ranges::count(rules, rule) > 0;
 }
 
@@ -27,22 +31,32 @@ void PreemptionWatch::observe(const machine::Step& step, const Run& run) {
     for (Recent& recent : recent_) recent.statements_since += recent.routine != routine ? 1 : 0;
     std::erase_if(recent_, [](const Recent& recent) { return recent.statements_since > 1; });
   }
-  const auto involves = [&](const Preemption& race) { return race.statement == step.statement || race.other == step.statement; };
+  const auto involves = [&](const Preemption& race) {
+    return race.statement == step.statement || race.other == step.statement;
+  };
   if (std::ranges::none_of(suspected_, involves) || (!routine && recent_.empty())) return;
 
   std::vector<machine::Access> accesses = run.machine().accesses(step);
   for (const Recent& recent : recent_) {
     const auto conflicts = [&](const machine::Access& own) {
-      return std::ranges::any_of(recent.accesses, [&](const machine::Access& other) { return conflict(configuration.store, own, other); });
+      return std::ranges::any_of(recent.accesses, [&](const machine::Access& other) {
+        return conflict(configuration.store, own, other);
+      });
     };
     if (recent.routine == routine || std::ranges::none_of(accesses, conflicts)) continue;
     for (const Preemption& race : suspected_) {
-      if (std::minmax(race.statement, race.other) == std::minmax(recent.statement, step.statement) && std::ranges::count(seen_, &race) == 0) seen_.push_back(&race);
+      if (std::minmax(race.statement, race.other) == std::minmax(recent.statement, step.statement) &&
+          std::ranges::count(seen_, &race) == 0)
+        seen_.push_back(&race);
     }
   }
   // An interrupt between reactions does not show that it can come at the statement that runs next.
-  const bool preempts = configuration.agenda.size() > 1 || (routine && std::holds_alternative<core::stmt::Thread>(program_[first.statement].node));
-  std::erase_if(recent_, [&](const Recent& recent) { return recent.statement == step.statement && recent.routine == routine; });
+  const bool preempts =
+      configuration.agenda.size() > 1 ||
+      (routine && std::holds_alternative<core::stmt::Thread>(program_[first.statement].node));
+  std::erase_if(recent_, [&](const Recent& recent) {
+    return recent.statement == step.statement && recent.routine == routine;
+  });
   if (routine && preempts) recent_.push_back({step.statement, routine, std::move(accesses)});
 }
 
@@ -62,7 +76,10 @@ std::optional<Witness> confirm(const Stand& stand, const Preemption& race, const
   if (std::int64_t steps = Run::usual_reaction; !events || !shows(*events, steps)) return std::nullopt;
   events = used;
   simplify(*events, shows);
-  return Witness{race.topic, as_events(stand.program, *events).value(), {}, {{stand.program[race.other].span, "the other access"}}};
+  return Witness{race.topic,
+                 as_events(stand.program, *events).value(),
+                 {},
+                 {{stand.program[race.other].span, "the other access"}}};
 }
 
 }  // namespace ceu::verify

@@ -1,5 +1,5 @@
-// Finds, in a run, a race with an interrupt routine or a thread: two statements that touch one cell with nothing
-// between them to keep them in that order.
+// Finds, in a run, a race with an interrupt routine or a thread: two statements that touch one cell with
+// nothing between them to keep them in that order.
 #pragma once
 
 #include <optional>
@@ -19,7 +19,8 @@ struct Preemption {
 
 class PreemptionWatch {
  public:
-  PreemptionWatch(const core::Program& program, std::span<const Preemption> suspected) : program_(program), suspected_(suspected) {}
+  PreemptionWatch(const core::Program& program, std::span<const Preemption> suspected)
+      : program_(program), suspected_(suspected) {}
 
   // Before each step of the run.
   void observe(const machine::Step& step, const Run& run);

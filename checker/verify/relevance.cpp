@@ -24,6 +24,8 @@ const Node* node_as(const core::Program& program, ExprId id) {
 }  // namespace
 
 Relevance::Relevance(const core::Program& program) : program_(program) {
+  // A `PauseIf` receives a bool without running a statement.
+  payloads_.insert(Types::of(core::Primitive::boolean));
   for (const core::Expr& expression : program.exprs) {
     const auto* unary = std::get_if<expr::Unary>(&expression.node);
     if (unary == nullptr || unary->op != core::UnaryOp::address_of) continue;

@@ -36,7 +36,8 @@ class Run {
   static constexpr std::int64_t usual_reaction = 400'000;
 
   // Each step takes one from `steps`.
-  Run(const Stand& stand, std::int64_t& steps, std::function<void(const machine::Step&)> observer = {}, std::int64_t longest_reaction = usual_reaction);
+  Run(const Stand& stand, std::int64_t& steps, std::function<void(const machine::Step&)> observer = {},
+      std::int64_t longest_reaction = usual_reaction);
   Run(const Run&) = delete;
   Run& operator=(const Run&) = delete;
 

@@ -55,7 +55,9 @@ class Shrinker {
     join([](run::Move& before, const run::Move& move) {
       auto* sum = std::get_if<run::Input>(&before);
       const auto* time = std::get_if<run::Input>(&move);
-      if (sum == nullptr || time == nullptr || sum->event || time->event || sum->microseconds > run::max_microseconds - time->microseconds) return false;
+      if (sum == nullptr || time == nullptr || sum->event || time->event ||
+          sum->microseconds > run::max_microseconds - time->microseconds)
+        return false;
       sum->microseconds += time->microseconds;
       return true;
     });
@@ -99,7 +101,7 @@ class Shrinker {
   }
 
   template <class Kind, class Count>
-  void lessen_count(std::size_t index, Count Kind::*count) {
+  void lessen_count(std::size_t index, Count Kind::* count) {
     lessen<Kind>(index, std::get<Kind>(moves_[index]).*count, [&](Kind& move, std::int64_t less) {
       move.*count = static_cast<Count>(less);
       return less > 0;
@@ -125,7 +127,8 @@ class Shrinker {
 
 }  // namespace
 
-void simplify(std::vector<run::Move>& moves, const std::function<bool(const std::vector<run::Move>&, std::int64_t&)>& shows) {
+void simplify(std::vector<run::Move>& moves,
+              const std::function<bool(const std::vector<run::Move>&, std::int64_t&)>& shows) {
   Shrinker(moves, shows).run();
 }
 

@@ -163,7 +163,8 @@ std::unique_ptr<System> Slicer::cut(const std::vector<std::size_t>& cone, const 
   for (std::size_t i = 0; i < encoding_.choices.size(); ++i) {
     const encode::Choice& choice = encoding_.choices[i];
     if (!copies.contains(choice.value)) continue;
-    (i < reactions_.boot_choices ? system->boot : system->step).choices.push_back({choice.statement, copy(choice.guard), copy(choice.value)});
+    (i < reactions_.boot_choices ? system->boot : system->step)
+        .choices.push_back({choice.statement, copy(choice.guard), copy(choice.value)});
   }
   system->landmarks = landmarks(terms);
   return system;

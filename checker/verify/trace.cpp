@@ -12,8 +12,10 @@ constexpr std::int64_t following_steps = 5'000'000;
 constexpr int thread_statements = 10'000;
 
 // The model may not have followed the guards of a choice that lie outside its slice, so any value will do.
-std::optional<run::Datum> take_chosen(const core::Program& program, std::vector<Chosen>& chosen, const machine::Request& request) {
-  auto found = std::ranges::find_if(chosen, [&](const Chosen& one) { return one.statement == request.statement && one.is_reached; });
+std::optional<run::Datum> take_chosen(const core::Program& program, std::vector<Chosen>& chosen,
+                                      const machine::Request& request) {
+  auto found = std::ranges::find_if(
+      chosen, [&](const Chosen& one) { return one.statement == request.statement && one.is_reached; });
   if (found == chosen.end()) found = std::ranges::find(chosen, request.statement, &Chosen::statement);
   if (request.is_optional) return std::nullopt;
   Int value = 0;
@@ -22,7 +24,9 @@ std::optional<run::Datum> take_chosen(const core::Program& program, std::vector<
     found->is_reached = false;
   }
   if (request.range) {
-    const auto exact = [&](std::int64_t word) { return core::Types::is_signed(request.type) ? Int{word} : Int{static_cast<std::uint64_t>(word)}; };
+    const auto exact = [&](std::int64_t word) {
+      return core::Types::is_signed(request.type) ? Int{word} : Int{static_cast<std::uint64_t>(word)};
+    };
     value = std::clamp(value, exact(request.range->first), exact(request.range->second));
   }
   return to_datum(program, request.type, value);
@@ -32,7 +36,8 @@ Moves starting_moves(const core::Program& program, const Stimulus& stimulus, con
   Moves moves;
   if (stimulus.kind == Stimulus::Kind::time) {
     for (Int left = reaction.values[0] + reaction.values[1]; left > 0; left -= run::max_microseconds)
-      moves.emplace_back(run::Input{.microseconds = static_cast<std::int32_t>(std::min<Int>(left, run::max_microseconds))});
+      moves.emplace_back(
+          run::Input{.microseconds = static_cast<std::int32_t>(std::min<Int>(left, run::max_microseconds))});
   } else if (stimulus.kind == Stimulus::Kind::input) {
     run::Input input{.event = stimulus.input};
     for (core::TypeId type : program[stimulus.input].payload) {
@@ -41,7 +46,9 @@ Moves starting_moves(const core::Program& program, const Stimulus& stimulus, con
     }
     moves.emplace_back(std::move(input));
   } else if (stimulus.thread) {
-    moves.emplace_back(run::move::Routine{.is_thread = true, .name = run::routine_name(program, stimulus.thread), .statements = thread_statements});
+    moves.emplace_back(run::move::Routine{.is_thread = true,
+                                          .name = run::routine_name(program, stimulus.thread),
+                                          .statements = thread_statements});
   } else {
     moves.emplace_back(run::move::Turn{});
   }
@@ -53,18 +60,22 @@ Moves starting_moves(const core::Program& program, const Stimulus& stimulus, con
 std::vector<Chosen> read_choices(const Conditions& conditions, const std::function<Int(Term)>& value) {
   std::vector<Chosen> chosen;
   chosen.reserve(conditions.choices.size());
-  for (const encode::Choice& choice : conditions.choices) chosen.push_back({choice.statement, value(choice.value), value(choice.guard) != 0});
+  for (const encode::Choice& choice : conditions.choices)
+    chosen.push_back({choice.statement, value(choice.value), value(choice.guard) != 0});
   return chosen;
 }
 
 Reaction read_reaction(const System& system, const std::function<Int(Term)>& value) {
   Reaction reaction{static_cast<std::size_t>(value(system.selector)), {}, read_choices(system.step, value)};
-  std::ranges::transform(system.stimuli.at(reaction.stimulus).values, std::back_inserter(reaction.values), value);
+  std::ranges::transform(system.stimuli.at(reaction.stimulus).values, std::back_inserter(reaction.values),
+                         value);
   return reaction;
 }
 
 bool has_turns(const System& system, const Trace& trace) {
-  return std::ranges::any_of(trace.reactions, [&](const Reaction& reaction) { return system.stimuli[reaction.stimulus].kind == Stimulus::Kind::other; });
+  return std::ranges::any_of(trace.reactions, [&](const Reaction& reaction) {
+    return system.stimuli[reaction.stimulus].kind == Stimulus::Kind::other;
+  });
 }
 
 // The machine asks for the native values, in the order that an events file must give them.
@@ -73,12 +84,15 @@ Moves moves_of(const Stand& stand, const System& system, const Trace& trace, boo
   std::int64_t steps = following_steps;
   Run run(stand, steps);
   run.allow_guesses();
-  run.improvise({.value = [&](const machine::Request& request) { return take_chosen(stand.program, chosen, request); }});
+  run.improvise({.value = [&](const machine::Request& request) {
+    return take_chosen(stand.program, chosen, request);
+  }});
   run.feed_all(with_manual_turns ? Moves{run::move::Mode::manual_turns} : Moves());
   for (const Reaction& reaction : trace.reactions) {
     const Stimulus& stimulus = system.stimuli[reaction.stimulus];
     chosen = reaction.chosen;
-    if (with_manual_turns || stimulus.kind != Stimulus::Kind::other) run.feed_all(starting_moves(stand.program, stimulus, reaction));
+    if (with_manual_turns || stimulus.kind != Stimulus::Kind::other)
+      run.feed_all(starting_moves(stand.program, stimulus, reaction));
   }
   return run.moves();
 }

@@ -28,7 +28,8 @@ class Probed {
  public:
   explicit Probed(const core::Program& original) : program(original), original_(original) {
     memory::for_each_statement(original, [&](core::CodeId code, StmtId id) {
-      if (std::holds_alternative<stmt::Block>(original[id].node) && !is_environment(id, code)) probe_contracts(id, code);
+      if (std::holds_alternative<stmt::Block>(original[id].node) && !is_environment(id, code))
+        probe_contracts(id, code);
     });
     probe_inputs();
   }
@@ -40,7 +41,8 @@ class Probed {
   // The environments' trails come before the first statement of the program's text.
   std::vector<StmtId> environment_trails() const {
     std::vector<StmtId> top = std::get<stmt::Block>(original_[original_[core::Program::root].body].node).body;
-    top.erase(std::ranges::find_if(top, [&](StmtId id) { return original_[id].begins.has_value(); }), top.end());
+    top.erase(std::ranges::find_if(top, [&](StmtId id) { return original_[id].begins.has_value(); }),
+              top.end());
     return top;
   }
 
@@ -48,11 +50,13 @@ class Probed {
     return original_[code].of_environment || std::ranges::count(trails_, id) > 0;
   }
 
-  void visit_inside(StmtId id, std::set<core::CodeId>& seen, const std::function<void(const core::Stmt&)>& visit) const {
+  void visit_inside(StmtId id, std::set<core::CodeId>& seen,
+                    const std::function<void(const core::Stmt&)>& visit) const {
     visit(original_[id]);
     core::for_each_body(original_[id], [&](StmtId body) { visit_inside(body, seen, visit); });
     const core::Invocation* invocation = memory::invocation_of(original_[id]);
-    if (invocation != nullptr && seen.insert(invocation->code).second) visit_inside(original_[invocation->code].body, seen, visit);
+    if (invocation != nullptr && seen.insert(invocation->code).second)
+      visit_inside(original_[invocation->code].body, seen, visit);
   }
 
   std::optional<Span> first_assumption(StmtId id) const {
@@ -71,7 +75,10 @@ class Probed {
     const core::TypeId boolean = core::Types::of(core::Primitive::boolean);
     const core::VarId passes = program.variables.add({"passes", boolean, code, {}, true, true});
     const core::ExprId condition = program.exprs.add({boolean, core::expr::Local{passes}});
-    return add(stmt::Block{{}, {passes}, {add(stmt::Choose{.result = passes, .native = "_probe"}), add(stmt::Check{core::FaultKind::assertion, condition}, {at, at})}});
+    return add(stmt::Block{{},
+                           {passes},
+                           {add(stmt::Choose{.result = passes, .native = "_probe"}),
+                            add(stmt::Check{core::FaultKind::assertion, condition}, {at, at})}});
   }
 
   // An interrupt's contract is there to forbid it, so it is left out.
@@ -80,7 +87,8 @@ class Probed {
     for (const StmtId id : std::get<stmt::Block>(original_[block].node).body) {
       const auto* call = std::get_if<stmt::Call>(&original_[id].node);
       const core::Code* contract = call != nullptr ? &original_[call->invocation.code] : nullptr;
-      if (contract == nullptr || !contract->of_environment || contract->name.starts_with("Interrupt_") || !first_assumption(id)) {
+      if (contract == nullptr || !contract->of_environment || contract->name.starts_with("Interrupt_") ||
+          !first_assumption(id)) {
         body.push_back(id);
         continue;
       }
@@ -110,12 +118,14 @@ class Probed {
     for (const core::ExternalId input : inputs) {
       gates.push_back({*assumption, fmt::format("`{}` can never come", original_[input].name)});
       const auto listener = [&](bool is_after) {
-        return add(stmt::Fork{add(stmt::Block{{}, {}, {add(stmt::Await{core::trigger::Input{input}}), probe(core::Program::root, is_after)}})});
+        return add(stmt::Fork{add(stmt::Block{
+            {}, {}, {add(stmt::Await{core::trigger::Input{input}}), probe(core::Program::root, is_after)}})});
       };
       before.push_back(listener(false));
       after.push_back(listener(true));
     }
-    std::vector<StmtId>& top = std::get<stmt::Block>(program.stmts[program[core::Program::root].body].node).body;
+    std::vector<StmtId>& top =
+        std::get<stmt::Block>(program.stmts[program[core::Program::root].body].node).body;
     top.insert(top.begin() + std::ssize(trails_), after.begin(), after.end());
     top.insert(top.begin(), before.begin(), before.end());
   }
@@ -139,25 +149,36 @@ void Vacuity::add_to(Result& result) const {
   result.obligations.insert(result.obligations.begin(), contradictions.begin(), contradictions.end());
 }
 
-Vacuity check_vacuity(const core::Program& program, Options options, const std::function<Result(const core::Program&, const Options&)>& decide) {
-  if (std::ranges::none_of(program.stmts, [](const core::Stmt& statement) { return std::holds_alternative<stmt::Assume>(statement.node); })) return {};
+Vacuity check_vacuity(const core::Program& program, Options options,
+                      const std::function<Result(const core::Program&, const Options&)>& decide) {
+  if (std::ranges::none_of(program.stmts, [](const core::Stmt& statement) {
+        return std::holds_alternative<stmt::Assume>(statement.node);
+      }))
+    return {};
   const Probed probed(program);
   if (probed.gates.empty()) return {};
   options.timeout /= timeout_divisor;
   options.exclusive = false;
-  options.only = [](core::FaultKind kind, Span span) { return kind == core::FaultKind::assertion && span.begin == span.end; };
+  options.only = [](core::FaultKind kind, Span span) {
+    return kind == core::FaultKind::assertion && span.begin == span.end;
+  };
   std::vector<Status> probes(2 * probed.gates.size(), Status::unknown);
-  for (const Obligation& probe : decide(probed.program, options).obligations) probes.at(probe.span.begin) = probe.status;
+  for (const Obligation& probe : decide(probed.program, options).obligations)
+    probes.at(probe.span.begin) = probe.status;
 
   Vacuity found;
   for (std::size_t i = 0; i < probed.gates.size(); ++i) {
     const Gate& gate = probed.gates[i];
     if (probes[2 * i] == Status::proved || probes[2 * i + 1] == Status::violated) continue;
     if (probes[2 * i + 1] == Status::proved) {
-      found.contradictions.push_back({.kind = core::FaultKind::assertion, .span = gate.span, .message = "the environment's assumptions contradict each other", .reason = "under them, " + gate.impossibility});
+      found.contradictions.push_back({.kind = core::FaultKind::assertion,
+                                      .span = gate.span,
+                                      .message = "the environment's assumptions contradict each other",
+                                      .reason = "under them, " + gate.impossibility});
     } else {
       const Place place = program.source->locate(gate.span);
-      found.doubts.push_back(fmt::format("the assumptions at {}:{} can hold; it was not ruled out that {}", place.file, place.line, gate.impossibility));
+      found.doubts.push_back(fmt::format("the assumptions at {}:{} can hold; it was not ruled out that {}",
+                                         place.file, place.line, gate.impossibility));
     }
   }
   return found;

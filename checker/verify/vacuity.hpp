@@ -1,5 +1,5 @@
-// Contradictory assumptions would prove anything. This finds a contract that can be called but can never return,
-// an input that can never come, and an environment that does not let the program boot.
+// Contradictory assumptions would prove anything. This finds a contract that can be called but can never
+// return, an input that can never come, and an environment that does not let the program boot.
 #pragma once
 
 #include <functional>
@@ -19,6 +19,7 @@ struct Vacuity {
 };
 
 // Asks `decide` whether the places before and after each group of assumptions can be reached.
-Vacuity check_vacuity(const core::Program& program, Options options, const std::function<Result(const core::Program&, const Options&)>& decide);
+Vacuity check_vacuity(const core::Program& program, Options options,
+                      const std::function<Result(const core::Program&, const Options&)>& decide);
 
 }  // namespace ceu::verify

@@ -29,10 +29,12 @@ void assume_the_worst(Ledger& ledger, const Options& options, Findings& findings
       ledger.require_end_of_chain(id);
   });
   const bool is_preemptive = std::ranges::any_of(program.stmts, [](const core::Stmt& statement) {
-    return std::holds_alternative<core::stmt::Interrupt>(statement.node) || std::holds_alternative<core::stmt::Thread>(statement.node);
+    return std::holds_alternative<core::stmt::Interrupt>(statement.node) ||
+           std::holds_alternative<core::stmt::Thread>(statement.node);
   });
   if (options.exclusive || is_preemptive)
-    ledger.require({core::FaultKind::race, {}}, {}, "trails, threads or interrupt routines touch one location at once");
+    ledger.require({core::FaultKind::race, {}}, {},
+                   "trails, threads or interrupt routines touch one location at once");
 }
 
 // The last stage proves that a loop which nests deeper in each round ends only if it stays shallow. That the
@@ -120,7 +122,8 @@ Result verify(const core::Program& program, const Options& options) {
   const auto start = std::chrono::steady_clock::now();
   const Vacuity vacuity = check_vacuity(program, options, decide_obligations);
   Options rest = options;
-  rest.timeout -= std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now() - start);
+  rest.timeout -=
+      std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now() - start);
   Result result = decide_obligations(program, rest);
   vacuity.add_to(result);
   return result;

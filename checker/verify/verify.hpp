@@ -32,13 +32,13 @@ struct Obligation {
   // `Spawn`s, as for instances that start each other; for a `race`, the accesses; for a vector or pool, none.
   std::vector<core::StmtId> statements;
   Status status = Status::unknown;
-  std::string message;             // What goes wrong, if it does.
-  std::string reason;              // When unknown.
+  std::string message;  // What goes wrong, if it does.
+  std::string reason;   // When unknown.
   // When violated. When unknown, a run that meets the fault if C does what the reason says.
   std::vector<run::Move> events;
   std::vector<run::Move> cycle;  // Of `unbounded_memory`: what to repeat for ever after `events`.
   std::string contract;          // When unknown: one that would rule that run out.
-  std::vector<Note> notes;         // The other access of a race.
+  std::vector<Note> notes;       // The other access of a race.
 };
 
 // A variable that holds a vector or pool, or else a recursive code.

@@ -24,15 +24,18 @@ class AccessFinder {
     if (const auto* tag = std::get_if<expr::Tag>(&expression.node)) return touch(tag->record, false, false);
     if (const auto* select = std::get_if<expr::Select>(&expression.node)) return read(select->condition);
     if (std::holds_alternative<expr::SizeOf>(expression.node)) return;
-    if (unary != nullptr && (unary->op == UnaryOp::address_of || unary->op == UnaryOp::capacity)) return locate(unary->operand);
-    if (unary != nullptr && (unary->op == UnaryOp::length || unary->op == UnaryOp::is_set)) return touch(unary->operand, false, false);
+    if (unary != nullptr && (unary->op == UnaryOp::address_of || unary->op == UnaryOp::capacity))
+      return locate(unary->operand);
+    if (unary != nullptr && (unary->op == UnaryOp::length || unary->op == UnaryOp::is_set))
+      return touch(unary->operand, false, false);
     if (binary != nullptr && (binary->op == BinaryOp::fits || binary->op == BinaryOp::unjammed)) {
       touch(binary->left, false, false);
       return read(binary->right);
     }
     if (binary != nullptr && (binary->op == BinaryOp::logical_and || binary->op == BinaryOp::logical_or)) {
       read(binary->left);
-      if ((evaluator_.number(binary->left) != 0) == (binary->op == BinaryOp::logical_and)) read(binary->right);
+      if ((evaluator_.number(binary->left) != 0) == (binary->op == BinaryOp::logical_and))
+        read(binary->right);
       return;
     }
     for_each_operand(expression, [&](ExprId operand) { read(operand); });
@@ -44,9 +47,11 @@ class AccessFinder {
   // Reads the indices and references that tell where a place is.
   void locate(ExprId place) {
     const Expr& expression = program_[place];
-    const bool follows = std::holds_alternative<expr::Referent>(expression.node) || std::holds_alternative<expr::Member>(expression.node);
+    const bool follows = std::holds_alternative<expr::Referent>(expression.node) ||
+                         std::holds_alternative<expr::Member>(expression.node);
     bool is_base = !follows;
-    for_each_operand(expression, [&](ExprId operand) { std::exchange(is_base, false) ? locate(operand) : read(operand); });
+    for_each_operand(
+        expression, [&](ExprId operand) { std::exchange(is_base, false) ? locate(operand) : read(operand); });
   }
 
   const Program& program_;
@@ -69,8 +74,11 @@ std::vector<Access> accesses_of(const Program& program, StmtId statement, Evalua
   AccessFinder finder(program, evaluator);
   for_each_operand(program[statement], [&](ExprId operand) {
     try {
-      operand == std::exchange(written, {}) ? finder.touch(operand, true, std::holds_alternative<stmt::Assign>(node)) : finder.read(operand);
-    } catch (const Unsupported&) {  // NOLINT(bugprone-empty-catch): what C touches is no cell of the machine's.
+      operand == std::exchange(written, {})
+          ? finder.touch(operand, true, std::holds_alternative<stmt::Assign>(node))
+          : finder.read(operand);
+    } catch (
+        const Unsupported&) {  // NOLINT(bugprone-empty-catch): what C touches is no cell of the machine's.
     }
   });
   return std::move(finder.found);
