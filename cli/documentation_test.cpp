@@ -99,8 +99,10 @@ TEST_F(Documentation, TheExamplesAreSafeOnAnAvrButForThoseThatShowABug) {
   std::vector<std::string> unproved;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(checkout / "examples")) {
     const fs::path& example = entry.path();
-    if (example.extension() == ".ceu" &&
-        !call({example, "--target", "atmega328p", "--overflow", "--exclusive", "--timeout", "200"})
+    if (example.extension() != ".ceu") continue;
+    const fs::path own = fs::path(example).replace_extension(".env");
+    if (!call({example, "--environment", fs::exists(own) ? own : "arduino", "--target", "atmega328p",
+               "--overflow", "--exclusive", "--timeout", "200"})
              .succeeded())
       unproved.push_back(example.filename());
   }

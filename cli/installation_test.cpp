@@ -54,7 +54,7 @@ TEST_F(Installation, BashCompletes) {
   };
   EXPECT_EQ(offers("co"), "compile,conform,");
   EXPECT_EQ(offers("a"), "a b.ceu,");
-  EXPECT_EQ(offers("run --e"), "--engine,--events,");
+  EXPECT_EQ(offers("run --e"), "--engine,--environment,--events,");
   EXPECT_EQ(offers("run --engine c"), "c,cortex-m,");
   EXPECT_EQ(offers("run --events a."), "a.events,");
   EXPECT_EQ(offers("run --trace a"), "a b.ceu,");

@@ -75,6 +75,17 @@ std::string save_events(const core::Program& program, const Obligation& obligati
   return file.string();
 }
 
+// Whether it warns of a tight loop that has been proved to end.
+bool is_disproved(const Diagnostic& warning, const verify::Result& result) {
+  const auto is_its_loop = [&](const Obligation& obligation) {
+    return obligation.kind == core::FaultKind::endless_reaction &&
+           obligation.span.begin == warning.span.begin;
+  };
+  if (warning.kind != DiagnosticKind::tight_loop) return false;
+  const auto loop = std::ranges::find_if(result.obligations, is_its_loop);
+  return loop != result.obligations.end() && loop->status == Status::proved;
+}
+
 }  // namespace
 
 verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
@@ -104,13 +115,17 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
 int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   LoadOptions load = program.load;
   load.link = true;
-  const Loaded loaded = load_file(arguments.file, load);
+  Loaded loaded = load_file(arguments.file, load);
   Answer answer(program.format);
-  answer.add_diagnostics(loaded);
-  if (!loaded.accepted) return answer.finish("rejected");
+  if (!loaded.accepted) {
+    answer.add_diagnostics(loaded);
+    return answer.finish("rejected");
+  }
 
   const core::Program& core = loaded.model();
   verify::Result result = run_verifier(core, arguments, program);
+  std::erase_if(loaded.diagnostics, [&](const Diagnostic& warning) { return is_disproved(warning, result); });
+  answer.add_diagnostics(loaded);
   const Footprint footprint = footprint_of(*loaded.program, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 

@@ -63,6 +63,7 @@ TEST(Suite, ASamplePassesOnCortexM) {
   expect_passes({.engine = Engine::cortex_m}, board_lacks, 7, "reference");
 }
 
+// A case gives other implementations only inputs.
 TEST(Suite, HasACaseForEveryRuleOfTheMachine) {
   std::set<machine::Rule> reached;
   for (const Case& each : suite()) {
@@ -73,7 +74,8 @@ TEST(Suite, HasACaseForEveryRuleOfTheMachine) {
     machine::run(*loaded.program, run::parse_events(*loaded.program, each.events(), each.name),
                  {.on_step = [&](const machine::Step& step) { reached.insert(step.rule); }});
   }
-  for (const machine::Rule rule : machine::rules()) EXPECT_TRUE(reached.contains(rule)) << name(rule);
+  for (const machine::Rule rule : machine::rules())
+    EXPECT_TRUE(reached.contains(rule) || needs_moves(rule)) << name(rule);
 }
 
 TEST(Suite, HasACaseForEveryKindOfDiagnosticAndFault) {

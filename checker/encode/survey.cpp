@@ -76,11 +76,10 @@ class Survey : Evaluator {
         [&](const stmt::Evaluate&) { evaluate_operands(); }, [&](const stmt::Lua& node) { run_lua(node); },
         [&](const stmt::LuaState&) { nothing(); },
         [&](const stmt::Thread& node) {
-          assume_that(whole_statements);
+          assume_that("once a thread is aborted, C uses no pointer that the thread gave it");
           arbitrary(node.started);
         },
         [&](const stmt::Interrupt&) {
-          assume_that(whole_statements);
           assume_that("an interrupt routine is not itself interrupted");
           evaluate_operands();
         },
@@ -267,10 +266,6 @@ class Survey : Evaluator {
   }
 
   void assume_that(std::string_view assumption) override { found_.assumptions.emplace(assumption); }
-
-  static constexpr std::string_view whole_statements =
-      "threads and interrupts change what they share only between two reads or writes of it, never within "
-      "one";
 
   graph::Effects& found_;
   std::set<LocationId> visited_;

@@ -23,6 +23,11 @@ struct Stop : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+// A broadcast ends in a `pop`, and has looked at every trail.
+std::int64_t cost_of(const machine::Step& step, const machine::Configuration& configuration) {
+  return step.rule == machine::Rule::pop ? 1 + static_cast<std::int64_t>(configuration.trails.used() / 8) : 1;
+}
+
 // Whether `run` would stop at a native statement on these moves.
 bool meets_native_statement(const core::Program& program, const Moves& moves) {
   const auto may_stop = [](const core::Stmt& statement) {
@@ -51,8 +56,9 @@ machine::Options Run::options(std::function<void(const machine::Step&)> observer
           .skip_native_statements = true,
           .on_step =
               [this, observer = std::move(observer)](const machine::Step& step) {
-                if (--steps_ < -2 * longest_reaction_) throw Stop(too_long);
-                if (steps_ % 32 == 0) stand_.deadline.check();
+                steps_ -= cost_of(step, machine_.configuration());
+                if (steps_ < -2 * longest_reaction_) throw Stop(too_long);
+                if (++steps_since_clock_ % 64 == 0) stand_.deadline.check();
                 guesses_.observe(step, machine_.configuration());
                 if (guess() && !allows_guesses_)
                   throw Stop("it depends on " + describe(stand_.program, *guess()));

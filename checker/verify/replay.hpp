@@ -76,6 +76,7 @@ class Run {
   const Stand& stand_;
   std::int64_t& steps_;
   std::int64_t longest_reaction_;
+  unsigned steps_since_clock_ = 0;
   machine::Machine machine_;
   Guesses guesses_;
   Improviser improviser_;

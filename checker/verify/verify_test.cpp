@@ -92,7 +92,9 @@ TEST_P(Pair, TheFaultIsFoundAndReplays) {
     EXPECT_FALSE(found->cycle.empty());
     EXPECT_FALSE(result_.memory.bounded);
   } else if (kind != FaultKind::race && kind != FaultKind::shared_alias) {
-    const run::Report report = machine::run(program, found->events, {.step_limit = 1'000'000});
+    machine::Machine machine(program, {.step_limit = 1'000'000});
+    machine.play_all(found->events);
+    const run::Report& report = machine.report();
     ASSERT_TRUE(report.fault);
     EXPECT_EQ(report.fault->kind, kind);
     EXPECT_EQ(report.fault->span, found->span);
@@ -155,9 +157,9 @@ TEST(Verify, AnInstanceOutlastsTheChecksOfTheBlockThatSpawnsIt) {
 TEST(Verify, ACounterexampleIsShortAndItsValuesSmall) {
   const Verified verified(
       "input int A; input none B; var int n = await A until n > 500; escape 1 / (n / 100 - 6);");
-  const std::vector<run::Input>& events = verified[FaultKind::division_by_zero].events;
+  const std::vector<run::Move>& events = verified[FaultKind::division_by_zero].events;
   ASSERT_EQ(events.size(), 1U);
-  const auto value = std::get<std::int64_t>(events[0].values.at(0));
+  const auto value = std::get<std::int64_t>(std::get<run::Input>(events[0]).values.at(0));
   EXPECT_EQ(value / 100, 6);
 }
 
@@ -186,7 +188,7 @@ TEST(Verify, WhatTheTimeDoesNotAllowIsUnknown) {
 TEST(Verify, ANativeResultMayBeAnythingAndIsNamed) {
   const Verified verified("native/pure _read; var int n = _read(); escape 1 / n;");
   EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown);
-  EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "it depends on the native `_read` at test.ceu:1");
+  EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "it fails if `_read` can return 0");
   EXPECT_FALSE(verified.result.assumptions.empty());
 }
 
@@ -221,7 +223,7 @@ TEST(Verify, AnInterruptMayComeBetweenATestAndItsUse) {
                guard + " if n != 0 then emit O(1 / n); end end end")[FaultKind::division_by_zero]
         .status;
   };
-  EXPECT_EQ(status("do"), Status::unknown);
+  EXPECT_EQ(status("do"), Status::violated);
   EXPECT_EQ(status("atomic do"), Status::proved);
 }
 
@@ -230,7 +232,7 @@ TEST(Verify, AnInputMayComeBetweenTheTurnsOfAnAsync) {
     input none A; var int n = 0;
     par/or do await async (n) do var int i; loop i in [1 -> 3] do n = n + 1; end end with await A; end
     escape 1 / n;)");
-  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::unknown);
+  EXPECT_EQ(verified[FaultKind::division_by_zero].status, Status::violated);
 }
 
 TEST(Verify, TheWidthOfAnAddressIsNoBound) {
@@ -577,8 +579,7 @@ TEST(Verify, ARecursionDeepensWhoeverSpawnsIntoIt) {
   EXPECT_EQ(bound_of("Node", R"(
     input none A; code/await Node (none) -> (pool[1] Node kids) -> NEVER do await FOREVER; end
     pool[1] Node top; var&? Node a = spawn Node() in top; await A;
-    var&? Node b = spawn Node() in a!.kids; spawn Node() in b!.kids; await FOREVER;)")
-                .value_or(3),
+    var&? Node b = spawn Node() in a!.kids; spawn Node() in b!.kids; await FOREVER;)"),
             3U);
 }
 

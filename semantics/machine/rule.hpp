@@ -80,5 +80,7 @@ enum class Rule {
 
 std::span<const Rule> rules();
 std::string_view name(Rule rule);
+// Whether it applies only under a contract, or in a run with more moves than inputs.
+bool needs_moves(Rule rule);
 
 }  // namespace ceu::machine
