@@ -16,8 +16,32 @@
 namespace ceu::cli {
 namespace {
 
-Json to_json(const run::Datum& datum) {
-  return match(datum, [](std::monostate) { return Json(); }, [](const auto& value) { return Json(value); });
+Json to_json(const core::Program& program, const run::Datum& datum) {
+  return match(
+      datum, [](std::monostate) { return Json(); },
+      [&](const run::Composite& whole) {
+        Json parts = whole.data ? Json::object() : Json::array();
+        for (std::size_t i = 0; i < whole.parts.size(); ++i)
+          (whole.data ? parts[program[whole.data].fields[i].name] : parts[i]) =
+              to_json(program, whole.parts[i]);
+        return whole.data ? Json{{"data", whole.name}, {"fields", std::move(parts)}} : parts;
+      },
+      [](const auto& value) { return Json(value); });
+}
+
+// Readers of `values` expect nothing nested, so a `data` is spelled out in `payload`.
+Json to_json(const core::Program& program, const run::Output& output) {
+  Json values = Json::array();
+  Json payload = Json::array();
+  bool has_data = false;
+  for (const run::Datum& value : output.values) {
+    payload.push_back(to_json(program, value));
+    has_data |= payload.back().is_structured();
+    values.push_back(payload.back().is_structured() ? Json("<data>") : payload.back());
+  }
+  Json entry{{"input", output.input}, {"event", output.event}, {"values", std::move(values)}};
+  if (has_data) entry["payload"] = std::move(payload);
+  return entry;
 }
 
 // One line a step, indented by the level of the broadcast that it is part of.
@@ -214,7 +238,8 @@ run::Report run_generated(const core::Program& program, const RunArguments& argu
   return outcome.report;
 }
 
-void add_fields(const run::Report& report, const Source& source, Answer& answer) {
+void add_fields(const run::Report& report, const core::Program& program, Answer& answer) {
+  const Source& source = *program.source;
   Json& fields = answer.fields();
   if (report.verdict == run::Verdict::exited) fields["value"] = report.value;
   if (report.verdict == run::Verdict::unsupported) {
@@ -227,11 +252,7 @@ void add_fields(const run::Report& report, const Source& source, Answer& answer)
     answer.add_finding({name(fault->kind), Severity::error, {fault->message, source.locate(fault->span)}});
   }
   Json outputs = Json::array();
-  for (const run::Output& output : report.outputs) {
-    Json values = Json::array();
-    for (const run::Datum& value : output.values) values.push_back(to_json(value));
-    outputs.push_back({{"input", output.input}, {"event", output.event}, {"values", std::move(values)}});
-  }
+  for (const run::Output& output : report.outputs) outputs.push_back(to_json(program, output));
   fields["outputs"] = std::move(outputs);
   fields["stdout"] = report.printed;
 }
@@ -264,7 +285,7 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
                              transcript)
              : interpret(core, arguments, program.format, transcript, taken);
   transcript.finish(report);
-  add_fields(report, *loaded.source, answer);
+  add_fields(report, core, answer);
   if (!taken.empty()) answer.fields()["moves"] = std::move(taken);
   if (report.verdict == run::Verdict::unsupported && !core.missing.empty()) {
     answer.report(fmt::format("some of the program's C is unknown, as {}\n", core.missing));

@@ -30,6 +30,7 @@ Vcd::Level level_of(const run::Datum& datum) {
   return match(
       datum, [](std::monostate) -> Vcd::Level { return Vcd::Unset(); },
       [](const std::string&) -> Vcd::Level { return Vcd::Unknown(); },
+      [](const run::Composite& vector) -> Vcd::Level { return std::uint64_t{vector.parts.size()}; },
       [](double real) -> Vcd::Level { return real; },
       [](auto whole) -> Vcd::Level { return static_cast<std::uint64_t>(whole); });
 }
@@ -78,7 +79,8 @@ void Waveform::declare_ports(bool inputs) {
       if (const auto* alias = program_.types.as<core::type::Alias>(type)) type = alias->target;
       if (const auto* option = program_.types.as<core::type::Option>(type)) type = option->payload;
       const std::string number = external.payload.size() == 1 ? "" : std::to_string(port.payload.size() + 1);
-      int allowance = Types::is_scalar(type) ? 1 : 0;
+      const bool is_shown = Types::is_scalar(type) || program_.types.as<core::type::Record>(type) != nullptr;
+      int allowance = is_shown ? parts_of_a_variable : 0;
       port.payload.push_back(declare(type, external.name + "_value" + number, allowance));
     }
   }
@@ -159,10 +161,19 @@ Waveform::Probe Waveform::declare(core::TypeId type, const std::string& name, in
 void Waveform::show(const Port& port, const std::vector<run::Datum>& values) {
   fired_.insert(port.event);
   vcd_.fire(port.event);
-  for (std::size_t i = 0; i < port.payload.size(); ++i) {
-    if (const auto signal = port.payload[i].signal)
-      vcd_.set(*signal, i < values.size() ? level_of(values[i]) : Vcd::Unknown());
-  }
+  // What an `async` emits is not known here.
+  const run::Datum unknown = "";
+  for (std::size_t i = 0; i < port.payload.size(); ++i)
+    show(port.payload[i], i < values.size() ? values[i] : unknown);
+}
+
+// The parts of an unset option, and the elements past a length, are unset too.
+void Waveform::show(const Probe& probe, const run::Datum& value) {
+  if (probe.signal) vcd_.set(*probe.signal, level_of(value));
+  const auto* whole = std::get_if<run::Composite>(&value);
+  const run::Datum unset;
+  for (std::size_t i = 0; i < probe.parts.size(); ++i)
+    show(probe.parts[i], whole == nullptr ? value : i < whole->parts.size() ? whole->parts[i] : unset);
 }
 
 void Waveform::sample(const machine::Configuration& configuration) {

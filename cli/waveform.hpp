@@ -39,6 +39,7 @@ class Waveform {
   Probe declare(core::TypeId type, const std::string& name, int& allowance);
 
   void show(const Port& port, const std::vector<run::Datum>& values);
+  void show(const Probe& probe, const run::Datum& value);
   void sample(const machine::Configuration& configuration);
   void sample(const Probe& probe, const machine::Configuration& configuration, machine::CellId cell);
   void catch_up(const machine::Machine& machine);

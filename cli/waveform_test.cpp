@@ -50,6 +50,17 @@ TEST_F(Waveforms, ShowEachTimerAtItsDeadline) {
   EXPECT_EQ(signals["variables.lit"], "0=0 300000=1 600000=0 900000=1 ");
 }
 
+TEST_F(Waveforms, ShowTheFieldsOfAnEventsData) {
+  auto signals = record(
+      "data Pt with var u8 x; var[2] u8 v; end input Pt? I; output Pt O;\n"
+      "loop do var Pt? p = await I; if p? then emit O(p!); end end",
+      "1ms\nI(Pt(2, [3]))\n1ms\nI(_)\n");
+  EXPECT_EQ(signals["inputs.I_value.x"], "1000=10 2000=z ");
+  EXPECT_EQ(signals["outputs.O_value.v.length"], "1000=1 ");
+  EXPECT_EQ(signals["outputs.O_value.v.at0"], "1000=11 ");
+  EXPECT_EQ(signals["outputs.O_value.v.at1"], "1000=z ");
+}
+
 TEST_F(Waveforms, SpreadOutWhatHappensAtOneInstant) {
   auto signals = record(
       "input (s8, bool) I; output s8 O; var s8 n; var bool b; every (n, b) in I do emit O(n); emit O(0); end",

@@ -17,6 +17,8 @@ struct Options {
   std::map<core::VarId, std::uint64_t> proved_bounds;
   // With `#line`, the C compiler and debuggers speak of the Céu source.
   bool line_directives = true;
+  // Adds the functions of c/transfer.hpp, for the driver of `run`.
+  bool transfer_functions = false;
 };
 
 }  // namespace ceu::codegen

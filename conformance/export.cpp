@@ -94,6 +94,15 @@ std::optional<Exported> export_case(const Case& given) {
                                        [&](core::ExternalId id) { return emits(program, id); });
   if (given.inputs.empty() && !has_outputs && expected.verdict != "idle")
     return Exported{folder, header + without_directives(given.text, "")};
+  // Céu has no literal of a `data` to emit, and cannot compare two.
+  const auto is_data = [&](core::TypeId type) {
+    if (const auto* option = program.types.as<core::type::Option>(type)) type = option->payload;
+    if (const auto* alias = program.types.as<core::type::Alias>(type)) type = alias->target;
+    return program.types.as<core::type::Record>(type) != nullptr;
+  };
+  for (const core::External& external : program.externals) {
+    if (std::ranges::any_of(external.payload, is_data)) return std::nullopt;
+  }
   const bool has_async = given.text.find("await async") != std::string::npos;
   if (has_async && (!given.inputs.empty() || expected.verdict == "idle")) return std::nullopt;
   return Exported{folder, header + self_checking(given, program)};

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "conformance/outputs.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::conformance {
@@ -39,7 +40,9 @@ std::string missing(std::string_view what, const std::vector<Finding>& expected,
 
 std::string first_different_output(const std::vector<Emission>& expected,
                                    const std::vector<Emission>& actual) {
-  const auto [wanted, got] = std::mismatch(expected.begin(), expected.end(), actual.begin(), actual.end());
+  const auto [wanted, got] = std::ranges::mismatch(
+      expected, actual,
+      [](const Emission& a, const Emission& b) { return a.input == b.input && same_output(a.text, b.text); });
   if (wanted == expected.end() && got == actual.end()) return "";
   const auto show = [](auto at, auto end) {
     return at == end ? "no more" : fmt::format("{} at input {}", at->text, at->input);

@@ -13,7 +13,7 @@
 namespace ceu::conformance {
 namespace {
 
-using Json = nlohmann::json;
+using Json = nlohmann::ordered_json;  // The fields of a `data` come in order.
 
 Finding finding_of(const Json& object) {
   return {object.value("phase", ""), object.value("kind", ""), object.value("line", 0)};
@@ -21,6 +21,12 @@ Finding finding_of(const Json& object) {
 
 run::Datum datum_of(const Json& value) {
   if (value.is_null()) return {};
+  if (value.is_structured()) {
+    run::Composite whole{.name = value.is_object() ? value.at("data").get<std::string>() : ""};
+    for (const Json& part : value.is_object() ? value.at("fields") : value)
+      whole.parts.push_back(datum_of(part));
+    return whole;
+  }
   if (value.is_boolean()) return value.get<bool>();
   if (value.is_number_unsigned()) return value.get<std::uint64_t>();
   if (value.is_number_integer()) return value.get<std::int64_t>();
@@ -43,7 +49,8 @@ Observation read_answer(const Json& answer) {
   }
   for (const Json& output : answer.value("outputs", Json::array())) {
     run::Output emitted{output.at("input"), output.at("event")};
-    for (const Json& value : output.value("values", Json::array())) emitted.values.push_back(datum_of(value));
+    for (const Json& value : output.value("payload", output.value("values", Json::array())))
+      emitted.values.push_back(datum_of(value));
     observation.outputs.push_back({emitted.input, to_string(emitted)});
   }
   return observation;

@@ -121,7 +121,9 @@ Outcome execute(const core::Program& program, std::span<const run::Input> inputs
   const Platform& platform = platform_of(options.engine);
   platform.require_tools(options);
 
-  const codegen::Translation translation = codegen::translate(program, options.generator);
+  codegen::Options generator = options.generator;
+  generator.transfer_functions = true;
+  const codegen::Translation translation = codegen::translate(program, generator);
   if (options.engine != Engine::c && (translation.uses_lua || translation.uses_threads)) {
     return {.report = {.verdict = run::Verdict::unsupported,
                        .reason = fmt::format("this board has no {}; use `--engine c`",

@@ -22,43 +22,25 @@ std::size_t bytes_of(const Program& program, TypeId scalar) {
   return static_cast<std::size_t>(program.types.bits(scalar) + 7) / 8;
 }
 
-// The values of an event cross the border by type: a scalar as its bytes; an option as its flag and, if that
-// is set, its payload; a pointer as whether it is null; an alias as its referent. Others have no bytes.
-
-std::string read_statements(const Program& program, const std::string& place, TypeId type) {
-  if (const auto* option = program.types.as<type::Option>(type)) {
-    return fmt::format(" {0}.is_set = ceu_driver_next(); if ({0}.is_set) {{{1} }}", place,
-                       read_statements(program, place + ".value", option->payload));
-  }
-  return Types::is_scalar(type) ? fmt::format(" ceu_driver_read(&{0}, sizeof {0});", place) : "";
-}
-
-std::string write_statements(const Program& program, const std::string& place, TypeId type) {
-  const auto flag = [](const std::string& condition) {
-    return fmt::format(" ceu_flag = {}; ceu_driver_write(&ceu_flag, 1);", condition);
-  };
-  if (const auto* option = program.types.as<type::Option>(type)) {
-    return fmt::format("{} if (ceu_flag) {{{} }}", flag(place + ".is_set"),
-                       write_statements(program, place + ".value", option->payload));
-  }
-  if (const auto* alias = program.types.as<type::Alias>(type)) {
-    return fmt::format("{} if (ceu_flag) {{{} }}", flag(place + " != NULL"),
-                       write_statements(program, "(*" + place + ")", alias->target));
-  }
-  if (program.types.as<type::Pointer>(type)) return flag(place + " != NULL");
-  return Types::is_scalar(type) ? fmt::format(" ceu_driver_write(&{0}, sizeof {0});", place) : "";
-}
-
 void put(std::string& bytes, std::uint64_t value, std::size_t size) {
   for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(value >> (8 * i));
 }
 
+// codegen/c/transfer.hpp gives the bytes of each type.
 void put(std::string& bytes, const Program& program, TypeId type, const run::Datum& datum) {
   if (const auto* option = program.types.as<type::Option>(type)) {
     const bool is_set = !std::holds_alternative<std::monostate>(datum);
     put(bytes, is_set ? 1 : 0, 1);
     if (is_set) put(bytes, program, option->payload, datum);
     return;
+  }
+  if (const auto* whole = std::get_if<run::Composite>(&datum)) {
+    put(bytes, whole->data ? program[whole->data].tag : whole->parts.size(), whole->data ? 2 : 4);
+    for (std::size_t i = 0; i < whole->parts.size(); ++i) {
+      put(bytes, program,
+          whole->data ? program[whole->data].fields[i].type : program.types.as<type::Vector>(type)->element,
+          whole->parts[i]);
+    }
   }
   if (!Types::is_scalar(type)) return;
   const std::size_t size = bytes_of(program, type);
@@ -73,9 +55,7 @@ void put(std::string& bytes, const Program& program, TypeId type, const run::Dat
       match(
           datum, real, [&](bool value) { return integer(value); },
           [&](std::int64_t value) { return integer(value); },
-          [&](std::uint64_t value) { return integer(value); },
-          [](std::monostate) { return std::uint64_t{0}; },
-          [](const std::string&) { return std::uint64_t{0}; }),
+          [&](std::uint64_t value) { return integer(value); }, [](const auto&) { return std::uint64_t{0}; }),
       size);
 }
 
@@ -117,7 +97,19 @@ class Record {
     if (option || alias)
       return number(1) != 0 ? datum(program, option ? option->payload : alias->target) : run::Datum{};
     if (program.types.as<type::Pointer>(type)) return number(1) != 0 ? run::Datum{"<pointer>"} : run::Datum{};
-    if (!Types::is_scalar(type)) return program.types.as<type::Native>(type) ? "<native>" : "<data>";
+    if (const auto* record = program.types.as<type::Record>(type)) {
+      run::Composite whole = run::empty_record(program, record->data, static_cast<int>(number(2)));
+      for (const core::Data::Field& field : program[record->data].fields)
+        whole.parts.push_back(part(program, field.type));
+      return whole;
+    }
+    if (const auto* vector = program.types.as<type::Vector>(type)) {
+      run::Composite whole;
+      for (std::uint64_t left = number(4); left > 0; --left)
+        whole.parts.push_back(part(program, vector->element));
+      return whole;
+    }
+    if (!Types::is_scalar(type)) return run::placeholder(program, type);
 
     const std::size_t size = bytes_of(program, type);
     if (Types::is_signed(type)) return signed_number(size);
@@ -131,6 +123,10 @@ class Record {
   }
 
  private:
+  run::Datum part(const Program& program, TypeId type) {
+    return program.types.as<type::Alias>(type) ? run::placeholder(program, type) : datum(program, type);
+  }
+
   std::string bytes_;
   std::size_t next_ = 0;
 };
@@ -165,30 +161,20 @@ std::string event_functions(const Program& program) {
   std::string show;
   for (const core::ExternalId id : program.externals.ids()) {
     const core::External& external = program[id];
-    std::string values;
-    for (std::size_t i = 0; i < external.payload.size(); ++i) {
-      values += external.is_input
-                    ? read_statements(program, fmt::format("ceu_it._{}", i + 1), external.payload[i])
-                    : write_statements(
-                          program, fmt::format("((tceu_output_{}*)ceu_payload)->_{}", external.name, i + 1),
-                          external.payload[i]);
-    }
     if (external.is_input) {
-      feed += fmt::format(
-          "  if (ceu_id == {1}) {{ tceu_input_{0} ceu_it; memset(&ceu_it, 0, sizeof ceu_it);{2} "
-          "ceu_input(CEU_INPUT_{0}, &ceu_it); }}\n",
-          external.name, id.index + 1, values);
+      feed += fmt::format("  if (ceu_id == {}) ceu_feed_{}(ceu_driver_read);\n", id.index + 1, external.name);
     } else {
       show += fmt::format(
-          "  if (ceu_id == CEU_OUTPUT_{}) {{ ceu_number = {}; ceu_driver_write(&ceu_number, 2);{} }}\n",
-          external.name, id.index, values);
+          "  if (ceu_id == CEU_OUTPUT_{0}) {{ ceu_number = {1}; ceu_driver_write(&ceu_number, 2); "
+          "ceu_show_{0}(ceu_payload, ceu_driver_write); }}\n",
+          external.name, id.index);
     }
   }
   return fmt::format(
       "static void ceu_driver_feed(u16 ceu_id) {{\n{}  (void)ceu_id;\n}}\n"
       "static void ceu_driver_show(int ceu_id, void* ceu_payload) {{\n"
-      "  u16 ceu_number = 0;\n  bool ceu_flag = 0;\n  ceu_driver_put('O');\n{}  ceu_driver_put('\\n');\n"
-      "  (void)ceu_id, (void)ceu_payload, (void)ceu_number, (void)ceu_flag;\n}}\n",
+      "  u16 ceu_number = 0;\n  ceu_driver_put('O');\n{}  ceu_driver_put('\\n');\n"
+      "  (void)ceu_id, (void)ceu_payload, (void)ceu_number;\n}}\n",
       feed, show);
 }
 

@@ -8,6 +8,16 @@ namespace trigger = core::trigger;
 constexpr std::string_view too_nested = "emits may nest deeper than was modelled, and the C stack with them";
 constexpr std::string_view overdue = "simulated time runs backwards, or leaves a timer overdue";
 
+namespace {
+
+void add_terms(const Value& value, Stimulus& stimulus) {
+  stimulus.values.push_back(value.term);
+  stimulus.part_counts.push_back(value.parts.size());
+  for (const Value& part : value.parts) add_terms(part, stimulus);
+}
+
+}  // namespace
+
 // Every stimulus starts from the same state, so that none seems to depend on what another changes.
 void Reactor::step(Reactions& reactions, const Store& before) {
   std::vector<std::function<void(Stimulus&)>> answers;
@@ -20,11 +30,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
       std::vector<Value> payload;
       for (core::TypeId type : program_[stimulus.input].payload) {
         payload.push_back(input_value(stimulus.input, type));
-        const Value& sent = payload.back();
-        const bool is_option = program_.types.as<core::type::Option>(type) != nullptr;
-        stimulus.values.push_back(
-            is_option ? terms_.choice(sent.term, sent.parts[0].term, terms_.constant(Stimulus::unset))
-                      : sent.term);
+        add_terms(payload.back(), stimulus);
       }
       react_to(stimulus.input, std::move(payload));
     });

@@ -33,12 +33,14 @@ struct StateVariable {
 struct Stimulus {
   // `other` is a turn of an async, or the end of a thread.
   enum class Kind { input, time, other };
-  static constexpr Int unset = Int{1} << 64;  // The value of an option that has none.
 
   Kind kind;
   core::ExternalId input;
-  std::vector<Term> values;  // For a time, the microseconds to the deadline and beyond it.
-  core::StmtId thread;       // That ends.
+  // For an input, the terms of its `Value`s in preorder. For a time, the microseconds to the deadline and
+  // beyond it.
+  std::vector<Term> values;
+  std::vector<std::size_t> part_counts;  // For an input, how many parts each of those values has.
+  core::StmtId thread;                   // That ends.
 };
 
 struct Reactions {

@@ -11,6 +11,8 @@ namespace ceu::verify {
 namespace {
 
 constexpr smt::Int max_burst = 130;
+// The longest vector that is drawn. One inside another is much shorter, or their lengths would multiply.
+constexpr std::uint64_t max_drawn_elements = 300;
 
 }  // namespace
 
@@ -82,9 +84,29 @@ smt::Int InputSource::number(core::TypeId type) {
   return format.is_signed ? smt::Int{value} : smt::Int{static_cast<std::uint64_t>(value)};
 }
 
-run::Datum InputSource::datum(core::TypeId type) {
+// Mostly short, and otherwise about one of the program's constants, or full.
+run::Datum InputSource::elements(const core::type::Vector& vector, std::uint64_t longest) {
+  longest = std::min(longest, run::input_capacity(vector));
+  const smt::Int wanted = below(4) == 0 ? longest : number(core::Types::of(core::Primitive::u16));
+  run::Composite whole;
+  for (smt::Int left = std::min<smt::Int>(wanted, longest); left > 0; --left)
+    whole.parts.push_back(datum(vector.element, longest / 32 + 1));
+  return whole;
+}
+
+run::Datum InputSource::datum(core::TypeId type, std::uint64_t longest_vector) {
   const auto* option = program_.types.as<core::type::Option>(type);
-  if (option != nullptr) return below(3) == 0 ? run::Datum() : datum(option->payload);
+  if (option != nullptr) return below(3) == 0 ? run::Datum() : datum(option->payload, longest_vector);
+  if (const auto* vector = program_.types.as<core::type::Vector>(type))
+    return elements(*vector, longest_vector);
+  if (const auto* record = program_.types.as<core::type::Record>(type)) {
+    const core::Data& data = program_[record->data];
+    const int tag = data.tag + static_cast<int>(below(data.last_tag - data.tag + 1));
+    run::Composite whole = run::empty_record(program_, record->data, tag);
+    for (const core::Data::Field& field : data.fields)
+      whole.parts.push_back(datum(field.type, longest_vector));
+    return whole;
+  }
   if (core::Types::is_real(type)) return static_cast<double>(number(core::Types::of(core::Primitive::s16)));
   return to_datum(program_, type, number(type));
 }
@@ -94,7 +116,8 @@ run::Move InputSource::draw(std::size_t kind) {
   if (auto* routine = std::get_if<run::move::Routine>(&move)) {
     if (routine->is_thread) routine->statements = 1 << below(7);
   } else if (auto& input = std::get<run::Input>(move); input.event) {
-    for (core::TypeId type : program_[input.event].payload) input.values.push_back(datum(type));
+    for (core::TypeId type : program_[input.event].payload)
+      input.values.push_back(datum(type, max_drawn_elements));
   } else {
     const std::int32_t duration = durations_[below(durations_.size())];
     input.microseconds = below(4) == 0 ? std::max(duration / 2, 1) : duration;
@@ -115,7 +138,7 @@ run::Move InputSource::draw() {
 // Within a contract's range, the ends are the likeliest to break something.
 std::optional<run::Datum> InputSource::value(const machine::Request& request) {
   if (request.is_optional && change_odds_ > 1) return std::nullopt;
-  if (!core::Types::is_integer(request.type)) return datum(request.type);
+  if (!core::Types::is_integer(request.type)) return datum(request.type, 0);
   const auto last = last_values_.find(request.statement);
   smt::Int value =
       last != last_values_.end() && below(change_odds_) != 0 ? last->second : number(request.type);

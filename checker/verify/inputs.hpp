@@ -31,7 +31,8 @@ class InputSource {
 
  private:
   smt::Int number(core::TypeId type);
-  run::Datum datum(core::TypeId type);
+  run::Datum datum(core::TypeId type, std::uint64_t longest_vector);
+  run::Datum elements(const core::type::Vector& vector, std::uint64_t longest);
   std::optional<run::Datum> value(const machine::Request& request);
 
   const core::Program& program_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <span>
 
 namespace ceu::verify {
 namespace {
@@ -87,17 +88,38 @@ class Shrinker {
     }
   }
 
+  // `path` leads from the move's values to one of them, or to a part of one.
   template <class Kind>
-  void lessen_values(std::size_t index) {
-    const std::vector<run::Datum> values = std::get<Kind>(moves_[index]).values;
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      const auto* number = std::get_if<std::int64_t>(&values[k]);
-      if (number == nullptr) continue;
-      lessen<Kind>(index, *number, [&](Kind& move, std::int64_t less) {
-        move.values[k] = less;
+  void lessen_datum(std::size_t index, std::vector<std::size_t> path) {
+    const auto in = [&](Kind& move) -> run::Datum& {
+      run::Datum* datum = &move.values[path[0]];
+      for (const std::size_t part : std::span(path).subspan(1))
+        datum = &std::get<run::Composite>(*datum).parts[part];
+      return *datum;
+    };
+    const auto present = [&] { return &in(std::get<Kind>(moves_[index])); };
+    if (const auto* number = std::get_if<std::int64_t>(present())) {
+      return lessen<Kind>(index, *number, [&](Kind& move, std::int64_t less) {
+        in(move) = less;
         return true;
       });
     }
+    const auto* whole = std::get_if<run::Composite>(present());
+    if (whole == nullptr) return;
+    if (!whole->data) {
+      lessen<Kind>(index, std::ssize(whole->parts), [&](Kind& move, std::int64_t less) {
+        std::get<run::Composite>(in(move)).parts.resize(less);
+        return true;
+      });
+    }
+    const std::size_t parts = std::get<run::Composite>(*present()).parts.size();
+    for (path.push_back(0); path.back() < parts && steps_ > 0; ++path.back()) lessen_datum<Kind>(index, path);
+  }
+
+  template <class Kind>
+  void lessen_values(std::size_t index) {
+    for (std::size_t k = 0; k < std::get<Kind>(moves_[index]).values.size(); ++k)
+      lessen_datum<Kind>(index, {k});
   }
 
   template <class Kind, class Count>

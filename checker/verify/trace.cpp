@@ -10,6 +10,8 @@ using encode::Stimulus;
 constexpr std::int64_t following_steps = 5'000'000;
 // The model knows only that a thread ends, so it is run for long enough to get there.
 constexpr int thread_statements = 10'000;
+// A model may give a vector any length that its type allows. A run that needs more does not replay.
+constexpr std::size_t max_repeated_elements = 70'000;
 
 // The model may not have followed the guards of a choice that lie outside its slice, so any value will do.
 std::optional<run::Datum> take_chosen(const core::Program& program, std::vector<Chosen>& chosen,
@@ -32,6 +34,52 @@ std::optional<run::Datum> take_chosen(const core::Program& program, std::vector<
   return to_datum(program, request.type, value);
 }
 
+// Makes an input's payload of the values that a model gives to the terms of its stimulus.
+class PayloadReader {
+ public:
+  PayloadReader(const core::Program& program, const Stimulus& stimulus, const std::vector<Int>& values)
+      : program_(program), part_counts_(stimulus.part_counts), values_(values) {}
+
+  run::Datum next(core::TypeId type) {
+    const Int value = values_[position_];
+    const std::size_t parts = part_counts_[position_++];
+    if (const auto* option = program_.types.as<core::type::Option>(type)) {
+      run::Datum payload = next(option->payload);
+      return value != 0 ? std::move(payload) : run::Datum();
+    }
+    if (const auto* record = program_.types.as<core::type::Record>(type)) {
+      run::Composite whole = run::empty_record(program_, record->data, static_cast<int>(value));
+      for (const core::Data::Field& field : program_[record->data].fields)
+        whole.parts.push_back(next(field.type));
+      return whole;
+    }
+    if (const auto* vector = program_.types.as<core::type::Vector>(type))
+      return elements(*vector, value, parts);
+    if (const auto* array = program_.types.as<core::type::Array>(type)) next(array->element);
+    return to_datum(program_, type, value);
+  }
+
+ private:
+  // The model's last part stands for all further elements.
+  run::Datum elements(const core::type::Vector& vector, Int length, std::size_t parts) {
+    run::Composite whole;
+    const std::size_t spare_before = spare_;
+    for (std::size_t i = 0; i < parts; ++i) whole.parts.push_back(next(vector.element));
+    const std::size_t cost = spare_before - spare_ + 1;
+    const Int most = std::min<Int>(run::input_capacity(vector), parts + spare_ / cost);
+    const auto count = static_cast<std::size_t>(std::clamp<Int>(length, 0, most));
+    if (count > parts) spare_ -= (count - parts) * cost;
+    whole.parts.resize(count, run::Datum(whole.parts.back()));
+    return whole;
+  }
+
+  const core::Program& program_;
+  const std::vector<std::size_t>& part_counts_;
+  const std::vector<Int>& values_;
+  std::size_t position_ = 0;
+  std::size_t spare_ = max_repeated_elements;
+};
+
 Moves starting_moves(const core::Program& program, const Stimulus& stimulus, const Reaction& reaction) {
   Moves moves;
   if (stimulus.kind == Stimulus::Kind::time) {
@@ -40,10 +88,8 @@ Moves starting_moves(const core::Program& program, const Stimulus& stimulus, con
           run::Input{.microseconds = static_cast<std::int32_t>(std::min<Int>(left, run::max_microseconds))});
   } else if (stimulus.kind == Stimulus::Kind::input) {
     run::Input input{.event = stimulus.input};
-    for (core::TypeId type : program[stimulus.input].payload) {
-      const Int value = reaction.values[input.values.size()];
-      input.values.push_back(value == Stimulus::unset ? run::Datum() : to_datum(program, type, value));
-    }
+    PayloadReader reader(program, stimulus, reaction.values);
+    for (core::TypeId type : program[stimulus.input].payload) input.values.push_back(reader.next(type));
     moves.emplace_back(std::move(input));
   } else if (stimulus.thread) {
     moves.emplace_back(run::move::Routine{.is_thread = true,

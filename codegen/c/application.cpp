@@ -2,6 +2,7 @@
 
 #include "codegen/c/broadcasts.hpp"
 #include "codegen/c/routine.hpp"
+#include "codegen/c/transfer.hpp"
 
 namespace ceu::codegen {
 namespace {
@@ -120,6 +121,7 @@ Shape write_application(Unit& unit) {
     if (unit.names.mentions("tceu_data_" + unit.names.of(id))) unit.types.record(id);
   }
   request_entry_points(unit);
+  if (unit.plan.options.transfer_functions) request_transfer_functions(unit);
   unit.write_functions();
   // A type that is only pointed to may still need a part of the runtime.
   unit.types.complete();

@@ -51,15 +51,19 @@ DataId root_of(const Program& program, DataId data) {
 
 }  // namespace
 
-int sliced_tag(const Program& program, DataId data, int tag) {
-  if (tag == program[data].tag) return tag;
+DataId sliced_data(const Program& program, DataId data, int tag) {
+  if (tag == program[data].tag) return data;
   const DataId root = root_of(program, data);
   for (DataId actual = root; actual.index < program.datas.size(); ++actual.index) {
     if (program[actual].tag != tag || root_of(program, actual) != root) continue;
     while (program[actual].fields.size() > program[data].fields.size()) actual = program[actual].parent;
-    return program[actual].tag;
+    return actual;
   }
-  return program[data].tag;
+  return data;
+}
+
+int sliced_tag(const Program& program, DataId data, int tag) {
+  return program[sliced_data(program, data, tag)].tag;
 }
 
 bool is_place(const Expr& expr) {

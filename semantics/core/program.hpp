@@ -96,6 +96,7 @@ struct Program {
 // The tag of a copy, as a `data`, of a record tagged `tag`: that of the nearest type at or above the
 // record's that has no more fields than `data`. So storage always has the fields that its tag promises.
 int sliced_tag(const Program& program, DataId data, int tag);
+DataId sliced_data(const Program& program, DataId data, int tag);  // The type that has that tag.
 
 // Whether the output can reach the environment. One with a body of its own never does.
 bool emits(const Program& program, ExternalId output);

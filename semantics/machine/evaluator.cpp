@@ -215,7 +215,20 @@ run::Datum Evaluator::datum(const Value& value, TypeId type) const {
     return datum(store_.read(value.reference.cell, alias->target), alias->target);
   if (types.as<type::Pointer>(type) != nullptr)
     return value.reference == Reference{} ? run::Datum() : run::Datum("<pointer>");
-  return types.as<type::Record>(type) != nullptr ? "<data>" : "<native>";
+  const auto* record = types.as<type::Record>(type);
+  const auto* vector = types.as<type::Vector>(type);
+  if (record == nullptr && vector == nullptr) return run::placeholder(program_, type);
+  run::Composite whole = record != nullptr
+                             ? run::empty_record(program_, record->data, static_cast<int>(value.word))
+                             : run::Composite{};
+  const std::size_t count = record != nullptr ? program_[record->data].fields.size() : value.parts.size();
+  for (std::size_t i = 0; i < count; ++i) {
+    const TypeId part = record != nullptr ? program_[record->data].fields[i].type : vector->element;
+    // A field's alias is not followed, since it may lead back to its own record.
+    whole.parts.push_back(types.as<type::Alias>(part) != nullptr ? run::placeholder(program_, part)
+                                                                 : datum(value.parts[i], part));
+  }
+  return whole;
 }
 
 bool Evaluator::is_untyped(TypeId type) const {

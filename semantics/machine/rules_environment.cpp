@@ -221,7 +221,7 @@ void Stepper::enqueue(StmtId id, ExternalId input, const std::vector<ExprId>& op
     const Value value = evaluate.value(operand);
     if (!input) queued.microseconds = static_cast<std::int32_t>(std::max<std::int64_t>(value.word, 0));
     if (input) queued.values.push_back(evaluate.datum(value, program_[operand].type));
-    if (input && std::holds_alternative<std::string>(queued.values.back()))
+    if (input && !run::is_portable(queued.values.back()))
       throw Unsupported{"an interrupt's input that carries " + run::to_string(queued.values.back())};
   }
   config_.queue.push_back(std::move(queued));

@@ -20,7 +20,16 @@ Value value_of(const Program& program, const Store& store, const run::Datum& dat
       [](std::int64_t number) { return Value{number}; },
       [](std::uint64_t number) { return Value{static_cast<std::int64_t>(number)}; },
       [](double real) { return real_value(real); }, [&](std::monostate) { return store.zero(type); },
-      [&](const std::string&) { return store.zero(type); });
+      [&](const std::string&) { return store.zero(type); },
+      [&](const run::Composite& whole) {
+        Value value{whole.data ? program[whole.data].tag : 0};
+        for (const run::Datum& part : whole.parts) {
+          const TypeId part_type = whole.data ? program[whole.data].fields[value.parts.size()].type
+                                              : program.types.as<type::Vector>(type)->element;
+          value.parts.push_back(value_of(program, store, part, part_type));
+        }
+        return value;
+      });
 }
 
 // Part of the walk over the tree of trails.

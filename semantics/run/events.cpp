@@ -9,7 +9,6 @@
 #include "semantics/run/line.hpp"
 #include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
-#include "semantics/support/match.hpp"
 #include "semantics/support/text.hpp"
 #include "semantics/syntax/lexer.hpp"
 
@@ -66,6 +65,14 @@ class LineReader {
                          : fmt::format("`{}({})`", input.name, fmt::join(types, ", "));
   }
 
+  // "`Point(x, y)`"
+  static std::string form_of(const Data& data) {
+    std::vector<std::string_view> names;
+    names.reserve(data.fields.size());
+    for (const Data::Field& field : data.fields) names.emplace_back(field.name);
+    return fmt::format("`{}({})`", data.name, fmt::join(names, ", "));
+  }
+
   std::uint64_t time(std::string_view text) const {
     std::string bare(text);
     if (text[0] == '(') std::erase_if(bare, [](char c) { return c == '(' || c == ')'; });
@@ -114,7 +121,62 @@ class LineReader {
     return static_cast<std::int64_t>(negative ? 0 - *magnitude : *magnitude);
   }
 
+  // The declared type, or a subtype that adds no fields: an input has no room for more.
+  DataId find_data(std::string_view name, DataId declared) const {
+    std::vector<std::string_view> names;
+    for (int tag = program_[declared].tag; tag <= program_[declared].last_tag; ++tag) {
+      const DataId id = sliced_data(program_, declared, tag);
+      if (program_[id].name == name) return id;
+      names.emplace_back(program_[id].name);
+    }
+    const std::string help = did_you_mean(name, names);
+    fail(name, fmt::format("expected {}{}, found {}{}{}", form_of(program_[declared]),
+                           names.size() > 1 ? " or a subtype that adds no fields" : "", quoted_text(name),
+                           help.empty() ? "" : "; ", help));
+  }
+
+  Datum record(std::string_view text, TypeId type) const {
+    if (text == "_") return zero_datum(program_, type);
+    const std::string_view name = text.substr(0, text.find_first_of("( \t"));
+    const DataId id = find_data(name, program_.types.as<type::Record>(type)->data);
+    const Data& data = program_[id];
+    const std::string_view list = trim(text.substr(name.size()));
+    if (!list.starts_with('(') || !list.ends_with(')')) fail(text, "expected " + form_of(data));
+    const std::vector<std::string_view> given = items_of(list.substr(1, list.size() - 2));
+    if (given.size() != data.fields.size()) {
+      fail(text, fmt::format("`{}` has {}, not {}; write it as {}", name,
+                             counted(data.fields.size(), "field"), given.size(), form_of(data)));
+    }
+    Composite whole{id, data.name};
+    for (std::size_t i = 0; i < given.size(); ++i) whole.parts.push_back(part(given[i], data.fields[i].type));
+    return whole;
+  }
+
+  Datum elements(std::string_view text, const type::Vector& vector) const {
+    if (text == "_") return Composite{};
+    if (!text.starts_with('[') || !text.ends_with(']'))
+      fail(text, fmt::format("expected a vector, as in `[1, 2]` or `[]`, found {}", quoted_text(text)));
+    const std::vector<std::string_view> given = items_of(text.substr(1, text.size() - 2));
+    if (given.size() > input_capacity(vector)) {
+      fail(text, fmt::format("this vector holds at most {}, not {}",
+                             counted(input_capacity(vector), "element"), given.size()));
+    }
+    Composite whole;
+    for (const std::string_view item : given) whole.parts.push_back(part(item, vector.element));
+    return whole;
+  }
+
+  // A field or an element. There `_` also stands for a null pointer, as it is printed, and for a native
+  // value.
+  Datum part(std::string_view text, TypeId type) const {
+    const bool is_native = program_.types.as<type::Native>(type) != nullptr;
+    if (text == "_" && (is_native || program_.types.as<type::Pointer>(type) != nullptr)) return {};
+    return datum(text, type);
+  }
+
   Datum datum(std::string_view text, TypeId type) const {
+    if (program_.types.as<type::Record>(type) != nullptr) return record(text, type);
+    if (const auto* vector = program_.types.as<type::Vector>(type)) return elements(text, *vector);
     if (const auto* option = program_.types.as<type::Option>(type))
       return text == "_" ? Datum() : datum(text, option->payload);
     if (Types::is_integer(type) || program_.types.as<type::Native>(type) != nullptr)
@@ -144,15 +206,6 @@ class LineReader {
 
 }  // namespace
 
-std::string to_string(const Datum& datum) {
-  return match(
-      datum, [](std::monostate) { return std::string("_"); },
-      [](bool truth) { return std::string(truth ? "true" : "false"); },
-      [](std::int64_t number) { return std::to_string(number); },
-      [](std::uint64_t number) { return std::to_string(number); },
-      [](double real) { return real_literal(real); }, [](const std::string& text) { return text; });
-}
-
 std::string_view Line::content() const {
   const std::string_view bare = trim(text.substr(0, text.find("//")));
   return bare.ends_with(';') ? trim(bare.substr(0, bare.size() - 1)) : bare;
@@ -170,7 +223,11 @@ void read_input(const Program& program, const Line& line, int position, std::vec
 std::vector<std::string_view> items_of(std::string_view list) {
   std::vector<std::string_view> items;
   for (list = trim(list); !list.empty();) {
-    const std::size_t comma = std::min(list.find(','), list.size());
+    std::size_t comma = 0;
+    for (int depth = 0; comma < list.size() && (depth > 0 || list[comma] != ','); ++comma) {
+      if (list[comma] == '(' || list[comma] == '[') ++depth;
+      if (list[comma] == ')' || list[comma] == ']') --depth;
+    }
     items.push_back(trim(list.substr(0, comma)));
     list = trim(list.substr(std::min(comma + 1, list.size())));
   }

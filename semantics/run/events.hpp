@@ -4,19 +4,11 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
-#include <variant>
 #include <vector>
 
-#include "semantics/core/program.hpp"
+#include "semantics/run/datum.hpp"
 
 namespace ceu::run {
-
-// A value that crosses the program's border. A null pointer and an unset option are monostate; a set option
-// and an alias are the value that they hold. Only values above INT64_MAX are held as unsigned. A string
-// stands for what has no portable value: "<pointer>", "<data>" or "<native>".
-using Datum = std::variant<std::monostate, bool, std::int64_t, std::uint64_t, double, std::string>;
-
-std::string to_string(const Datum& datum);
 
 struct Input {
   int number = 0;          // Its position in the file, from 1. A long time is several inputs of one number.

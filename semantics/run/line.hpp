@@ -25,7 +25,7 @@ struct Line {
 // Adds the input of a line that is not blank. A long time is several.
 void read_input(const core::Program& program, const Line& line, int position, std::vector<Input>& inputs);
 
-// The items between commas.
+// The items between the commas that no brackets enclose.
 std::vector<std::string_view> items_of(std::string_view list);
 
 // The number, if that is all of the text.
