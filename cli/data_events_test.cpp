@@ -87,7 +87,7 @@ TEST_F(DataEvents, ABadOneIsRefusedWithItsPlace) {
 
 TEST_F(DataEvents, AreSearchedByTheVerifier) {
   const std::string head = R"(data Key with var u32 pin; end
-data Frame with var Key? key; var[] u8 bytes; end
+data Frame with var Key? key; var[8] u8 bytes; end
 data Frame.Write;
 input Frame IN;
 var[4] u8 store = [];

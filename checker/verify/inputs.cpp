@@ -11,8 +11,7 @@ namespace ceu::verify {
 namespace {
 
 constexpr smt::Int max_burst = 130;
-// The longest vector that is drawn. One inside another is much shorter, or their lengths would multiply.
-constexpr std::uint64_t max_drawn_elements = 300;
+constexpr std::uint64_t max_drawn_elements = 5000;
 
 }  // namespace
 
@@ -42,6 +41,11 @@ InputSource::InputSource(const core::Program& program) : program_(program) {
     const auto* constant = std::get_if<core::expr::Integer>(&expression.node);
     if (constant != nullptr)
       numbers.insert({smt::Int{constant->value} - 1, constant->value, smt::Int{constant->value} + 1});
+  }
+  for (const core::TypeId type : program.types.ids()) {
+    const auto* vector = program.types.as<core::type::Vector>(type);
+    if (vector != nullptr && vector->extent.size < max_drawn_elements)
+      longest_vector_ = std::max(longest_vector_, vector->extent.size + 1);
   }
   for (const core::ExternalId event : events) kinds_.emplace_back(run::Input{.number = 1, .event = event});
   for (const core::StmtId id : program.stmts.ids()) {
@@ -84,7 +88,8 @@ smt::Int InputSource::number(core::TypeId type) {
   return format.is_signed ? smt::Int{value} : smt::Int{static_cast<std::uint64_t>(value)};
 }
 
-// Mostly short, and otherwise about one of the program's constants, or full.
+// Mostly short, and otherwise about one of the program's constants, or the longest. A vector inside another
+// is much shorter, or their lengths would multiply.
 run::Datum InputSource::elements(const core::type::Vector& vector, std::uint64_t longest) {
   longest = std::min(longest, run::input_capacity(vector));
   const smt::Int wanted = below(4) == 0 ? longest : number(core::Types::of(core::Primitive::u16));
@@ -117,7 +122,7 @@ run::Move InputSource::draw(std::size_t kind) {
     if (routine->is_thread) routine->statements = 1 << below(7);
   } else if (auto& input = std::get<run::Input>(move); input.event) {
     for (core::TypeId type : program_[input.event].payload)
-      input.values.push_back(datum(type, max_drawn_elements));
+      input.values.push_back(datum(type, longest_vector_));
   } else {
     const std::int32_t duration = durations_[below(durations_.size())];
     input.microseconds = below(4) == 0 ? std::max(duration / 2, 1) : duration;

@@ -39,6 +39,7 @@ class InputSource {
   std::vector<run::Move> kinds_;  // Without their values.
   std::vector<smt::Int> numbers_;
   std::vector<std::int32_t> durations_;
+  std::uint64_t longest_vector_ = 16;  // Of an input; enough to overrun any vector of the program.
   bool has_asyncs_ = false;
   bool has_threads_ = false;
   std::mt19937_64 random_;
