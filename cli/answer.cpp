@@ -1,7 +1,6 @@
 #include "cli/answer.hpp"
 
 #include <cstdio>
-#include <map>
 
 #include "cli/terminal.hpp"
 #include "semantics/support/encoding.hpp"
@@ -64,25 +63,14 @@ void Answer::report(std::string_view text) const {
   if (format_ == Format::text) print_report(stdout, text);
 }
 
-int Answer::finish(std::string_view verdict) {
+int Answer::finish(Verdict verdict) {
   if (format_ == Format::sarif) print_json(sarif_log(findings_, notices_));
   if (format_ == Format::json) {
-    Json document{{"version", 1}, {"verdict", verdict}, {"diagnostics", std::move(diagnostics_)}};
+    Json document{{"version", 1}, {"verdict", name(verdict)}, {"diagnostics", std::move(diagnostics_)}};
     document.update(fields_);
     print_json(std::move(document));
   }
-  static const std::map<std::string_view, ExitStatus> statuses{{"accepted", exit_ok},
-                                                               {"safe", exit_ok},
-                                                               {"exited", exit_ok},
-                                                               {"idle", exit_ok},
-                                                               {"passed", exit_ok},
-                                                               {"rejected", exit_failed},
-                                                               {"unsafe", exit_failed},
-                                                               {"trapped", exit_failed},
-                                                               {"failed", exit_failed},
-                                                               {"unknown", exit_undecided},
-                                                               {"unsupported", exit_undecided}};
-  return statuses.at(verdict);
+  return exit_status(verdict);
 }
 
 }  // namespace ceu::cli

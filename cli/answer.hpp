@@ -28,7 +28,7 @@ class Answer {
   void report(std::string_view text) const;
 
   // Prints the JSON or SARIF document, and gives the verdict's exit status.
-  int finish(std::string_view verdict);
+  int finish(Verdict verdict);
 
  private:
   Format format_;

@@ -17,7 +17,7 @@ int check(const ProgramArguments& program, const CheckArguments& arguments) {
     answer.print(fmt::format("{}: {}\n", input_name(file), loaded.accepted ? "accepted" : "rejected"));
     accepted = accepted && loaded.accepted;
   }
-  return answer.finish(accepted ? "accepted" : "rejected");
+  return answer.finish(accepted ? Verdict::accepted : Verdict::rejected);
 }
 
 }  // namespace ceu::cli

@@ -8,10 +8,12 @@
 #include <vector>
 
 #include "checker/rules/load.hpp"
+#include "toolchain/verdict.hpp"
 
 namespace ceu::cli {
 
-enum ExitStatus { exit_ok = 0, exit_failed = 1, exit_usage = 2, exit_undecided = 3, exit_bug = 70 };
+using toolchain::Verdict;
+using enum toolchain::ExitStatus;
 
 enum class Format { text, json, sarif };
 
@@ -90,7 +92,7 @@ struct FuzzArguments {
 };
 
 // Prints the syntax or the core of a program, instead of any command.
-int dump(const ProgramArguments& program, const std::string& file);
+int dump(const ProgramArguments& program, const std::vector<std::string>& files);
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 int compile(const ProgramArguments& program, const CompileArguments& arguments);

@@ -7,11 +7,11 @@
 #include "cli/verify_command.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
-#include "conformance/proofs.hpp"
 #include "semantics/support/encoding.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/text.hpp"
+#include "toolchain/proofs.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -40,8 +40,8 @@ codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& prog
                               const CompileArguments& arguments, Answer& answer) {
   const verify::Result result = run_verifier(
       loaded.model(), {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
-  const codegen::Options options = conformance::proofs_for_generator(*loaded.program, result);
-  answer.fields()["verification"] = conformance::verdict_of(result);
+  const codegen::Options options = toolchain::proofs_for_generator(*loaded.program, result);
+  answer.fields()["verification"] = name(toolchain::verdict_of(result));
   if (result.status() == verify::Status::proved) return options;
 
   Json violations = Json::array();
@@ -53,13 +53,7 @@ codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& prog
       print_report(stderr, describe_violation(loaded.model(), obligation, program, arguments.file, ""));
   }
   answer.fields()["violations"] = std::move(violations);
-  const verify::Obligation* undetected = conformance::undetected_fault(*loaded.program, result);
-  const std::string notice =
-      undetected != nullptr
-          ? fmt::format(
-                "every check stays, since `{}` was not ruled out and the generated C would run on past it",
-                name(undetected->kind))
-          : "not everything was proved, so some checks stay; `ceu-check verify` shows which";
+  const std::string notice = toolchain::why_checks_stay(*loaded.program, result);
   if (program.format == Format::text) warn(notice);
   answer.add_notice(notice);
   return options;
@@ -77,7 +71,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   const Loaded loaded = load_file(arguments.file, load);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
-  if (!loaded.accepted) return answer.finish("rejected");
+  if (!loaded.accepted) return answer.finish(Verdict::rejected);
 
   for (const std::string& file : loaded.source->files()) {
     if (!to_stdout) refuse_to_replace(file, arguments.output);
@@ -94,7 +88,7 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   }
   answer.fields()["state_bytes"] = or_null(translation.state_bytes);
   answer.fields()["checks"] = translation.faults.size();
-  return answer.finish("accepted");
+  return answer.finish(Verdict::accepted);
 }
 
 }  // namespace ceu::cli

@@ -75,7 +75,7 @@ int conform(const ImplementationArguments& which, const ConformArguments& argume
     answer.print(fmt::format("wrote {} programs to {}; {} cases need the runner\n", written,
                              arguments.export_folder, cases.size() - written));
     answer.fields()["exported"] = written;
-    return answer.finish("accepted");
+    return answer.finish(Verdict::accepted);
   }
 
   Implementation implementation = outside_implementation(which).value_or(built_in(engine_options(which)));
@@ -93,8 +93,8 @@ int conform(const ImplementationArguments& which, const ConformArguments& argume
   }
   return answer.finish(
       std::any_of(results.begin(), results.end(), [](const Result& result) { return result.is_bad(); })
-          ? "failed"
-          : "passed");
+          ? Verdict::failed
+          : Verdict::passed);
 }
 
 }  // namespace ceu::cli

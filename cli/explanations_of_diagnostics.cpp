@@ -116,12 +116,10 @@ std::span<const Explanation> explanations_of_diagnostics() {
        "check"},
 
       {"out-of-range", "A constant is too small or too great for its place.",
-       "Keep a timer between 1us and 2,000 s; wait in a loop for longer.",
+       "Keep a timer at 1us or more, a step positive, and a dimension within the target's `ssize`.",
        R"(
--await 2h;
-+loop _ in [0 -> 120[ do
-+    await 1min;
-+end
+-await 0ms;
++await 1ms;
  escape 0;)",
        "check"},
 

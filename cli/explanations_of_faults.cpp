@@ -186,6 +186,16 @@ std::span<const Explanation> explanations_of_faults() {
  escape 0;)",
        "verify"},
 
+      {"out-of-memory", "The program does not fit the RAM of its `--target`.",
+       "Make its vectors and pools smaller, or their elements narrower.",
+       R"(
+-var[1024] u32 samples = [];
++var[1024] u8 samples = [];
+ samples = samples .. [1];
+ await 1s;
+ escape $samples as int;)",
+       "verify --target atmega328p"},
+
       {"unbounded-memory", "Inputs can make a vector, a pool or a recursion grow without limit.",
        "Make room before it grows, or stop at a limit.",
        R"(

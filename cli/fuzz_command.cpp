@@ -138,7 +138,7 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
                                            {"file", file}});
   }
   if (summary.discoveries.empty()) answer.print("no property failed\n");
-  return answer.finish(summary.discoveries.empty() ? "passed" : "failed");
+  return answer.finish(summary.discoveries.empty() ? Verdict::passed : Verdict::failed);
 }
 
 }  // namespace ceu::cli

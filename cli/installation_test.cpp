@@ -60,7 +60,7 @@ TEST_F(Installation, BashCompletes) {
   EXPECT_EQ(offers("run --trace a"), "a b.ceu,");
   EXPECT_EQ(offers("--target a"), "atmega328p,");
   EXPECT_EQ(offers("fuzz -j a"), ",");
-  EXPECT_EQ(offers("explain out"), "out-of-bounds,out-of-range,");
+  EXPECT_EQ(offers("explain out"), "out-of-bounds,out-of-memory,out-of-range,");
 }
 
 }  // namespace

@@ -150,12 +150,14 @@ class CommandLine {
     return command;
   }
 
-  // A command that reads a program, from `file`, and can print a stage of it instead.
+  // A command that reads a program, from `file` or else from those of `check`, and can print a stage of it
+  // instead.
   CLI::App* add_program_command(const std::string& name, const std::string& description,
-                                const std::string& file, std::function<int()> action) {
-    CLI::App* command = add_command(name, description, [this, &file, chosen = std::move(action)] {
+                                const std::string* file, std::function<int()> action) {
+    CLI::App* command = add_command(name, description, [this, file, chosen = std::move(action)] {
       finish_program_arguments();
-      return program_.dump == "syntax" || program_.dump == "core" ? dump(program_, file) : chosen();
+      if (program_.dump != "syntax" && program_.dump != "core") return chosen();
+      return dump(program_, file != nullptr ? std::vector{*file} : check_.files);
     });
     PreprocessorOptions& preprocessor = program_.load.preprocessor;
     command->add_option("-I", preprocessor.include_folders, "Look for includes here too")
@@ -214,7 +216,7 @@ class CommandLine {
 
   void add_verify() {
     CLI::App* command = add_program_command("verify", "Prove that no input can make a program fail",
-                                            verify_.file, [this] { return verify(program_, verify_); });
+                                            &verify_.file, [this] { return verify(program_, verify_); });
     command->add_option("file", verify_.file, "The program; `-` is standard input")
         ->type_name("FILE")
         ->required();
@@ -232,17 +234,15 @@ class CommandLine {
   }
 
   void add_check() {
-    CLI::App* command = add_program_command("check", "Check syntax, types and the static rules",
-                                            first_checked_, [this] { return check(program_, check_); });
+    CLI::App* command = add_program_command("check", "Check syntax, types and the static rules", nullptr,
+                                            [this] { return check(program_, check_); });
     command->add_option("files", check_.files, "The programs")->type_name("FILE")->required();
-    command->parse_complete_callback([this] {
-      check_.files.insert(check_.files.end(), last_checked_.begin(), last_checked_.end());
-      first_checked_ = check_.files.front();
-    });
+    command->parse_complete_callback(
+        [this] { check_.files.insert(check_.files.end(), last_checked_.begin(), last_checked_.end()); });
   }
 
   void add_run() {
-    CLI::App* command = add_program_command("run", "Run a program on some inputs", run_.file,
+    CLI::App* command = add_program_command("run", "Run a program on some inputs", &run_.file,
                                             [this] { return run(program_, run_); });
     command->add_option("file", run_.file, "The program; `-` is standard input")
         ->type_name("FILE")
@@ -273,7 +273,7 @@ class CommandLine {
   }
 
   void add_compile() {
-    CLI::App* command = add_program_command("compile", "Translate a program to one C99 file", compile_.file,
+    CLI::App* command = add_program_command("compile", "Translate a program to one C99 file", &compile_.file,
                                             [this] { return compile(program_, compile_); });
     command->add_option("file", compile_.file, "The program; `-` is standard input")
         ->type_name("FILE")
@@ -385,7 +385,6 @@ class CommandLine {
   ProgramArguments program_;
   VerifyArguments verify_;
   CheckArguments check_;
-  std::string first_checked_;
   std::vector<std::string> last_checked_;
   RunArguments run_;
   CompileArguments compile_;

@@ -99,15 +99,10 @@ class Transcript {
   }
 
  private:
-  // Drops the inputs up to that number, and spells it. A long time is several inputs.
+  // Drops the inputs up to that number, and spells it.
   std::string take_line(std::span<const run::Move>& inputs, int number) const {
     while (number_of(inputs[0]) < number) inputs = inputs.subspan(1);
-    if (const auto* time = std::get_if<run::Input>(inputs.data()); time == nullptr || time->event)
-      return run::to_string(program_, inputs[0]);
-    std::uint64_t microseconds = 0;
-    for (; !inputs.empty() && number_of(inputs[0]) == number; inputs = inputs.subspan(1))
-      microseconds += std::get<run::Input>(inputs[0]).microseconds;
-    return syntax::format_time(microseconds);
+    return run::to_string(program_, inputs[0]);
   }
 
   const core::Program& program_;
@@ -274,7 +269,7 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
   const Loaded loaded = load_file(arguments.file, options);
   Answer answer(program.format);
   answer.add_diagnostics(loaded);
-  if (!loaded.accepted) return answer.finish("rejected");
+  if (!loaded.accepted) return answer.finish(Verdict::rejected);
 
   for (const std::string& file : loaded.source->files()) refuse_to_replace(file, arguments.vcd);
   const core::Program& core = loaded.model();
@@ -291,7 +286,7 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
     answer.report(fmt::format("some of the program's C is unknown, as {}\n", core.missing));
     answer.fields()["missing"] = core.missing;
   }
-  return answer.finish(name(report.verdict));
+  return answer.finish(toolchain::verdict_of(report));
 }
 
 }  // namespace ceu::cli

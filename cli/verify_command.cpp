@@ -10,7 +10,6 @@
 #include "cli/answer.hpp"
 #include "cli/timeline.hpp"
 #include "cli/verify_report.hpp"
-#include "conformance/proofs.hpp"
 #include "semantics/support/files.hpp"
 
 namespace ceu::cli {
@@ -119,14 +118,15 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   Answer answer(program.format);
   if (!loaded.accepted) {
     answer.add_diagnostics(loaded);
-    return answer.finish("rejected");
+    return answer.finish(Verdict::rejected);
   }
 
   const core::Program& core = loaded.model();
   verify::Result result = run_verifier(core, arguments, program);
   std::erase_if(loaded.diagnostics, [&](const Diagnostic& warning) { return is_disproved(warning, result); });
   answer.add_diagnostics(loaded);
-  const Footprint footprint = footprint_of(*loaded.program, result);
+  const Footprint footprint = toolchain::footprint_of(loaded, result);
+  require_board_ram(loaded, footprint, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 
   const bool prints = program.format == Format::text && program.dump != "smt";
@@ -152,7 +152,7 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
     answer.fields()["missing"] = core.missing;
     answer.add_notice(core.missing);
   }
-  return answer.finish(conformance::verdict_of(result));
+  return answer.finish(toolchain::verdict_of(result));
 }
 
 }  // namespace ceu::cli

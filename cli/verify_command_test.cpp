@@ -4,9 +4,9 @@
 
 #include "cli/answer.hpp"
 #include "codegen/generate.hpp"
-#include "conformance/proofs.hpp"
 #include "execution/engine.hpp"
 #include "semantics/support/files.hpp"
+#include "toolchain/proofs.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -88,7 +88,7 @@ TEST(VerifiedCode, RunsWithoutChecksOrHeapAndHasTheReportedSize) {
     SCOPED_TRACE(name(engine));
     const Loaded loaded = load_text("a.ceu", bounded, {.target = *engines::required_target(engine)});
     const core::Program& program = loaded.program.value();
-    const codegen::Options proofs = conformance::proofs_for_generator(
+    const codegen::Options proofs = toolchain::proofs_for_generator(
         program, verify::verify(program, {.timeout = std::chrono::minutes(10)}));
     EXPECT_EQ(proofs.proved_bounds.size(), 2U);
     EXPECT_TRUE(codegen::translate(program, proofs).faults.empty());

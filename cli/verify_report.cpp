@@ -6,7 +6,6 @@
 #include <map>
 
 #include "cli/timeline.hpp"
-#include "conformance/proofs.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
@@ -129,7 +128,8 @@ std::string describe_violation(const core::Program& program, const Obligation& o
   for (const Note& note : obligation.notes)
     text += fmt::format("note: {}\n{}", note.message, excerpt(program, note.span));
   const bool is_trap = obligation.kind != FaultKind::unbounded_memory && obligation.kind != FaultKind::race &&
-                       obligation.kind != FaultKind::shared_alias;
+                       obligation.kind != FaultKind::shared_alias &&
+                       obligation.kind != FaultKind::out_of_memory;
   if (is_trap || !obligation.events.empty()) text += describe_run(program, obligation);
   if (!obligation.cycle.empty())
     text += fmt::format("  = it grows each time that this comes: {}\n",
@@ -159,7 +159,7 @@ std::string summarize(const core::Program& program, const verify::Result& result
     ++counts[obligation.status];
     if (obligation.status == Status::proved) ++proved[obligation.kind];
   }
-  std::string text = fmt::format("{}: ", conformance::verdict_of(result));
+  std::string text = fmt::format("{}: ", name(toolchain::verdict_of(result)));
   if (result.obligations.empty()) {
     text += "nothing in this program can fail\n";
   } else if (result.status() == Status::proved) {

@@ -3,11 +3,13 @@
 
 #include "checker/verify/verify.hpp"
 #include "cli/commands.hpp"
-#include "cli/footprint.hpp"
 #include "cli/json.hpp"
 #include "cli/sarif.hpp"
+#include "toolchain/footprint.hpp"
 
 namespace ceu::cli {
+
+using toolchain::Footprint;
 
 std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves);
 

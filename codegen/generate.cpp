@@ -5,6 +5,7 @@
 #include <cctype>
 
 #include "codegen/c/application.hpp"
+#include "codegen/c/interrupts.hpp"
 #include "runtime/files.hpp"
 #include "semantics/source/limit.hpp"
 #include "semantics/support/text.hpp"
@@ -54,7 +55,9 @@ constexpr std::array parts = {
     Part{Feature::scopes, "SCOPES", "scope.h"},
     Part{Feature::pools, "POOLS", "pool.h", "pool.c"},
     Part{Feature::timers, "TIMERS", {}, "time.c"},
+    Part{Feature::long_times, "LONG_TIMES"},
     Part{Feature::time_inputs, "TIME_INPUTS"},
+    Part{Feature::deadline, "DEADLINE"},
     Part{Feature::pauses, "PAUSES", {}, "pause.c"},
     Part{Feature::atomics, "ATOMICS", {}, "interrupt.c"},
     Part{Feature::threads, "THREADS", "thread.h", "thread.c"},
@@ -67,14 +70,20 @@ class File {
   explicit File(Unit& unit) : unit_(unit), program_(unit.program) {}
 
   std::string text() {
+    const Options& options = unit_.plan.options;
     write_configuration();
+    out_.verbatim("\n#include <stddef.h>\n#include <stdint.h>\n#include <stdlib.h>\n#include <string.h>");
+    if (!options.hosting) include("types.h");
     include("api.h");
     if (unit_.names.has_native_code() || unit_.features.has(Feature::lua))
       out_.verbatim("#include <limits.h>\n#include <stdio.h>");
     if (unit_.names.mentions("assert")) out_.verbatim("#include <assert.h>");
     write_official_macros();
     for (const Part& part : parts) include(part, part.header);
+    const bool has_vectors = unit_.features.has(Feature::vectors);
+    if (has_vectors) include("vector_api.h");
     write_native_blocks(true);
+    if (options.api() == Api::v0_40) out_.verbatim(std::string(main_file_marker));
 
     section("The program's events and types.");
     write_externals();
@@ -87,11 +96,16 @@ class File {
     out_.verbatim(unit_.prototypes());
     include("base.c");
     for (const Part& part : parts) include(part, part.source);
-    if (unit_.names.mentions("ceu_vector_")) include("vector_api.c");
+    if (has_vectors) include("vector_api.c");
     write_native_blocks(false);
+    // Only now is all declared that the environment's macros may call.
+    include(options.api() == Api::v0_20   ? "callback_function.c"
+            : options.api() == Api::v0_30 ? "callback_list.c"
+                                          : "callback_macros.c");
 
     section("The program.");
     out_.verbatim(unit_.definitions());
+    if (options.static_interrupts()) write_static_interrupts(unit_, out_);
     include("api.c");
     return with_line_numbers(out_.text());
   }
@@ -116,6 +130,11 @@ class File {
         "#error \"This C is for {}. Give ceu-check compile the --target that this compiler builds for.\"",
         target.name);
     out_.verbatim("#endif\n");
+    const Options& options = unit_.plan.options;
+    if (options.hosting) {
+      for (const std::string& macro : options.hosting->macros) define_if_missing(macro, " 1");
+    }
+    out_.line("#define CEU_API_VERSION {}", static_cast<int>(options.api()));
     for (const Part& part : parts)
       out_.line("#define CEU_USES_{} {:d}", part.macro, unit_.features.has(part.feature));
     const auto narrowest = [](std::size_t greatest) {
@@ -129,10 +148,15 @@ class File {
                   : "unsigned");
   }
 
+  void define_if_missing(std::string_view name, std::string_view definition) {
+    out_.verbatim(fmt::format("#ifndef {0}\n#define {0}{1}\n#endif", name, definition));
+  }
+
+  // An environment's own files may use them too.
   void write_official_macros() {
     for (const auto& [name, definition] : official_macros) {
-      if (unit_.names.expects(name))
-        out_.verbatim(fmt::format("#ifndef {0}\n#define {0}{1}\n#endif", name, definition));
+      if (unit_.plan.options.hosting ? !unit_.names.defines(name) : unit_.names.expects(name))
+        define_if_missing(name, definition);
     }
   }
 
@@ -174,15 +198,16 @@ class File {
   // An environment defines only the interrupt vectors that the program names: `[_X]` gives CEU_ISR__X.
   void write_interrupt_macros() {
     std::set<std::string> macros;
-    for (const StmtId id : unit_.plan.structure.statements()) {
+    for (const StmtId id : interrupts_of(unit_.plan)) {
       const auto* interrupt = as<stmt::Interrupt>(program_, id);
-      if (!interrupt) continue;
       macros.insert("CEU_FEATURES_ISR");
       if (const std::string name = vector_name(interrupt->arguments.front()); !name.empty())
         macros.insert("CEU_ISR_" + name);
     }
-    for (const std::string& macro : macros)
-      out_.verbatim(fmt::format("#ifndef {0}\n#define {0} 1\n#endif", macro));
+    for (const std::string& macro : macros) define_if_missing(macro, " 1");
+    // An environment makes an array of this size.
+    if (unit_.plan.options.api() == Api::v0_40)
+      out_.line("#define CEU_ISRS_N {}", std::max<std::size_t>(interrupts_of(unit_.plan).size(), 1));
   }
 
   std::string vector_name(ExprId id) const {

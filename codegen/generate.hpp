@@ -6,10 +6,14 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
 #include "codegen/options.hpp"
 #include "semantics/core/program.hpp"
 
 namespace ceu::codegen {
+
+// In a file with the API of 0.40, the line in whose place the environment's main file goes.
+constexpr std::string_view main_file_marker = "/* The environment's main file goes here. */";
 
 struct Translation {
   std::string text;

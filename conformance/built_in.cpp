@@ -4,9 +4,9 @@
 #include "checker/rules/load.hpp"
 #include "checker/verify/verify.hpp"
 #include "conformance/implementation.hpp"
-#include "conformance/proofs.hpp"
 #include "semantics/machine/machine.hpp"
 #include "semantics/support/error.hpp"
+#include "toolchain/verdict.hpp"
 
 namespace ceu::conformance {
 namespace {
@@ -42,7 +42,7 @@ Observation execute(const Case& given, const core::Program& program, engines::Op
 
 Observation decide(const core::Program& program, std::chrono::milliseconds limit) {
   const verify::Result result = verify::verify(program, {.exclusive = true, .timeout = limit});
-  Observation observation{std::string(verdict_of(result))};
+  Observation observation{std::string(name(toolchain::verdict_of(result)))};
   for (const verify::Obligation& obligation : result.obligations) {
     if (obligation.status != verify::Status::violated) continue;
     observation.faults.push_back(

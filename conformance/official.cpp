@@ -91,6 +91,11 @@ static void pass(s32 us) {{
   }} while (!CEU_APP.end_ok && CEU_APP.wclk_min_set <= 0);
   elapsed = CEU_WCLOCK_INACTIVE;
 }}
+/* Its API takes no more than an s32 at once. */
+static void pass_long(s64 us) {{
+  for (; us >= CEU_WCLOCK_INACTIVE; us -= 2000000000) pass(2000000000);
+  pass((s32)us);
+}}
 int main(void) {{
   tceu_callback callback = {{on_callback, NULL}};
   char* arguments[] = {{"case", NULL}};
@@ -125,7 +130,7 @@ std::string print_output(const core::External& output) {
 
 std::string feed(const core::Program& program, const run::Input& input) {
   if (!input.event)
-    return fmt::format("  input_number = {}; pass({}); settle();\n", input.number, input.microseconds);
+    return fmt::format("  input_number = {}; pass_long({}LL); settle();\n", input.number, input.microseconds);
   std::string values;
   for (const run::Datum& value : input.values)
     values +=

@@ -87,8 +87,9 @@ TEST(Suite, HasACaseForEveryKindOfDiagnosticAndFault) {
   }
   for (const DiagnosticInfo& kind : diagnostic_kinds())
     EXPECT_TRUE(expected.contains(kind.name)) << kind.name;
+  // `out-of-memory` is about a board's RAM, and a case names no target.
   for (const core::FaultKind kind : core::fault_kinds())
-    EXPECT_TRUE(expected.contains(name(kind))) << name(kind);
+    EXPECT_TRUE(expected.contains(name(kind)) || kind == core::FaultKind::out_of_memory) << name(kind);
 }
 
 // The folder that the machine would put a program in.

@@ -123,6 +123,8 @@ Outcome execute(const core::Program& program, std::span<const run::Input> inputs
 
   codegen::Options generator = options.generator;
   generator.transfer_functions = true;
+  generator.long_times |= std::ranges::any_of(
+      inputs, [](const run::Input& input) { return input.microseconds >= core::longest_short_time; });
   const codegen::Translation translation = codegen::translate(program, generator);
   if (options.engine != Engine::c && (translation.uses_lua || translation.uses_threads)) {
     return {.report = {.verdict = run::Verdict::unsupported,

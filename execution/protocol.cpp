@@ -159,10 +159,13 @@ core::Fault native_fault(const Program& program, Record& record) {
 std::string event_functions(const Program& program) {
   std::string feed;
   std::string show;
+  std::string hidden;  // As on the machine, an output with a body is not reported.
   for (const core::ExternalId id : program.externals.ids()) {
     const core::External& external = program[id];
     if (external.is_input) {
       feed += fmt::format("  if (ceu_id == {}) ceu_feed_{}(ceu_driver_read);\n", id.index + 1, external.name);
+    } else if (external.body) {
+      hidden += fmt::format("  if (ceu_id == CEU_OUTPUT_{}) return;\n", external.name);
     } else {
       show += fmt::format(
           "  if (ceu_id == CEU_OUTPUT_{0}) {{ ceu_number = {1}; ceu_driver_write(&ceu_number, 2); "
@@ -173,16 +176,16 @@ std::string event_functions(const Program& program) {
   return fmt::format(
       "static void ceu_driver_feed(u16 ceu_id) {{\n{}  (void)ceu_id;\n}}\n"
       "static void ceu_driver_show(int ceu_id, void* ceu_payload) {{\n"
-      "  u16 ceu_number = 0;\n  ceu_driver_put('O');\n{}  ceu_driver_put('\\n');\n"
+      "  u16 ceu_number = 0;\n{}  ceu_driver_put('O');\n{}  ceu_driver_put('\\n');\n"
       "  (void)ceu_id, (void)ceu_payload, (void)ceu_number;\n}}\n",
-      feed, show);
+      feed, hidden, show);
 }
 
 std::string script(const Program& program, std::span<const run::Input> inputs) {
   std::string bytes;
   for (const run::Input& input : inputs) {
     put(bytes, input.event ? input.event.index + 1 : time_input, 2);
-    if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 4);
+    if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 8);
     for (std::size_t i = 0; i < input.values.size(); ++i)
       put(bytes, program, program[input.event].payload[i], input.values[i]);
   }

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "checker/rules/load.hpp"
-#include "conformance/proofs.hpp"
 #include "fuzz/edits.hpp"
 #include "fuzz/runs.hpp"
 #include "fuzz/soundness.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/syntax/parse.hpp"
+#include "toolchain/proofs.hpp"
 
 namespace ceu::fuzz {
 namespace {
@@ -152,7 +152,7 @@ class Judge {
     if (auto failure = refute(program, result, inputs_)) return failure;
     if (subject_.outside) return std::nullopt;
     engines::Options engine = subject_.engine;
-    engine.generator = conformance::proofs_for_generator(program, result);
+    engine.generator = toolchain::proofs_for_generator(program, result);
     return compare("verified-agreement", program, engine);
   }
 

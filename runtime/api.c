@@ -1,14 +1,14 @@
 /* What the environment calls. */
 
-void ceu_callback_register(tceu_callback* callback) {
-  callback->nxt = CEU_APP.callbacks;
-  CEU_APP.callbacks = callback;
-}
-
-void ceu_start(tceu_callback* callback, int argc, char* argv[]) {
+void ceu_start(CEU_START_PARAMETERS) {
   memset((void*)&CEU_APP, 0, sizeof CEU_APP);
+#if CEU_API_VERSION == 30
   CEU_APP.callbacks = callback;
-#if CEU_USES_ARGUMENTS
+#endif
+#if CEU_USES_DEADLINE
+  CEU_APP.wclk_min_set = CEU_WCLOCK_INACTIVE;
+#endif
+#if CEU_USES_ARGUMENTS && CEU_API_VERSION != 20
   CEU_APP.argc = argc;
   CEU_APP.argv = argv;
 #endif
@@ -74,8 +74,8 @@ void ceu_stop(void) {
   ceu_notify(CEU_CALLBACK_STOP, 0, NULL);
 }
 
-int ceu_loop(tceu_callback* callback, int argc, char* argv[]) {
-  ceu_start(callback, argc, argv);
+int ceu_loop(CEU_START_PARAMETERS) {
+  ceu_start(CEU_START_ARGUMENTS);
   while (!CEU_APP.end_ok) {
     ceu_notify(CEU_CALLBACK_STEP, 0, NULL);
     ceu_input(CEU_INPUT__ASYNC, NULL);

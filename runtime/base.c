@@ -17,28 +17,18 @@ ceu_type ceu_decay(ceu_type);
 #define CEU_TYPE_OF(...) __typeof__(((void)0, (__VA_ARGS__)))
 #endif
 
-/* Asks each callback, newest first, until one handles the request. */
-CEU_INLINE int ceu_request(int request, tceu_callback_val first, tceu_callback_val second) {
-  for (tceu_callback* callback = CEU_APP.callbacks; callback != NULL; callback = callback->nxt) {
-#ifdef CEU_FEATURES_TRACE
-    tceu_trace trace = {NULL, NULL, 0};
-    if (callback->f(request, first, second, trace)) return 1;
-#else
-    if (callback->f(request, first, second)) return 1;
-#endif
-  }
-  return 0;
-}
-
-CEU_INLINE int ceu_notify(int request, s32 number, void* pointer) {
+CEU_REQUEST int ceu_notify(int request, s32 number, void* pointer) {
   tceu_callback_val first = {NULL};
   tceu_callback_val second = {pointer};
   first.num = number;
   return ceu_request(request, first, second);
 }
 
-CEU_INLINE int ceu_output(int output, void* payload) {
-  return ceu_notify(CEU_CALLBACK_OUTPUT, output, payload) ? (int)ceu_callback_ret.num : 0;
+/* For an `emit` whose value is used. A callback may answer and yet leave the request to the older ones. */
+CEU_INLINE int ceu_output_value(int output, void* payload) {
+  ceu_callback_ret.num = 0;
+  ceu_notify(CEU_CALLBACK_OUTPUT, output, payload);
+  return (int)ceu_callback_ret.num;
 }
 
 CEU_INLINE void ceu_terminate(void) {

@@ -4,7 +4,10 @@ CEU_INLINE void* ceu_reallocate(void* memory, usize size) {
   tceu_callback_val first = {memory};
   tceu_callback_val second = {NULL};
   second.size = size;
-  if (ceu_request(CEU_CALLBACK_REALLOC, first, second)) return ceu_callback_ret.ptr;
+  /* A callback may answer and yet leave the request to the older ones. */
+  ceu_callback_ret.ptr = &second;
+  if (ceu_request(CEU_CALLBACK_REALLOC, first, second) || ceu_callback_ret.ptr != &second)
+    return ceu_callback_ret.ptr;
   if (size > 0) return realloc(memory, size);
   free(memory);
   return NULL;

@@ -9,15 +9,19 @@ CEU_INLINE void ceu_atomic_end(void) {
   if (--CEU_APP.atomics == 0) ceu_notify(CEU_CALLBACK_ISR_ENABLE, 1, NULL);
 }
 
-CEU_INLINE void ceu_switch_isr(int request, void (*routine)(void*), void* frame, int* arguments) {
+CEU_REQUEST void ceu_switch_isr(int request, void (*routine)(void*), void* frame, int* arguments) {
   tceu_isr isr = {routine, frame, {CEU_INPUT__NONE, NULL}};
   tceu_callback_val first = {&isr};
   tceu_callback_val second = {arguments};
   ceu_request(request, first, second);
 }
 
-CEU_INLINE void ceu_queue_input(int vector, tceu_nevt input, void* payload) {
+CEU_INLINE void ceu_queue_input(int vector, tceu_nevt input, void* payload, u8 size) {
+#ifdef CEU_FEATURES_ISR_STATIC
+  tceu_isr_evt event = {input, size, payload};
+#else
   tceu_evt_id_params event = {input, payload};
+#endif
   ceu_notify(CEU_CALLBACK_ISR_EMIT, vector, &event);
 }
 

@@ -4,6 +4,12 @@ CEU_INLINE lua_State* ceu_lua_open(void) {
   lua_State* lua = luaL_newstate();
   if (lua == NULL) ceu_fail(CEU_OUT_OF_MEMORY);
   luaL_openlibs(lua);
+  lua_newtable(lua);
+  for (int i = 0; i < CEU_APP.argc; i++) {
+    lua_pushstring(lua, CEU_APP.argv[i]);
+    lua_rawseti(lua, -2, i);
+  }
+  lua_setglobal(lua, "arg");
   return lua;
 }
 

@@ -8,14 +8,20 @@
 #if CEU_USES_PAUSES
 #define CEU_NEVER ((ceu_time)0x7fffffffffffffffLL)
 #else
-#define CEU_NEVER ((ceu_time)0xffffffffUL)
+#define CEU_NEVER ((ceu_time) - 1)
+#endif
+
+#if CEU_USES_LONG_TIMES
+#define CEU_LONGEST ((ceu_span)0x7fffffffffffffffLL)
+#else
+#define CEU_LONGEST CEU_WCLOCK_INACTIVE
 #endif
 
 CEU_INLINE void ceu_note_deadline(ceu_time left) {
   if (left < CEU_APP.next) CEU_APP.next = left;
 }
 
-CEU_INLINE void ceu_arm(ceu_time* timer, s32 duration) {
+CEU_INLINE void ceu_arm(ceu_time* timer, ceu_span duration) {
   *timer = (duration > 0 ? (ceu_time)duration : 0) + CEU_APP.behind;
   ceu_note_deadline(*timer);
 }
@@ -28,27 +34,27 @@ CEU_INLINE bool ceu_tick(ceu_time* timer, ceu_time step, const void* residual) {
   return 0;
 }
 
-CEU_INLINE void ceu_pass(ceu_time step, s32* residual) {
+CEU_INLINE void ceu_pass(ceu_time step, ceu_span* residual) {
   /* A timer that starts in this reaction counts from the deadline. */
   CEU_APP.behind = 0;
   CEU_APP.next = CEU_NEVER;
   ceu_expire(step, residual);
 }
 
-CEU_INLINE s32 ceu_at_most_s32(ceu_time time) {
-  return time < (ceu_time)CEU_WCLOCK_INACTIVE ? (s32)time : CEU_WCLOCK_INACTIVE;
+CEU_INLINE s32 ceu_at_most_s32(ceu_span time) {
+  return time < CEU_WCLOCK_INACTIVE ? (s32)time : CEU_WCLOCK_INACTIVE;
 }
 
 CEU_INLINE bool ceu_is_due(void) { return CEU_APP.next <= CEU_APP.behind; }
 
 /* Lets time pass, up to the earliest deadline. */
-CEU_HELPER void ceu_advance(s32 duration) {
+CEU_HELPER void ceu_advance(ceu_span duration) {
   ceu_time behind = CEU_APP.behind + (duration > 0 ? (ceu_time)duration : 0);
 #if CEU_USES_PAUSES
   ceu_pass(0, NULL); /* Timers may have been resumed. */
 #endif
   ceu_time step = CEU_APP.next < behind ? CEU_APP.next : behind;
-  s32 residual = ceu_at_most_s32(behind - step);
+  ceu_span residual = behind - step < (ceu_time)CEU_LONGEST ? (ceu_span)(behind - step) : CEU_LONGEST;
   ceu_pass(step, &residual);
 #if CEU_USES_PAUSES
   ceu_pass(behind - step, NULL);
@@ -59,12 +65,24 @@ CEU_HELPER void ceu_advance(s32 duration) {
 
 /* Asks the environment how much time has passed, and says whether it knew. */
 CEU_INLINE bool ceu_follow_clock(void) {
-  if (!ceu_notify(CEU_CALLBACK_WCLOCK_DT, 0, NULL) || ceu_callback_ret.num == CEU_WCLOCK_INACTIVE) return 0;
+  /* A callback may answer and yet leave the request to the older ones. */
+  ceu_callback_ret.num = CEU_WCLOCK_INACTIVE;
+  ceu_notify(CEU_CALLBACK_WCLOCK_DT, 0, NULL);
+  if (ceu_callback_ret.num == CEU_WCLOCK_INACTIVE) return 0;
   ceu_advance(ceu_callback_ret.num);
   return 1;
 }
 
 CEU_INLINE void ceu_report_deadline(void) {
-  s32 wait = CEU_APP.next == CEU_NEVER ? CEU_WCLOCK_INACTIVE : (s32)(CEU_APP.next - CEU_APP.behind);
+  ceu_span left = (ceu_span)(CEU_APP.next - CEU_APP.behind);
+#if CEU_USES_LONG_TIMES
+  /* The environment then calls too early, and hears of the rest. */
+  if (left >= CEU_WCLOCK_INACTIVE) left = CEU_WCLOCK_INACTIVE - 1;
+  if (left < -CEU_WCLOCK_INACTIVE) left = -CEU_WCLOCK_INACTIVE;
+#endif
+  s32 wait = CEU_APP.next == CEU_NEVER ? CEU_WCLOCK_INACTIVE : (s32)left;
+#if CEU_USES_DEADLINE
+  CEU_APP.wclk_min_set = wait;
+#endif
   ceu_notify(CEU_CALLBACK_WCLOCK_MIN, wait, NULL);
 }

@@ -5,13 +5,20 @@ CEU_INLINE void ceu_vector_inline(tceu_vector* vector, void* elements, usize cou
   memset(vector, 0, sizeof *vector);
   vector->max = count;
   vector->unit = unit;
+  vector->buf = (byte*)elements;
   vector->offset = (u8)((byte*)elements - (byte*)vector);
   vector->is_ring = ring;
   vector->is_freezed = limited;
 }
 
 CEU_INLINE byte* ceu_vector_data(tceu_vector* vector) {
-  return vector->buf != NULL ? vector->buf : (byte*)vector + vector->offset;
+  return vector->offset != 0 ? (byte*)vector + vector->offset : vector->buf;
+}
+
+/* For native code, which reads `buf`. */
+CEU_INLINE tceu_vector* ceu_vector_for_c(tceu_vector* vector) {
+  if (!vector->is_dyn) vector->buf = ceu_vector_data(vector);
+  return vector;
 }
 
 CEU_INLINE usize ceu_vector_idx(tceu_vector* vector, usize index) {
@@ -39,6 +46,7 @@ CEU_INLINE void ceu_vector_shrink(tceu_vector* vector, usize length) {
 CEU_INLINE void ceu_vector_on_heap(tceu_vector* vector, usize unit, bool ring, bool limited) {
   /* Until it has elements, its first is at an address that reads as an empty string. */
   ceu_vector_inline(vector, &vector->buf, 0, unit, ring, limited);
+  vector->buf = NULL;
   vector->is_dyn = 1;
 }
 
@@ -52,7 +60,7 @@ CEU_INLINE void ceu_vector_copy_out(tceu_vector* vector, usize first, usize coun
 
 /* Moves the elements to new memory, and gives back the old for the caller to free. */
 CEU_HELPER void* ceu_vector_move(tceu_vector* vector, usize capacity) {
-  byte* old = vector->buf;
+  byte* old = vector->is_dyn ? vector->buf : NULL;
   byte* memory = (byte*)ceu_allocate(capacity, vector->unit);
   usize unwrapped = vector->len < vector->max - vector->ini ? vector->len : vector->max - vector->ini;
   ceu_vector_copy_out(vector, 0, unwrapped, memory);
@@ -60,6 +68,8 @@ CEU_HELPER void* ceu_vector_move(tceu_vector* vector, usize capacity) {
   /* Native code often reads a vector of bytes as a string, without having ended it. */
   memset(memory + vector->len * vector->unit, 0, (capacity - vector->len) * vector->unit);
   vector->buf = memory;
+  vector->offset = 0;
+  vector->is_dyn = 1;
   vector->max = capacity;
   vector->ini = 0;
   return old;
@@ -69,7 +79,9 @@ CEU_HELPER void* ceu_vector_move(tceu_vector* vector, usize capacity) {
 #define ceu_free(memory) ((void)(memory))
 #endif
 
-CEU_INLINE void ceu_vector_free(tceu_vector* vector) { ceu_free(vector->buf); }
+CEU_INLINE void ceu_vector_free(tceu_vector* vector) {
+  if (vector->is_dyn) ceu_free(vector->buf);
+}
 
 CEU_INLINE void ceu_vector_reserve(tceu_vector* vector, usize capacity) {
   if (capacity > vector->max) ceu_free(ceu_vector_move(vector, capacity));

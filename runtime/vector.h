@@ -5,8 +5,9 @@ typedef struct tceu_vector {
   usize len;
   usize ini; /* Where a ring starts. */
   usize unit;
-  byte* buf; /* On the heap. If it is null, the elements are `offset` bytes after the header's start. */
-  u8 offset;
+  byte* buf;
+  u8 offset; /* Unless 0, the elements are this far from the header's start, even if both have moved from
+                `buf`. */
   u8 is_ring;
   u8 is_dyn;      /* Its elements come from the heap. */
   u8 is_freezed;  /* It may not grow past `max`. */

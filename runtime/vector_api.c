@@ -1,18 +1,20 @@
-/* The official compiler's functions on vectors, for native code. They check their bounds. */
-
-#define CEU_HERE __FILE__, __LINE__
-#define ceu_vector_ptr(vector) (vector)
-#define ceu_vector_buf_get(vector, index) ((byte*)ceu_vector_at(vector, index))
-#define ceu_vector_buf_set(vector, index, bytes, size) \
-  ceu_vector_set_bytes(vector, index, bytes, size, CEU_HERE)
-#define ceu_vector_copy(to, at, from, first, count) ceu_vector_set_range(to, at, from, first, count, CEU_HERE)
-#define ceu_vector_setlen(vector, length, grow) ceu_vector_set_length(vector, length, grow, CEU_HERE)
-#define ceu_vector_setlen_ex(vector, length, grow, trace) ceu_vector_setlen(vector, length, grow)
-#define ceu_vector_setlen_could_ex(vector, length, grow, trace) ceu_vector_setlen_could(vector, length, grow)
-#define ceu_vector_setmax_ex(vector, capacity, freeze, trace) ceu_vector_setmax(vector, capacity, freeze)
+/* What vector_api.h declares. */
 
 CEU_INLINE void ceu_vector_check(bool holds, const char* file, u32 line) {
   if (!holds) ceu_fail_in_c("out-of-bounds", file, line, "native code reaches past the end of a vector");
+}
+
+CEU_INLINE void ceu_vector_init(tceu_vector* vector, usize capacity, bool ring, bool on_heap, usize unit,
+                                byte* elements) {
+  ceu_vector_inline(vector, &vector->buf, elements != NULL ? capacity : 0, unit, ring, !on_heap);
+  vector->buf = elements;
+  vector->is_dyn = on_heap;
+  if (elements != NULL) vector->offset = 0;
+}
+
+CEU_INLINE byte* ceu_vector_element(tceu_vector* vector, usize index, const char* file, u32 line) {
+  ceu_vector_check(index < vector->len, file, line);
+  return (byte*)ceu_vector_at(vector, index);
 }
 
 CEU_INLINE bool ceu_vector_setlen_could(tceu_vector* vector, usize length, bool grow) {
@@ -30,11 +32,17 @@ CEU_INLINE void ceu_vector_set_length(tceu_vector* vector, usize length, bool gr
   }
 }
 
-CEU_INLINE void ceu_vector_setmax(tceu_vector* vector, usize capacity, bool freeze) {
-  if (!vector->is_dyn || vector->is_freezed) return;
+/* A capacity of 0 frees the elements. */
+CEU_INLINE byte* ceu_vector_setmax(tceu_vector* vector, usize capacity, bool freeze) {
+  if (!vector->is_dyn || vector->is_freezed) return vector->buf;
+  if (capacity == 0) {
+    ceu_vector_free(vector);
+    ceu_vector_init(vector, 0, vector->is_ring, 1, vector->unit, NULL);
+  }
   ceu_vector_reserve(vector, capacity);
   vector->is_reserved = 1;
   vector->is_freezed = freeze;
+  return vector->buf;
 }
 
 CEU_INLINE void ceu_vector_set_bytes(tceu_vector* vector, usize index, const void* bytes, usize size,

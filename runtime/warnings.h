@@ -17,6 +17,7 @@
 #pragma GCC diagnostic ignored "-Wstringop-overflow"
 #endif
 #pragma GCC diagnostic ignored "-Waddress"
+#pragma GCC diagnostic ignored "-Waddress-of-packed-member"
 #pragma GCC diagnostic ignored "-Warray-bounds"
 #pragma GCC diagnostic ignored "-Wdiv-by-zero"
 #pragma GCC diagnostic ignored "-Winfinite-recursion"

@@ -1,4 +1,5 @@
 #include "checker/encode/reactor.hpp"
+#include "semantics/core/time.hpp"
 
 namespace ceu::encode {
 
@@ -38,8 +39,9 @@ void Reactor::step(Reactions& reactions, const Store& before) {
   if (!timers_.empty()) {
     add({Stimulus::Kind::time}, [&](Stimulus& stimulus) {
       // Up to the next deadline at most. What is left of a longer time is further steps.
-      const Term time = terms_.variable({0, INT32_MAX});
-      const Term residual = terms_.variable({0, INT32_MAX});
+      const core::TimeLimits limits = core::time_limits(program_);
+      const Term time = terms_.variable({0, limits.duration});
+      const Term residual = terms_.variable({0, limits.residual});
       stimulus.values = {time, residual};
       const std::map<PointId, Term> timers = running_timers();
       for (const auto& [timer, runs] : timers) {
@@ -260,7 +262,9 @@ void Reactor::emit_time(const stmt::EmitTime& node) {
   const PointId point = here_;
   const Term duration = term(node.duration);
   cut_off(overdue, terms_.less(duration, Terms::no));
-  const LocationId left = scratch({0, INT32_MAX}, terms_.max(duration, Terms::no));
+  const LocationId left =
+      scratch({0, storage_.range_of(program_[node.duration].type).high}, terms_.max(duration, Terms::no));
+  const Term greatest_residual = terms_.constant(core::time_limits(program_).residual);
   const LocationId alive = scratch(smt::boolean, Terms::yes);
   suspensions_.emplace_back(point, alive);
   const auto round = [&] {
@@ -278,7 +282,9 @@ void Reactor::emit_time(const stmt::EmitTime& node) {
     now_ = std::move(waking);
     if (!now_) return;
     set(left, terms_.max(terms_.subtract(held(left), time), Terms::no));
-    to_quiescence([&] { wake(elapse(running_timers(), time, true), {Value{held(left)}}); });
+    to_quiescence([&] {
+      wake(elapse(running_timers(), time, true), {Value{terms_.min(held(left), greatest_residual)}});
+    });
   };
   exits_.push_back({point, {}});
   repeat(point, round);

@@ -120,8 +120,8 @@ void Evaluator::receive_any(const stmt::Await& node, const Places& subjects) {
     const core::TypeId type = program_[node.results[i]].type;
     Value received = zero(type);
     if (std::holds_alternative<trigger::Timer>(node.trigger)) {
-      const Term residual = terms_.variable({effects_.simulates_time ? INT32_MIN : 0, INT32_MAX});
-      received.term = terms_.wrap(residual, storage_.range_of(type));
+      const smt::Interval range = storage_.range_of(type);
+      received.term = terms_.variable({effects_.simulates_time ? range.low : 0, range.high});
     }
     if (const auto* input = std::get_if<trigger::Input>(&node.trigger))
       received = input_value(input->input, type);

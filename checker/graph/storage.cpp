@@ -89,7 +89,8 @@ void Storage::declare(PointId point) {
   } else if (const auto* await = outline_.as<stmt::Await>(point)) {
     control.active = number(smt::boolean);
     if (watches(await->trigger)) control.subject = watched();
-    if (std::holds_alternative<core::trigger::Timer>(await->trigger)) control.count = number({0, INT32_MAX});
+    if (const auto* timer = std::get_if<core::trigger::Timer>(&await->trigger))
+      control.count = number({0, range_of(program_[timer->duration].type).high});
   } else if (const auto* pause = outline_.as<stmt::PauseIf>(point)) {
     control = {number(smt::boolean), watches(pause->trigger) ? watched() : LocationId{},
                number(smt::boolean)};

@@ -3,6 +3,7 @@
 #include <set>
 #include <utility>
 
+#include <algorithm>
 #include "checker/rules/queries.hpp"
 #include "semantics/source/limit.hpp"
 
@@ -192,7 +193,13 @@ class Initialization {
   void block(BlockId id, bool last = false) {
     if (!id) return;
     const std::vector<StmtId>& statements = tree_[id].statements;
-    for (const StmtId inner : statements) statement(inner, last && inner == statements.back());
+    // A definition does not run where it stands.
+    const auto final = std::find_if(statements.rbegin(), statements.rend(), [&](StmtId inner) {
+      return !tree_.is<stmt::DeclareCode>(inner) && !tree_.is<stmt::NativeBlock>(inner) &&
+             !tree_.is<stmt::DeclareData>(inner);
+    });
+    for (const StmtId inner : statements)
+      statement(inner, last && final != statements.rend() && inner == *final);
     for (const StmtId inner : statements) {
       if (const auto* declared = tree_.as<stmt::Declare>(inner))
         flow_.pending.erase(model_.declared.at(declared->declaration));

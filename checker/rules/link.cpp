@@ -120,6 +120,12 @@ bool has_native_code(const core::Program& program) {
     has_native_extent = true;
     return std::nullopt;
   });
+  // A board's C compiler is asked for their sizes.
+  const auto is_named = [&](core::TypeId id) {
+    const auto* native = types.as<core::type::Native>(id);
+    return native != nullptr && !native->name.empty() && native->name != "char";
+  };
+  if (types.target().ram_bytes && std::ranges::any_of(types.ids(), is_named)) return true;
   return has_native_extent || std::ranges::any_of(program.exprs, is_native);
 }
 

@@ -60,11 +60,11 @@ watching c, 1s500ms do loop i in ]0 <- 9], 2 do _ceu_assert(i != {'a'}, "\n"); e
   EXPECT_TRUE(load_text("a.ceu", text).accepted) << messages(load_text("a.ceu", text));
 }
 
-TEST(Macros, InCapitalsReachCAheadOfNativeText) {
+TEST(Macros, InCapitalsReachCInTheOrderOfTheText) {
   const Loaded loaded =
       load_text("a.ceu", "native/pre do int k; end\n#define BAUD 9600\n#define on true\nescape 0;");
   ASSERT_EQ(loaded.program->native_blocks.size(), 2U);
-  EXPECT_EQ(loaded.program->native_blocks[0].text, "\n#ifndef BAUD\n#define BAUD 9600\n#endif\n");
+  EXPECT_EQ(loaded.program->native_blocks[1].text, "\n#ifndef BAUD\n#define BAUD 9600\n#endif\n");
 }
 
 }  // namespace

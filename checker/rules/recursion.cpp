@@ -2,6 +2,7 @@
 
 #include <unordered_set>
 
+#include <utility>
 #include "checker/rules/queries.hpp"
 
 namespace ceu::rules {
@@ -37,7 +38,9 @@ class Recursion {
     const auto defined = model_.defined.find(id);
     const CodeId code = defined == model_.defined.end() ? CodeId{} : name_of(defined->second);
     if (code) open_.insert(code);
+    const CodeId outer = std::exchange(current_, code ? code : current_);
     for_each_block(tree_[id], [&](BlockId body) { block(body); });
+    current_ = outer;
     open_.erase(code);
     complete_.insert(code);
   }
@@ -60,6 +63,13 @@ class Recursion {
       report(span, fmt::format("`{}` is {}declared `/recursive`", name, code.recursive ? "" : "not "))
           .note(code.name.span, "here")
           .suggest("write `/recursive` on both the declaration and its invocations, or on neither");
+    } else if (code.recursive && subject_.dialect.recursive_callers && !model_[current_].awaits &&
+               !model_[current_].recursive) {
+      const Name& caller = model_[current_].name;
+      report(caller.span,
+             fmt::format("`{}` calls a `/recursive` code, but is not declared so itself", caller.text))
+          .note(span, "the call is here")
+          .suggest("declare it `/recursive`");
     } else if (code.recursive || pooled || complete_.contains(invoked)) {
       return;
     } else if (open_.contains(invoked)) {
@@ -77,6 +87,7 @@ class Recursion {
   const Subject& subject_;
   const Tree& tree_;
   const typing::Model& model_;
+  CodeId current_ = typing::Model::root;
   std::unordered_set<CodeId> open_;
   std::unordered_set<CodeId> complete_;
 };

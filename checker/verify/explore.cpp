@@ -46,8 +46,8 @@ class Explorer {
       source_.change_habits();
       run::Move again = source_.draw(i % source_.kinds());
       if (auto* time = std::get_if<run::Input>(&again); long_times && time != nullptr)
-        time->microseconds = static_cast<std::int32_t>(
-            std::min<std::int64_t>(std::int64_t{time->microseconds} * 1000, run::max_microseconds));
+        time->microseconds =
+            std::max(time->microseconds, std::min<core::Microseconds>(time->microseconds, 2'000'000) * 1000);
       const std::size_t others = i < source_.kinds() ? 0 : 4;
       std::size_t fed = 0;
       std::int64_t share = std::min(steps, total / 3);

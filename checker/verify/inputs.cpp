@@ -17,7 +17,7 @@ constexpr std::uint64_t max_drawn_elements = 5000;
 
 InputSource::InputSource(const core::Program& program) : program_(program) {
   std::set<core::ExternalId> events;
-  std::set<std::int32_t> durations;
+  std::set<core::Microseconds> durations;
   for (const core::Stmt& statement : program.stmts) {
     const auto* await = std::get_if<core::stmt::Await>(&statement.node);
     const auto* pause = std::get_if<core::stmt::PauseIf>(&statement.node);
@@ -30,8 +30,7 @@ InputSource::InputSource(const core::Program& program) : program_(program) {
     if (timer == nullptr) continue;
     events.insert(core::ExternalId{});
     if (const auto* constant = std::get_if<core::expr::Integer>(&program[timer->duration].node)) {
-      durations.insert(
-          static_cast<std::int32_t>(std::clamp<std::int64_t>(constant->value, 1, run::max_microseconds)));
+      durations.insert(std::max<core::Microseconds>(constant->value, 1));
     } else {
       durations.insert({1'000, 1'000'000});
     }
@@ -124,8 +123,8 @@ run::Move InputSource::draw(std::size_t kind) {
     for (core::TypeId type : program_[input.event].payload)
       input.values.push_back(datum(type, longest_vector_));
   } else {
-    const std::int32_t duration = durations_[below(durations_.size())];
-    input.microseconds = below(4) == 0 ? std::max(duration / 2, 1) : duration;
+    const core::Microseconds duration = durations_[below(durations_.size())];
+    input.microseconds = below(4) == 0 ? std::max<core::Microseconds>(duration / 2, 1) : duration;
   }
   return move;
 }

@@ -38,7 +38,7 @@ class InputSource {
   const core::Program& program_;
   std::vector<run::Move> kinds_;  // Without their values.
   std::vector<smt::Int> numbers_;
-  std::vector<std::int32_t> durations_;
+  std::vector<core::Microseconds> durations_;
   std::uint64_t longest_vector_ = 16;  // Of an input; enough to overrun any vector of the program.
   bool has_asyncs_ = false;
   bool has_threads_ = false;

@@ -57,7 +57,7 @@ class Shrinker {
       auto* sum = std::get_if<run::Input>(&before);
       const auto* time = std::get_if<run::Input>(&move);
       if (sum == nullptr || time == nullptr || sum->event || time->event ||
-          sum->microseconds > run::max_microseconds - time->microseconds)
+          sum->microseconds > core::longest_time - time->microseconds)
         return false;
       sum->microseconds += time->microseconds;
       return true;

@@ -83,9 +83,9 @@ class PayloadReader {
 Moves starting_moves(const core::Program& program, const Stimulus& stimulus, const Reaction& reaction) {
   Moves moves;
   if (stimulus.kind == Stimulus::Kind::time) {
-    for (Int left = reaction.values[0] + reaction.values[1]; left > 0; left -= run::max_microseconds)
-      moves.emplace_back(
-          run::Input{.microseconds = static_cast<std::int32_t>(std::min<Int>(left, run::max_microseconds))});
+    for (Int left = reaction.values[0] + reaction.values[1]; left > 0; left -= core::longest_time)
+      moves.emplace_back(run::Input{
+          .microseconds = static_cast<core::Microseconds>(std::min<Int>(left, core::longest_time))});
   } else if (stimulus.kind == Stimulus::Kind::input) {
     run::Input input{.event = stimulus.input};
     PayloadReader reader(program, stimulus, reaction.values);

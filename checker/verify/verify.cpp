@@ -85,6 +85,9 @@ Result decide_obligations(const core::Program& program, const Options& options) 
 
   std::optional<std::string> reason =
       attempt(ledger, "proving trail by trail", [&] { prove_trails(ledger, options, session, findings); });
+  if (std::ranges::any_of(program.externals,
+                          [](const core::External& output) { return static_cast<bool>(output.body); }))
+    ledger.assumptions.emplace_back("no callback handles an output that has a body");
   if (!findings.surveyed) assume_the_worst(ledger, options, findings);
   if (options.simulate && !ledger.open().empty())
     attempt(ledger, "running on random inputs", [&] { exploration = explore(ledger, stand, findings); });

@@ -58,7 +58,7 @@ void request_entry_points(Unit& unit) {
   if (const ChannelId timers = channels.of(Kind::timer)) {
     unit.features.add(Feature::timers);
     unit.function("ceu_expire", [&unit, timers](Function& function) {
-      function.parameters = {"ceu_time ceu_step", "s32* ceu_residual"};
+      function.parameters = {"ceu_time ceu_step", "ceu_span* ceu_residual"};
       write_broadcast(unit, function.body, timers, {.arguments = "ceu_residual", .step = "ceu_step"});
     });
   }
@@ -75,10 +75,18 @@ void request_entry_points(Unit& unit) {
 void settle_features(Unit& unit) {
   Features& features = unit.features;
   const Names& names = unit.names;
-  if (names.mentions("ceu_vector_") || names.mentions("tceu_vector")) features.add(Feature::vectors);
-  if (names.mentions("argc") || names.mentions("argv")) features.add(Feature::arguments);
+  // An environment's files cannot be seen from here. On a board, what they might use costs too much to
+  // provide.
+  const bool has_whole_api = unit.plan.options.hosting || !unit.program.types.target().ram_bytes;
+  if (names.mentions("ceu_vector_") || names.mentions("tceu_vector") || has_whole_api)
+    features.add(Feature::vectors);
+  if (names.mentions("ceu_vector_init")) features.add(Feature::heap);
+  if (names.mentions("argc") || names.mentions("argv") || features.has(Feature::lua))
+    features.add(Feature::arguments);
   if (unit.plan.structure.contains<stmt::PauseIf>()) features.add(Feature::pauses);
-  if (names.mentions("CEU_INPUT__WCLOCK")) features.add(Feature::time_inputs);
+  if (unit.plan.has_long_times) features.add(Feature::long_times);
+  if (names.mentions("CEU_INPUT__WCLOCK") || has_whole_api) features.add(Feature::time_inputs);
+  if (names.mentions("wclk_min_set") || has_whole_api) features.add(Feature::deadline);
   if (unit.plan.has_scopes()) features.add(Feature::scopes);
   if (features.has(Feature::threads)) features.add(Feature::heap);
   if (features.has(Feature::refs)) features.add(Feature::guards);
@@ -87,16 +95,20 @@ void settle_features(Unit& unit) {
 Shape define_state(Unit& unit) {
   CTypes& types = unit.types;
   const Features& features = unit.features;
-  std::vector<CMember> members = {{"end_ok", types.scalar(Primitive::boolean)},
-                                  {"async_pending", types.scalar(Primitive::boolean)},
-                                  {"end_val", types.scalar(Primitive::integer)},
-                                  {"callbacks", types.pointer_to("tceu_callback")},
-                                  {"root", unit.frames.type(Program::root)}};
+  std::vector<CMember> members = {
+      {"end_ok", types.scalar(Primitive::boolean)},
+      {"async_pending", types.scalar(Primitive::boolean)},
+      {"end_val", types.scalar(Primitive::integer)},
+  };
+  if (unit.plan.options.api() == Api::v0_30)
+    members.push_back({"callbacks", types.pointer_to("tceu_callback")});
+  members.push_back({"root", unit.frames.type(Program::root)});
   const auto add = [&](Feature feature, const CMember& member) {
     if (features.has(feature)) members.push_back(member);
   };
   add(Feature::arguments, {"argc", types.scalar(Primitive::integer)});
   add(Feature::arguments, {"argv", types.pointer_to("char*")});
+  add(Feature::deadline, {"wclk_min_set", types.scalar(Primitive::s32)});
   add(Feature::timers, {"next", types.time()});
   add(Feature::timers, {"behind", types.time()});
   add(Feature::guards, {"guards", types.pointer_to("ceu_guard")});
@@ -120,6 +132,7 @@ Shape write_application(Unit& unit) {
   for (const core::DataId id : program.datas.ids()) {
     if (unit.names.mentions("tceu_data_" + unit.names.of(id))) unit.types.record(id);
   }
+  unit.types.name_options();
   request_entry_points(unit);
   if (unit.plan.options.transfer_functions) request_transfer_functions(unit);
   unit.write_functions();

@@ -2,6 +2,7 @@
 
 #include "codegen/c/broadcasts.hpp"
 #include "codegen/c/expressions.hpp"
+#include "codegen/c/interrupts.hpp"
 #include "codegen/c/routine.hpp"
 #include "codegen/c/scopes.hpp"
 
@@ -92,7 +93,7 @@ class Pass {
     } else if (as<stmt::LuaState>(program_, id)) {
       out.line("ceu_lua_close({});", member(scope_node(unit_, id), "lua"));
     } else {
-      write_interrupt_switch(unit_, out, id, "CEU_CALLBACK_ISR_DETACH");
+      write_interrupt_switch(unit_, out, id, false);
     }
   }
 

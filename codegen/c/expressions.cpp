@@ -175,12 +175,13 @@ std::string Expressions::write(TypeId /*type*/, const expr::Payload& node) const
 
 std::string Expressions::write(TypeId type, const expr::Referent& node) const {
   // A reference to an array points at its first element, and one to a vector at its header.
-  if (as<type::Array>(program_, type)) return value(node.reference);
+  if (const auto* array = as<type::Array>(program_, type))
+    return address(unaligned(array->element, value(node.reference)));
   const auto* vector = as<type::Vector>(program_, type);
   if (vector && is_static(vector->extent)) {
     return pointee(fmt::format("(({}*){})", unit_.types[type].name, value(node.reference)));
   }
-  return pointee(value(node.reference));
+  return unaligned(type, value(node.reference));
 }
 
 std::string Expressions::write(TypeId /*type*/, const expr::Self& node) const {
@@ -249,7 +250,7 @@ std::string Expressions::convert(TypeId to, ExprId operand, bool explicitly) con
 std::string Expressions::address_of(ExprId operand) const {
   const TypeId type = program_[operand].type;
   if (as<type::Array>(program_, type)) return place(operand);
-  return address(as<type::Vector>(program_, type) ? values_.header(place(operand), type) : place(operand));
+  return address(as<type::Vector>(program_, type) ? header_for_c(operand) : place(operand));
 }
 
 std::string Expressions::has_room(ExprId pool) const {
@@ -365,17 +366,57 @@ std::string Expressions::spliced(const core::Spliced& text) const {
   std::string all;
   for (const auto& part : text) {
     all += match(
-        part, [](const std::string& piece) { return piece; }, [&](ExprId id) { return for_native(id); });
+        part, [](const std::string& piece) { return piece; }, [&](ExprId id) { return after_steps(id); });
   }
   return all;
+}
+
+// An operand of inline C, behind the checks and calls that it needs.
+std::string Expressions::after_steps(ExprId operand) const {
+  const auto block = program_.operand_steps.find(operand);
+  if (block == program_.operand_steps.end()) return for_native(operand);
+  const std::string& steps = unit_.operand_steps.at(block->second);
+  const bool are_statements = steps.ends_with('\n');
+  // The steps declare a temporary whose type only C knows.
+  const bool needs_temporary = any_expression(program_, operand, [&](ExprId part) {
+    return variable_of(program_, part) && has_unknown_type(program_, variable_of(program_, part));
+  });
+  if (steps.empty() || (only_type_ && !needs_temporary)) return for_native(operand);
+  const auto sequenced = [&](const std::string& last) {
+    return are_statements ? fmt::format("(CEU_EXTENSION({{\n{}{};\n}}))", steps, last)
+                          : fmt::format("( {}{} )", steps, last);
+  };
+  // A place must stay one. A native field may be a bit-field, which has no address.
+  const std::function<std::string(ExprId)> keeping_place = [&](ExprId id) {
+    if (const auto* field = as<expr::NativeField>(program_, id))
+      return member(keeping_place(field->record), field->name);
+    const VarId variable = variable_of(program_, id);
+    const bool is_lvalue = (is_place(id) || as<expr::NativeElement>(program_, base_of(program_, id))) &&
+                           !(variable && program_[variable].temporary) &&
+                           !as<type::Array>(program_, program_[id].type);
+    return is_lvalue ? unaligned(program_[id].type, sequenced(address(for_native(id))))
+                     : sequenced(for_native(id));
+  };
+  return keeping_place(operand);
+}
+
+// What a pointer leads to, which may be a member of a packed record.
+std::string Expressions::unaligned(TypeId type, const std::string& pointer) const {
+  const std::optional<std::string> name = unit_.types.unaligned(type);
+  return pointee(name ? fmt::format("(({}*){})", *name, pointer) : pointer);
+}
+
+std::string Expressions::header_for_c(ExprId vector) const {
+  const std::string header = values_.header(place(vector), program_[vector].type);
+  return unit_.plan.references.moves_vectors() ? pointee("ceu_vector_for_c(" + bare(address(header)) + ")")
+                                               : header;
 }
 
 // As C code expects it: a literal that macros can paste and compilers can check, a vector as its header, a
 // place as an lvalue.
 std::string Expressions::for_native(ExprId id) const {
   if (const auto* text = as<expr::Text>(program_, id)) return string_literal(text->bytes);
-  const TypeId type = program_[id].type;
-  return as<type::Vector>(program_, type) ? values_.header(place(id), type) : raw_value(id);
+  return as<type::Vector>(program_, program_[id].type) ? header_for_c(id) : raw_value(id);
 }
 
 }  // namespace ceu::codegen

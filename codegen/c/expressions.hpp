@@ -66,6 +66,9 @@ class Expressions {
   std::string address_of(ExprId operand) const;
   std::string has_room(ExprId pool) const;
   std::string for_native(ExprId id) const;
+  std::string after_steps(ExprId operand) const;
+  std::string unaligned(TypeId type, const std::string& pointer) const;
+  std::string header_for_c(ExprId vector) const;
   core::DataId data_of(ExprId record) const {
     return as<type::Record>(program_, program_[record].type)->data;
   }

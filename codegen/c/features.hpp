@@ -14,7 +14,9 @@ enum class Feature {
   pools,
   scopes,
   timers,
+  long_times,
   time_inputs,
+  deadline,  // `CEU_APP.wclk_min_set`
   asyncs,
   pauses,
   atomics,

@@ -1,6 +1,9 @@
 // Native statements, Lua and interrupts.
 
+#include <algorithm>
+#include <utility>
 #include "codegen/c/arithmetic.hpp"
+#include "codegen/c/interrupts.hpp"
 #include "codegen/c/routine.hpp"
 #include "codegen/c/scopes.hpp"
 #include "semantics/support/text.hpp"
@@ -12,6 +15,31 @@ using core::Types;
 void Routine::write(StmtId id, const stmt::Evaluate& node) {
   const auto write_c = [&] { write_native_statement(id, node); };
   if (!in_thread_ || !without_thread_lock(id, node.expression, write_c)) write_c();
+}
+
+// Checks alone become the start of a comma expression, which any C compiler takes.
+void Routine::keep_operand_steps(StmtId block) {
+  const auto& node = *as<stmt::Block>(program_, block);
+  std::string text;
+  if (node.locals.empty() && std::ranges::all_of(node.body, [&](StmtId step) {
+        return as<stmt::Check>(program_, step) != nullptr;
+      })) {
+    for (const StmtId check : node.body) {
+      if (!plan_.writes_check(check)) continue;
+      text +=
+          fmt::format("{} ? (void)0 : ceu_fail({}), ",
+                      in(check).value(as<stmt::Check>(program_, check)->condition), unit_.fault_site(check));
+    }
+  } else {
+    Writer around = std::exchange(out_, {});
+    const bool outer = std::exchange(in_operand_, true);
+    block_contents(block, node);
+    in_operand_ = outer;
+    const Writer steps = std::exchange(out_, std::move(around));
+    out_.use_all_of(steps);
+    text = steps.text();
+  }
+  unit_.operand_steps[block] = std::move(text);
 }
 
 void Routine::write_native_statement(StmtId id, const stmt::Evaluate& node) {
@@ -122,30 +150,16 @@ void Routine::write(StmtId id, const stmt::LuaState& node) {
   out_.close();
 }
 
-void write_interrupt_switch(Unit& unit, Writer& out, StmtId id, std::string_view request) {
-  const auto& node = *as<stmt::Interrupt>(unit.program, id);
-  unit.features.add(Feature::atomics);
-  out.open();
-  // Environments read two arguments, however many there are.
-  out.line("int ceu_arguments[{}] = {{0}};", std::max<std::size_t>(node.arguments.size(), 2));
-  for (std::size_t i = 0; i < node.arguments.size(); ++i) {
-    out.line("ceu_arguments[{}] = {};", i, bare(Expressions(unit, id).value(node.arguments[i])));
-  }
-  out.line("ceu_switch_isr({}, {}, {}, ceu_arguments);", request, routine_function(unit, node.body),
-           bare(address(Unit::self(unit.plan.structure[id].code))));
-  out.close();
-}
-
 void Routine::write(StmtId id, const stmt::Interrupt& /*node*/) {
   activate(id);
-  write_interrupt_switch(unit_, out_, id, "CEU_CALLBACK_ISR_ATTACH");
+  write_interrupt_switch(unit_, out_, id, true);
 }
 
 // The environment takes the payload after the routine has returned, so the payload must be static.
 void Routine::queue_input(std::string_view input, const std::string& payload) {
-  const StmtId interrupt = plan_.structure[body_].parent;
-  const ExprId vector = as<stmt::Interrupt>(program_, interrupt)->arguments.front();
-  out_.line("ceu_queue_input({}, CEU_INPUT_{}, {});", bare(in(interrupt).value(vector)), input, payload);
+  out_.line("ceu_queue_input({}, CEU_INPUT_{}, {}, {});",
+            interrupt_number(unit_, plan_.structure[body_].parent), input, payload,
+            payload == "NULL" ? "0" : "(u8)sizeof(*" + payload + ")");
 }
 
 void Routine::emit_from_interrupt(StmtId id, const stmt::EmitInput& node) {

@@ -87,7 +87,7 @@ CType Frames::pool_storage(VarId variable, const type::Pool& pool) {
   pooled_.insert(pool.code);
   if (!embeds) return types_.pool_header();
   storage.kind = PoolStorage::Kind::array;
-  const CMember nodes = array_member("at", node(pool.code), extent);
+  const CMember nodes = types_.array("at", node(pool.code), extent);
   return types_.define(fmt::format("tceu_pool_{}", variable.index), {{"head", types_.pool_header()}, nodes});
 }
 

@@ -18,6 +18,7 @@ class Names {
   bool mentions(const std::string& prefix) const;
   // Whether it uses that very name, and has no `#define` of it.
   bool expects(std::string_view name) const { return native_.contains(name) && !defined_.contains(name); }
+  bool defines(std::string_view name) const { return defined_.contains(name); }
   bool has_native_code() const { return !native_.empty(); }
 
   // Global variables and fields keep their names, unless C forbids it.

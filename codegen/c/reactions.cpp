@@ -156,7 +156,11 @@ void Routine::receive(StmtId id, const stmt::Await& node) {
       [&](const trigger::Event& on) {
         receive_payload(id, unit_.types.payload(program_[on.event].type), node.results);
       },
-      [&](const trigger::Timer&) { out_.line("{} = *(s32*)ceu_args;", first); },
+      [&](const trigger::Timer&) {
+        const bool is_short = program_[node.results.front()].type == core::Types::of(core::Primitive::s32);
+        out_.line("{} = {}(*(ceu_span*)ceu_args);", first,
+                  is_short && plan_.has_long_times ? "ceu_at_most_s32" : "");
+      },
       [&](const trigger::End&) {
         const TypeId option = program_[node.results.front()].type;
         const TypeId result = as<type::Option>(program_, option)->payload;
@@ -227,43 +231,12 @@ void Routine::write(StmtId id, const stmt::EmitTime& node) {
   if (plan_.structure.in_interrupt(id)) return emit_from_interrupt(id, node);
   if (!plan_.channels.of(id)) return out_.line("(void){};", in(id).value(node.duration));
   unit_.features.add(Feature::timers);
-  out_.open("for (s32 ceu_duration = {};; ceu_duration = 0)", bare(in(id).value(node.duration)));
+  out_.open("for (ceu_span ceu_duration = {};; ceu_duration = 0)", bare(in(id).value(node.duration)));
   before_others(id);
   out_.line("ceu_advance(ceu_duration);");
   after_others(id);
   out_.line("if (!ceu_is_due()) break;");
   out_.close();
-}
-
-void Routine::write(StmtId id, const stmt::EmitOutput& node) {
-  const core::External& output = program_[node.output];
-  const std::string result = node.result ? in(id).variable(node.result) + " = " : "";
-  const auto by_value = [&](TypeId type) {
-    return unit_.types.passes_by_value(type) && !as<type::Array>(program_, type);
-  };
-  if (output.payload.empty() || !std::ranges::all_of(output.payload, by_value)) {
-    return with_payload(id, unit_.types.payload(node.output), node.arguments,
-                        [&](const std::string& payload) {
-                          out_.line("{}ceu_output(CEU_OUTPUT_{}, {});", result, output.name, payload);
-                        });
-  }
-
-  // One function builds the payload for all emitters, which then need no stack frame for it.
-  const auto define = [&unit = unit_, &output, external = node.output](Function& function) {
-    function.result = "int";
-    function.body.line("{} ceu_payload;", unit.types.payload(external));
-    for (std::size_t i = 1; i <= output.payload.size(); ++i) {
-      function.parameters.push_back(
-          fmt::format("{} ceu_{}", unit.types.passed(output.payload[i - 1]).name, i));
-      function.body.line("ceu_payload._{0} = ceu_{0};", i);
-    }
-    function.body.line("return ceu_output(CEU_OUTPUT_{}, &ceu_payload);", output.name);
-  };
-  std::vector<std::string> arguments;
-  arguments.reserve(node.arguments.size());
-  for (const ExprId argument : node.arguments) arguments.push_back(bare(in(id).value(argument)));
-  out_.line("{}{}({});", result, unit_.function("ceu_emit_" + output.name, define),
-            comma_separated(arguments));
 }
 
 void Routine::write(StmtId id, const stmt::PauseIf& node) {

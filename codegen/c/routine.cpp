@@ -131,6 +131,7 @@ void Routine::define_tight(Function& function) {
     function.result = unit_.types.passed(result).name;
     out_.line("{} ceu_result;", function.result);
   }
+  offer_output();
   statement(body_);
   out_.label("ceu_halt");
   if (returns) {
@@ -169,6 +170,7 @@ void Routine::define_attached(Function& function) {
 }
 
 void Routine::statement(StmtId id) {
+  if (unit_.operand_steps.contains(id)) return keep_operand_steps(id);
   const core::Stmt& node = program_[id];
   const bool is_simple =
       !as<stmt::Block>(program_, id) && !as<stmt::If>(program_, id) && !as<stmt::Loop>(program_, id);
@@ -180,7 +182,7 @@ void Routine::statement(StmtId id) {
 }
 
 void Routine::mark_line(Span span, bool always) {
-  if (!plan_.options.line_directives) return;
+  if (!plan_.options.line_directives || in_operand_) return;
   Place place = program_.source->locate(span);
   if (place.line < 1 || (!always && place.line == line_.line && place.file == line_.file)) return;
   out_.verbatim(place.file == line_.file

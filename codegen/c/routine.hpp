@@ -21,8 +21,6 @@ std::string routine_function(Unit& unit, StmtId body, bool in_thread = false);
 // A call of a reactive function.
 std::string run_call(Unit& unit, StmtId body, const std::string& frame, int entry,
                      const std::string& arguments);
-// Asks the environment to attach or detach an interrupt.
-void write_interrupt_switch(Unit& unit, Writer& out, StmtId interrupt, std::string_view request);
 
 class Routine {
  public:
@@ -79,7 +77,6 @@ class Routine {
   void write(StmtId id, const stmt::Emit& node);
   void write(StmtId id, const stmt::EmitInput& node);
   void write(StmtId id, const stmt::EmitTime& node);
-  void write(StmtId id, const stmt::EmitOutput& node);
   void write(StmtId id, const stmt::PauseIf& node);
   void branch(StmtId body, bool is_last, const std::function<void()>& at_end);
   void resume_starter(int slot);
@@ -96,6 +93,10 @@ class Routine {
   void before_others(StmtId id);
   void after_others(StmtId id);
   void leave_if_frame_ended();
+
+  // outputs.cpp
+  void write(StmtId id, const stmt::EmitOutput& node);
+  void offer_output();
 
   // invocations.cpp: codes and pools.
   void write(StmtId id, const stmt::Call& node);
@@ -120,6 +121,7 @@ class Routine {
   static void write(StmtId, const stmt::Assume&) {
     throw InternalError("an environment reached the generator");
   }
+  void keep_operand_steps(StmtId block);
   void write_native_statement(StmtId id, const stmt::Evaluate& node);
   void push_to_lua(StmtId id, ExprId value);
   void take_from_lua(StmtId id, VarId result, const std::string& error);
@@ -156,6 +158,7 @@ class Routine {
   std::map<StmtId, std::string> block_ends_;
   std::map<StmtId, Expressions::Locals> locals_;
   Place line_;
+  bool in_operand_ = false;  // Of inline C, which may be a macro's argument and then takes no directive.
 };
 
 }  // namespace ceu::codegen

@@ -16,10 +16,11 @@ std::uint64_t round_up(std::uint64_t size, std::uint64_t alignment) {
 void write_members(Writer& out, const std::vector<CMember>& members) {
   for (const CMember& member : members) {
     if (member.parts.empty()) {
-      out.line("{} {}{};", member.type.name, member.name, member.dimension);
+      out.line("{} {}{}{};", member.type.name, member.name, member.dimension,
+               member.packed ? " CEU_PACKED" : "");
       continue;
     }
-    out.open("{}", member.type.name);
+    out.open("{}{}", member.name.empty() ? "CEU_EXTENSION " : "", member.type.name);
     write_members(out, member.parts);
     out.close(" " + member.name + ";");
   }
@@ -29,8 +30,7 @@ void write_members(Writer& out, const std::vector<CMember>& members) {
 
 Shape scalar_shape(const core::Target& target, int bits) {
   const auto size = static_cast<std::uint64_t>(bits + 7) / 8;
-  // The one 16-bit target has an 8-bit bus; the others align each scalar to its size.
-  return {size, target.pointer_bits == 16 ? 1 : size};
+  return {size, std::min(size, static_cast<std::uint64_t>(target.alignment))};
 }
 
 Shape struct_shape(const std::vector<Shape>& members) {
@@ -59,6 +59,12 @@ CMember array_member(std::string name, const CType& element, const core::Extent&
   Shape shape = element.shape;
   if (shape.size) shape.size = *shape.size > max_size / count ? max_size : *shape.size * count;
   return {std::move(name), {element.name, shape}, fmt::format("[{}]", count)};
+}
+
+CMember packed_member(CMember member) {
+  member.packed = member.type.shape.alignment > 1;
+  member.type.shape.alignment = 1;
+  return member;
 }
 
 CMember struct_member(std::string name, std::vector<CMember> parts) {

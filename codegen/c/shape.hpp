@@ -24,9 +24,10 @@ struct CType {
 
 struct CMember {
   std::string name;
-  CType type;             // "struct" or "union", if it has parts.
-  std::string dimension;  // "[4]", if it is an array.
-  std::vector<CMember> parts;
+  CType type;                  // "struct" or "union", if it has parts.
+  std::string dimension;       // "[4]", if it is an array.
+  std::vector<CMember> parts;  // With these, the name may be empty.
+  bool packed = false;
 };
 
 Shape scalar_shape(const core::Target& target, int bits);
@@ -35,6 +36,7 @@ Shape struct_shape(const std::vector<CMember>& members);
 
 // An array has at least one element, as C demands.
 CMember array_member(std::string name, const CType& element, const core::Extent& extent);
+CMember packed_member(CMember member);
 CMember struct_member(std::string name, std::vector<CMember> parts);
 CMember union_member(std::string name, std::vector<CMember> parts);
 

@@ -122,7 +122,7 @@ void Routine::write(StmtId /*id*/, const stmt::Loop& node) {
 }
 
 void Routine::write(StmtId id, const stmt::Check& node) {
-  if (node.kind == core::FaultKind::dangling_reference || plan_.options.proved_checks.contains(id)) return;
+  if (!plan_.writes_check(id)) return;
   const std::string condition = in(id).value(node.condition);
   if (condition == "1") return;
   mark_line(program_[id].span);

@@ -88,7 +88,7 @@ bool Routine::without_thread_lock(StmtId id, ExprId native, const std::function<
     const std::string place = in(id).place(operand);
     const std::string type = unit_.types[program_[operand].type].name;
     out_.line("{0} {1}_before;", type, copy);
-    out_.line("{0}* {1}_from;", type, copy);
+    out_.line("{}* {}_from;", unit_.types.unaligned(program_[operand].type).value_or(type), copy);
     out_.line("{}_from = {};", copy, bare(address(place)));
     out_.line("{0} = {0}_before = *{0}_from;", copy);
     write_backs.push_back(

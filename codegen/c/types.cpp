@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <numeric>
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
 
@@ -59,20 +60,25 @@ CType CTypes::translate(TypeId id) {
         return it.primitive == Primitive::none ? CType{"char", one_byte} : scalar(it.primitive);
       },
       [&](const type::Native& it) {
-        return CType{it.name.empty() ? "int" : it.name, {.alignment = pointer_.alignment}};
+        const auto known = plan_.options.native_sizes.find(it.name);
+        if (known == plan_.options.native_sizes.end())
+          return CType{it.name.empty() ? "int" : it.name, {.alignment = pointer_.alignment}};
+        // An alignment is a power of two that divides the size.
+        const auto most = static_cast<std::uint64_t>(program_.types.target().alignment);
+        return CType{it.name, {known->second, std::gcd(known->second, most)}};
       },
       [&](const type::Pointer& it) { return pointer_to(referent_name(it.target)); },
       [&](const type::Alias&) { return plan_.references.is_tracked(id) ? ref() : passed(id); },
       [&](const type::Option& it) {
         return define(fmt::format("tceu_option_{}", id.index),
-                      {{"is_set", scalar(Primitive::boolean)}, {"value", (*this)[it.payload]}});
+                      {{"is_set", scalar(Primitive::boolean)},
+                       member_of("value", it.payload, plan_.packing.is_packed(id))});
       },
       [&](const type::Vector& it) { return vector(id, it); },
       [&](const type::Array& it) {
-        const CMember array =
-            array_member(fmt::format("tceu_array_{}", id.index), (*this)[it.element], it.extent);
-        definitions_.line("typedef {} {}{};", array.type.name, array.name, array.dimension);
-        return CType{array.name, array.type.shape};
+        const CMember whole = array(fmt::format("tceu_array_{}", id.index), (*this)[it.element], it.extent);
+        definitions_.line("typedef {} {}{};", whole.type.name, whole.name, whole.dimension);
+        return CType{whole.name, whole.type.shape};
       },
       [&](const type::Record& it) { return record(it.data); },
       [&](const type::Event&) { return CType{"char", one_byte}; },
@@ -105,29 +111,95 @@ CType CTypes::vector(TypeId id, const type::Vector& vector) {
       vector.extent.kind == Extent::fixed ? counter(vector.extent.size) : scalar(Primitive::usize);
   std::vector<CMember> members = {{"len", index}};
   if (vector.ring) members.push_back({"ini", index});
-  members.push_back(array_member("at", (*this)[vector.element], vector.extent));
+  members.push_back(array("at", (*this)[vector.element], vector.extent));
   return define(fmt::format("tceu_vector_{}", id.index), std::move(members));
 }
 
 CType CTypes::inline_vector(TypeId element, const core::Extent& extent) {
-  const CMember elements = array_member("at", (*this)[element], extent);
+  const CMember elements = array("at", (*this)[element], extent);
   return define(fmt::format("tceu_buffer_{}", structs_.size()), {{"head", vector_header()}, elements});
+}
+
+CMember CTypes::array(std::string name, const CType& element, const core::Extent& extent) const {
+  CMember member = array_member(std::move(name), element, extent);
+  const auto known = plan_.options.native_sizes.find(extent.text);
+  if (extent.kind == Extent::native && known != plan_.options.native_sizes.end())
+    member.type.shape = array_member("", element, {Extent::fixed, known->second}).type.shape;
+  return member;
+}
+
+CMember CTypes::member_of(std::string name, TypeId type, bool is_packed) {
+  const CMember member = {std::move(name), (*this)[type]};
+  return is_packed && plan_.packing.may_be_unaligned(type) ? packed_member(member) : member;
+}
+
+std::vector<CMember> CTypes::own_members(core::DataId id) {
+  const core::Data& data = program_[id];
+  const bool is_packed = plan_.packing.is_packed(id);
+  std::vector<CMember> members;
+  if (!data.parent && data.in_hierarchy()) {
+    members.push_back(is_packed ? packed_member({"_enum", scalar(Primitive::s16)})
+                                : CMember{"_enum", counter(data.last_tag)});
+  }
+  // The official compiler gives an event no room, so in a packed record it must not come between the others.
+  std::vector<CMember> events;
+  for (std::size_t i = data.parent ? program_[data.parent].fields.size() : 0; i < data.fields.size(); ++i) {
+    const TypeId type = data.fields[i].type;
+    (is_packed && as<type::Event>(program_, type) ? events : members)
+        .push_back(member_of(names_.field(data.fields[i].name), type, is_packed));
+  }
+  std::ranges::move(events, std::back_inserter(members));
+  return members;
+}
+
+// Each level is a struct of its own, to have the padding that the supertype has.
+std::vector<CMember> CTypes::inherited_members(core::DataId id) {
+  std::vector<CMember> members = own_members(id);
+  if (const core::DataId parent = program_[id].parent)
+    members.insert(members.begin(), struct_member("", inherited_members(parent)));
+  return members;
+}
+
+std::optional<std::string> CTypes::unaligned(TypeId type) {
+  const bool is_named =
+      !is_unnamed(type) && type != core::Types::of(Primitive::none) && !as<type::Array>(program_, type);
+  if (!plan_.packing.has_unaligned_references() || !plan_.packing.may_be_unaligned(type) || !is_named)
+    return std::nullopt;
+  const CType& aligned = (*this)[type];
+  if (aligned.shape.alignment == 1) return std::nullopt;
+  std::string name = fmt::format("tceu_unaligned_{}", type.index);
+  if (declared_.insert(name).second) definitions_.line("typedef {} {} CEU_UNALIGNED;", aligned.name, name);
+  return name;
+}
+
+void CTypes::name_options() {
+  for (const TypeId id : program_.types.ids()) {
+    const auto* option = as<type::Option>(program_, id);
+    if (!option) continue;
+    const auto* number = as<type::Scalar>(program_, option->payload);
+    const auto* data = as<type::Record>(program_, option->payload);
+    const std::string name = "tceu_opt_" + (number ? std::string(core::name(number->primitive))
+                                            : data ? names_.of(data->data)
+                                                   : "");
+    if (!names_.expects(name)) continue;
+    const std::string own = (*this)[id].name;
+    definitions_.line("typedef {} {};", own, name);
+  }
 }
 
 const CType& CTypes::record(core::DataId id) {
   const std::string name = "tceu_data_" + names_.of(id);
   if (const auto found = structs_.find(name); found != structs_.end()) return found->second;
-  const core::Data& data = program_[id];
   // A subtype starts with its supertype, so that C allows a pointer to one to be used as the other.
   std::vector<CMember> members;
-  if (data.parent) {
-    members.push_back({"_super", record(data.parent)});
-  } else if (data.in_hierarchy()) {
-    members.push_back({"_enum", counter(data.last_tag)});
+  if (const core::DataId parent = program_[id].parent) {
+    members.push_back({"_super", record(parent)});
+    // Native code also names the inherited members directly.
+    if (plan_.packing.is_visible(id) && names_.has_native_code()) {
+      members = {union_member("", {members[0], struct_member("", inherited_members(parent))})};
+    }
   }
-  for (std::size_t i = data.parent ? program_[data.parent].fields.size() : 0; i < data.fields.size(); ++i) {
-    members.push_back({names_.field(data.fields[i].name), (*this)[data.fields[i].type]});
-  }
+  std::ranges::move(own_members(id), std::back_inserter(members));
   define(name, std::move(members));
   return structs_.at(name);
 }
@@ -171,8 +243,8 @@ CType CTypes::counter(std::uint64_t greatest) const {
 CType CTypes::state() const { return {"ceu_state", counter(plan_.trails.greatest_state()).shape}; }
 
 CType CTypes::time() const {
-  return {"ceu_time",
-          scalar(plan_.structure.contains<stmt::PauseIf>() ? Primitive::s64 : Primitive::u32).shape};
+  const bool is_wide = plan_.has_long_times || plan_.structure.contains<stmt::PauseIf>();
+  return {"ceu_time", scalar(is_wide ? Primitive::s64 : Primitive::u32).shape};
 }
 
 CType CTypes::ref() {

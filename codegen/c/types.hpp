@@ -24,11 +24,18 @@ class CTypes {
   // Whether only the C compiler knows the type.
   bool is_unnamed(TypeId type) const;
 
+  // The name under which the type may lie at any address, if a reference can lead to such a one.
+  std::optional<std::string> unaligned(TypeId type);
+  // Gives the official names, such as `tceu_opt_int`, to the options that native code calls so.
+  void name_options();
+
   // The struct that carries an event's values as `_1`, `_2` and so on.
   std::string payload(core::ExternalId external);
   std::string payload(TypeId event);
   // The storage of a vector with a header and this many elements after it.
   CType inline_vector(TypeId element, const core::Extent& extent);
+
+  CMember array(std::string name, const CType& element, const core::Extent& extent) const;
 
   std::string frame_name(CodeId code);
   CType pointer_to(const std::string& name) const { return {name + "*", pointer_}; }
@@ -56,6 +63,9 @@ class CTypes {
 
  private:
   CType translate(TypeId id);
+  std::vector<CMember> own_members(core::DataId id);
+  std::vector<CMember> inherited_members(core::DataId id);
+  CMember member_of(std::string name, TypeId type, bool is_packed);
   CType vector(TypeId id, const type::Vector& vector);
   std::string referent_name(TypeId target);
   void declare(const std::string& name);

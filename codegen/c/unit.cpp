@@ -10,6 +10,7 @@ Unit::Unit(const Plan& decided)
       names(plan),
       types(plan, names, features),
       frames(plan, names, types) {
+  for (const auto& [operand, block] : program.operand_steps) operand_steps[block] = {};
   watches_frames_ = plan.references.any();
   for (const ChannelId channel : plan.channels.ids())
     watches_frames_ |= plan.effects.of(channel).ends_frames_indirectly;

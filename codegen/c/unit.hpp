@@ -61,6 +61,9 @@ class Unit {
   std::string slot(StmtId id) const { return slot(plan.structure[id].code, plan.trails[id].own); }
   std::string kept(StmtId id, Role role) const;
 
+  // For each block of `Program::operand_steps`, its C as the running function has last written it.
+  std::map<StmtId, std::string> operand_steps;
+
   // A cache of the statements that each channel's walks visit in each code.
   std::map<ChannelId, std::map<CodeId, std::vector<StmtId>>> stops;
 

@@ -70,7 +70,7 @@ void Writer::append(const Writer& other) {
     if (line.depth >= 0) line.depth += depth_;
     add(std::move(line));
   }
-  used_.insert(other.used_.begin(), other.used_.end());
+  use_all_of(other);
 }
 
 std::string Writer::text() const {

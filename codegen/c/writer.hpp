@@ -31,6 +31,7 @@ class Writer {
   void label(const std::string& name);
   void line_if_used(const std::string& name, std::string text);
   const std::string& use(const std::string& name) { return *used_.insert(name).first; }
+  void use_all_of(const Writer& other) { used_.insert(other.used_.begin(), other.used_.end()); }
   bool is_used(const std::string& name) const { return used_.contains(name); }
 
   // Adds the lines of another writer, at the present indentation.

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "codegen/plan/booleans.hpp"
+#include "codegen/plan/packing.hpp"
 #include "codegen/plan/sharing.hpp"
 #include "codegen/plan/trails.hpp"
+#include "semantics/core/time.hpp"
 
 namespace ceu::codegen {
 
@@ -18,9 +20,17 @@ struct Plan {
   const EffectAnalysis effects{program, structure, flow, channels};
   const References references{program, options, structure, channels, effects};
   const ForeignBooleans foreign_booleans{program, structure, references};
+  const Packing packing{program, structure, references};
   const Homes homes{program, structure, flow, references};
   const Sharing sharing{program, structure, references, homes};
   const Trails trails{program, structure, channels, effects, references, homes};
+
+  const bool has_long_times = options.long_times || !core::time_limits(program).are_short();
+
+  bool writes_check(StmtId check) const {
+    return as<stmt::Check>(program, check)->kind != core::FaultKind::dangling_reference &&
+           !options.proved_checks.contains(check);
+  }
 
   // A chain of `ceu_scope`s leads from a statement through the catches and Lua states around it.
   bool has_scopes() const {

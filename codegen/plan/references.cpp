@@ -38,6 +38,8 @@ References::References(const Program& program, const Options& options, const Str
 
   for (const TypeId type : types) {
     compute_needs(type);
+    const auto* vector = as<type::Vector>(program, type);
+    moves_vectors_ |= vector && !is_static(vector->extent) && compute_needs(vector->element).copy;
     if (!is_tracked(type)) continue;
     any_ = true;
     tracks_variables_ |= !as<type::Instance>(program, as<type::Alias>(program, type)->target);

@@ -33,6 +33,9 @@ class References {
   // Whether references are tracked into vectors.
   bool tracks_elements() const { return tracks_elements_; }
 
+  // Whether a vector's header can move, inside an element of another vector.
+  bool moves_vectors() const { return moves_vectors_; }
+
   // Something may hold its address.
   bool is_pinned(VarId variable) const { return pinned_[variable.index]; }
   // Tracked references may name it, so they must be told when it ends.
@@ -75,6 +78,7 @@ class References {
   std::vector<bool> global_;
   std::set<TypeId> aliased_families_;
   std::set<TypeId> addressed_vectors_;
+  bool moves_vectors_ = false;
   bool element_aliases_ = false;
   bool tracks_elements_ = false;
   bool tracks_variables_ = false;

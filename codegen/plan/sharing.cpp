@@ -61,6 +61,8 @@ bool Sharing::mentions_shared_place(ExprId id) const {
 bool Sharing::collect_copies(ExprId id, std::vector<ExprId>& copies) const {
   const TypeId type = program_[id].type;
   if (as<expr::SizeOf>(program_, id)) return true;
+  // Its checks and calls may read any memory.
+  if (program_.operand_steps.contains(id)) return false;
   if (core::Types::is_scalar(type) && !mentions_native(program_, id)) {
     if (mentions_shared_place(id)) copies.push_back(id);
     return true;

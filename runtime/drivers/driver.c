@@ -72,8 +72,17 @@ static int ceu_driver_serve(int request, tceu_callback_val first, tceu_callback_
 
 /* One call of `ceu_input` reaches only the earliest deadline. */
 static void ceu_driver_pass_time(void) {
-  ceu_driver_read(&ceu_driver_elapsed, sizeof ceu_driver_elapsed);
+  s64 elapsed;
+  ceu_driver_read(&elapsed, sizeof elapsed);
 #if CEU_USES_TIMERS
+  ceu_driver_elapsed = (s32)elapsed;
+#if CEU_USES_LONG_TIMES
+  /* A callback cannot answer with so long a time, and its pieces would give other residuals. */
+  if (elapsed >= CEU_WCLOCK_INACTIVE) {
+    ceu_advance(elapsed);
+    ceu_driver_elapsed = 0;
+  }
+#endif
   do {
     ceu_input(CEU_INPUT__NONE, NULL);
     ceu_driver_elapsed = 0;

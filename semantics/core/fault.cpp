@@ -9,8 +9,8 @@ constexpr std::array fault_names{
     "out-of-bounds",    "unset-option", "null-pointer",       "dangling-reference", "jammed-vector",
     "division-by-zero", "bad-shift",    "bad-cast",           "assertion",          "loop-limit",
     "no-escape",        "pool-full",    "uncaught-exception", "endless-reaction",   "unbounded-memory",
-    "overflow",         "race",         "shared-alias"};
-static_assert(fault_names.size() == static_cast<std::size_t>(FaultKind::shared_alias) + 1);
+    "overflow",         "race",         "shared-alias",       "out-of-memory"};
+static_assert(fault_names.size() == static_cast<std::size_t>(FaultKind::out_of_memory) + 1);
 
 constexpr auto all_kinds = [] {
   std::array<FaultKind, fault_names.size()> all{};

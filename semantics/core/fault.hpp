@@ -29,6 +29,7 @@ enum class FaultKind {
   overflow,
   race,
   shared_alias,
+  out_of_memory,
 };
 
 std::span<const FaultKind> fault_kinds();

@@ -121,6 +121,26 @@ void for_each_operand(const Stmt& stmt, const std::function<void(ExprId)>& visit
 
 void for_each_body(const Stmt& stmt, const std::function<void(StmtId)>& visit) { for_each_part(stmt, visit); }
 
+std::optional<std::uint64_t> packed_size(const Program& program, TypeId type) {
+  constexpr std::uint64_t tag_bytes = 2;
+  const Types& types = program.types;
+  if (Types::is_scalar(type)) return (types.bits(type) + 7) / 8;
+  if (types.as<type::Pointer>(type) != nullptr) return types.target().pointer_bits / 8;
+  if (const auto* option = types.as<type::Option>(type)) {
+    const std::optional<std::uint64_t> payload = packed_size(program, option->payload);
+    return payload ? std::optional(1 + *payload) : std::nullopt;
+  }
+  const auto* record = types.as<type::Record>(type);
+  if (record == nullptr) return std::nullopt;
+  std::uint64_t size = program[record->data].in_hierarchy() ? tag_bytes : 0;
+  for (const Data::Field& field : program[record->data].fields) {
+    const std::optional<std::uint64_t> part = packed_size(program, field.type);
+    if (!part) return std::nullopt;
+    size += *part;
+  }
+  return std::max<std::uint64_t>(size, 1);  // C has no empty struct.
+}
+
 bool emits(const Program& program, ExternalId output) {
   return std::any_of(program.stmts.begin(), program.stmts.end(), [&](const Stmt& statement) {
     const auto* emit = std::get_if<stmt::EmitOutput>(&statement.node);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <map>
 #include "semantics/core/statement.hpp"
 
 namespace ceu::core {
@@ -57,6 +58,7 @@ struct External {
   bool is_input = true;
   std::vector<TypeId> payload;
   Span span;
+  CodeId body;  // Of an output that has one. Its emits are calls, and its result is their value.
 };
 
 // C that goes before (`native/pre`, and `#define`) or after (`native/pos`) the program's declarations.
@@ -79,10 +81,17 @@ struct Program {
   Table<Expr> exprs;
   Table<Stmt> stmts;
   std::vector<NativeBlock> native_blocks;
+  // For an operand of inline C, the `Block` of its checks and calls. The block stands before the statement
+  // that has the C, but runs only as the C evaluates the operand. A linked program spells this out instead.
+  std::map<ExprId, StmtId> operand_steps;
+  bool packs_records = false;         // Wherever C or `sizeof` can see a `data`, it has no padding.
+  std::vector<TypeId> sized_records;  // Those whose `sizeof` has become a constant.
 
   // Of a program that is linked with its environments.
   std::vector<std::string> assumptions;  // What their contracts and the C compiler were trusted for.
-  std::string missing;                   // The compiler or header for want of which some C stayed unknown.
+  std::map<std::string, std::uint64_t>
+      native_sizes;     // On a board: of C types by name, and of dimensions by text.
+  std::string missing;  // The compiler or header for want of which some C stayed unknown.
 
   const Type& operator[](TypeId id) const { return types[id]; }
   const Data& operator[](DataId id) const { return datas[id]; }
@@ -98,7 +107,10 @@ struct Program {
 int sliced_tag(const Program& program, DataId data, int tag);
 DataId sliced_data(const Program& program, DataId data, int tag);  // The type that has that tag.
 
-// Whether the output can reach the environment. One with a body of its own never does.
+// The size of a packed `data` that holds only numbers, pointers, and options and records of these.
+std::optional<std::uint64_t> packed_size(const Program& program, TypeId type);
+
+// Whether a run can report the output. One with a body of its own is not reported.
 bool emits(const Program& program, ExternalId output);
 
 // Whether it names storage of the program, or what a reference leads to.

@@ -33,7 +33,8 @@ struct Input {
 struct Event {
   ExprId event;
 };
-// The duration is an `s32` of microseconds from the logical present. The result is the residual time.
+// The duration is an `s32` or `s64` of microseconds from the logical present. The result is the residual
+// time, which saturates. It has one of those types, and the same one throughout a program.
 struct Timer {
   ExprId duration;
 };
@@ -149,8 +150,9 @@ struct EmitInput {
   ExternalId input;
   std::vector<ExprId> arguments;
 };
-// Lets an `s32` of microseconds pass, with a nested reaction for each deadline on the way. If the emitter
-// is aborted, the rest of the time passes but the timers that it makes overdue wait for the next time.
+// Lets an `s32` or `s64` of microseconds pass, with a nested reaction for each deadline on the way. If the
+// emitter is aborted, the rest of the time passes but the timers that it makes overdue wait for the next
+// time.
 struct EmitTime {
   ExprId duration;
 };
@@ -254,9 +256,10 @@ struct Atomic {
 // The environment picks a value of the result's type, which is a scalar.
 struct Choose {
   VarId result;
-  ExprId low, high;       // Of an integer's type, and both included. Absent, any value will do.
-  std::string native;     // By which an events file gives the value: "_analogRead".
-  bool is_guess = false;  // The real function may never give some of these values.
+  ExprId low, high;         // Of an integer's type, and both included. Absent, any value will do.
+  std::string native;       // By which an events file gives the value: "_analogRead".
+  bool is_guess = false;    // The real function may never give some of these values.
+  bool is_control = false;  // It says whether inline C reaches an `@(...)`. Where C is skipped, it is 0.
 };
 
 // A run on which the condition is false is not one that the environment allows.

@@ -323,6 +323,28 @@ Builder::OpenBlock Builder::capture(const Body& body) {
   return captured;
 }
 
+void Builder::append(OpenBlock captured) {
+  OpenBlock& open = open_.back();
+  open.locals.insert(open.locals.end(), captured.locals.begin(), captured.locals.end());
+  open.body.insert(open.body.end(), captured.body.begin(), captured.body.end());
+}
+
+ExprId Builder::defer(OpenBlock captured, ExprId value) {
+  // The temporaries that hold the value outlast the steps. The others start afresh with each evaluation.
+  const std::function<void(ExprId)> keep_temporaries = [&](ExprId part) {
+    const auto* variable = as<expr::Local>(part);
+    if (variable != nullptr && std::erase(captured.locals, variable->variable) > 0) adopt(variable->variable);
+    for_each_operand(program_[part], keep_temporaries);
+  };
+  keep_temporaries(value);
+  const bool acts = std::ranges::any_of(
+      captured.body, [&](StmtId step) { return !std::holds_alternative<stmt::Check>(program_[step].node); });
+  const ExprId operand = add(type(value), program_[value].node);
+  runs_c_[operand.index] = runs_c(operand) || acts;
+  open_.back().body.push_back(program_.operand_steps[operand] = seal(std::move(captured), {}));
+  return operand;
+}
+
 StmtId Builder::seal(OpenBlock block, LabelId label) {
   if (!escaped_.contains(label)) label = {};
   const StmtId id = statement(span_, stmt::Block{label, std::move(block.locals), std::move(block.body)});

@@ -117,6 +117,11 @@ class Builder {
   OpenBlock capture(const Body& body);
   void resume(OpenBlock captured) { open_.back() = std::move(captured); }
 
+  // Goes on with them in the present block.
+  void append(OpenBlock captured);
+  // Emits them as the steps of an operand of inline C, and gives that operand: see `Program::operand_steps`.
+  core::ExprId defer(OpenBlock captured, core::ExprId value);
+
   // Counts toward the limit on the size of the core, and throws a UserError past it.
   void charge(std::size_t operations);
 

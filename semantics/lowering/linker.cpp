@@ -40,10 +40,30 @@ void Linker::start() {
 void Linker::finish() {
   program_.types.fix_extents([&](const std::string& text) -> std::optional<std::uint64_t> {
     const std::optional<std::int64_t> size = linkage_.facts.about({text}).value;
+    if (size >= 0) program_.native_sizes[text] = static_cast<std::uint64_t>(*size);
     return size >= 0 ? size : std::nullopt;
   });
+  if (program_.types.target().ram_bytes) measure_native_types();
   for (const Importer& importer : importers_)
     std::ranges::move(importer.assumptions(), std::back_inserter(program_.assumptions));
+}
+
+// Only those that take room, since the others may be incomplete.
+void Linker::measure_native_types() {
+  const std::function<void(TypeId)> measure = [&](TypeId id) {
+    const Types& types = program_.types;
+    if (const auto* option = types.as<type::Option>(id)) measure(option->payload);
+    if (const auto* vector = types.as<type::Vector>(id)) measure(vector->element);
+    if (const auto* array = types.as<type::Array>(id)) measure(array->element);
+    const auto* native = types.as<type::Native>(id);
+    if (native == nullptr || native->name.empty()) return;
+    if (const std::optional<std::int64_t> size = linkage_.facts.about({"sizeof(" + native->name + ")"}).value)
+      program_.native_sizes[native->name] = static_cast<std::uint64_t>(*size);
+  };
+  for (const Variable& variable : program_.variables) measure(variable.type);
+  for (const Data& data : program_.datas) {
+    for (const Data::Field& field : data.fields) measure(field.type);
+  }
 }
 
 // As C spells it, with `[0]` for each index. Empty if it does not start at a name.
@@ -186,6 +206,12 @@ std::optional<std::pair<std::string, Linker::Arguments>> Linker::as_call(const S
     if (word != nullptr && !build_.constant(given.back())) return std::nullopt;
   }
   return std::pair(callee, std::move(given));
+}
+
+bool Linker::has_contract(const Spliced& text, Span use) {
+  bool found = false;
+  build_.capture([&] { found = as_call(text, use).has_value(); });
+  return found;
 }
 
 void Linker::enter_interrupt(const std::string& vector, Span use) {

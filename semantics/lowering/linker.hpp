@@ -38,6 +38,8 @@ class Linker {
   bool write(core::ExprId place, core::ExprId value, Span use);
   // Of a `NativeCall` or `NativeText`. Absent if nothing is left to evaluate.
   core::ExprId call(core::ExprId native, Span use, bool wants_value);
+  // Whether the inline C is one call of a function that an environment describes.
+  bool has_contract(const core::Spliced& text, Span use);
   std::optional<std::uint64_t> length_of(core::ExprId array);
   void enter_interrupt(const std::string& vector, Span use);
   // C that has no contract is about to run.
@@ -51,6 +53,7 @@ class Linker {
   };
 
   // linker.cpp
+  void measure_native_types();
   std::string path_of(core::ExprId native) const;
   bool is_indexed(core::ExprId native) const;
   std::string contract_name(core::ExprId native) const;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "semantics/lowering/lowerer.hpp"
+#include "semantics/lowering/macros.hpp"
 #include "semantics/syntax/parse.hpp"
 
 namespace ceu::lowering {
@@ -45,11 +46,13 @@ Lowerer::Lowerer(Program& program, const syntax::Tree& tree, const typing::Model
 }
 
 void Lowerer::lower_program() {
+  program_.packs_records = options_.packs_records;
   find_hazards();
+  find_residual_type();
   declare_datas();
   for (const std::string& name : model_.external_order) {
     const typing::ExternalSymbol& symbol = model_.externals.at(name);
-    External external{name, symbol.is_input, {}, symbol.name.span};
+    External external{name, symbol.is_input, {}, symbol.name.span, symbol.body};
     for (const EntityId value : symbol.values) external.payload.push_back(storage_type(value));
     externals_[name] = program_.externals.add(std::move(external));
   }
@@ -59,7 +62,7 @@ void Lowerer::lower_program() {
   for (const CodeId id : program_.codes.ids()) {
     if (!program_[id].body) program_.codes[id].body = build_.block([] {});
   }
-  export_macros();
+  export_macros(tree_, model_, options_.exports_all_macros, program_);
   if (linker_) linker_->finish();
 }
 
@@ -131,8 +134,12 @@ void Lowerer::declare_codes() {
         code.fields.push_back(variable(field, storage_type(field)));
       }
     }
-    if (symbol.result != of(Primitive::none))
-      code.result = build_.variable("result", symbol.result, symbol.name.span, true);
+    // An `emit` gives 0 if the output's body runs, but a callback may answer in its place.
+    const auto output = model_.externals.find(symbol.name.text);
+    const bool is_output = output != model_.externals.end() && output->second.body == id;
+    const TypeId result = is_output ? of(Primitive::integer) : symbol.result;
+    if (result != of(Primitive::none))
+      code.result = build_.variable("result", result, symbol.name.span, true);
     program_.codes.add(std::move(code));
   }
   // The program's place is its first statement in its own file.
@@ -140,25 +147,6 @@ void Lowerer::declare_codes() {
     if (program_.source->file_of(tree_[first].span) != program_.source->name()) continue;
     program_.codes[Program::root].span = tree_[first].span;
     break;
-  }
-}
-
-// Macros reach C ahead of all native text, whose headers may test them. One with a lower-case name could
-// rewrite the generated C, so it goes only if the program names it as a native value.
-void Lowerer::export_macros() {
-  auto place = program_.native_blocks.begin();
-  for (const syntax::Macro& macro : tree_.macros) {
-    const std::string& name = macro.name.text;
-    const auto native = model_.natives.find("_" + name);
-    const bool is_value = native != model_.natives.end() && native->second.used_as_value;
-    const bool is_capitals =
-        std::none_of(name.begin(), name.end(), [](char c) { return c >= 'a' && c <= 'z'; });
-    const std::string_view line = program_.source->text(macro.line);
-    const bool names_its_native = line.find("_" + name, line.find(name)) != std::string_view::npos;
-    if (!(is_value || is_capitals) || names_its_native) continue;
-    place = program_.native_blocks.insert(
-                place, {true, fmt::format("\n#ifndef {}\n{}\n#endif\n", name, line), macro.line}) +
-            1;
   }
 }
 
@@ -219,7 +207,7 @@ void Lowerer::define(CodeId id) {
         if (options_.environment_errors != nullptr && id == Program::root) return;
         if (symbol.never) {
           no_escape(code.span, fmt::format("`{}` reaches its end, but is declared `NEVER`", code.name));
-        } else if (code.result && !model_.is<type::Option>(symbol.result)) {
+        } else if (symbol.result != of(Primitive::none) && !model_.is<type::Option>(symbol.result)) {
           no_escape(code.span, id == Program::root
                                    ? "the program reaches its end without an `escape`"
                                    : fmt::format("`{}` reaches its end without an `escape`", code.name));

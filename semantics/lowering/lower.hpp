@@ -13,6 +13,8 @@ struct Linkage;
 struct Options {
   bool jamming = true;
   bool check_overflow = false;
+  bool packs_records = false;
+  bool exports_all_macros = true;  // Otherwise only those that the program names as native values reach C.
   const Linkage* linkage =
       nullptr;  // Without one, native names stay as they are, as the generator needs them.
   Diagnostics* environment_errors = nullptr;  // Present if the tree is that of an environment.

@@ -237,6 +237,8 @@ ExprId Lowerer::lower(const surface_expr::Unary& node, Syntax id) {
                  ? native_referent(node.operand, span_of(id))
                  : dereference(expression(node.operand), span_of(id), text_of(node.operand));
     case Op::pointer: {
+      if (model_.is<type::Instance>(model_[node.operand].type))
+        return build_.convert(model_[id].type, instance_alias(node.operand));
       const auto* index = tree_.as<surface_expr::Index>(node.operand);
       const ExprId place = index != nullptr ? element(*index, node.operand, true) : expression(node.operand);
       return build_.address(build_.pointer_to(build_.type(place)), place);
@@ -371,6 +373,12 @@ ExprId Lowerer::lower(const surface_expr::As& node, Syntax id) {
 ExprId Lowerer::lower(const surface_expr::SizeOf& node, Syntax id) {
   if (model_[id].value) return build_.size(*model_[id].value);
   const TypeId sized = model_.sized_types.at(id);
+  if (program_.packs_records && model_.data_of(sized)) {
+    if (const std::optional<std::uint64_t> bytes = packed_size(program_, sized)) {
+      program_.sized_records.push_back(sized);
+      return build_.size(*bytes);
+    }
+  }
   if (sized != build_.intern(type::Native{}))
     return native_value(build_.add(of(Primitive::usize), expr::SizeOf{sized}), id);
   ExprId operand;

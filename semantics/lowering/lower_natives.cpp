@@ -50,8 +50,7 @@ ExprId Lowerer::native_call(Syntax id, bool wants_value) {
                         expr::NativeCall{callee, std::move(values), pure,
                                          !pure && modifier != NativeModifier::nohold, !pure && !is_printf});
   } else {
-    native =
-        build_.add(model_[id].type, expr::NativeText{spliced(tree_.as<surface_expr::NativeText>(id)->text)});
+    native = inline_c(id);
   }
   if (!links_) return native;
   // What C makes a place of must stay C, but it runs all the same.

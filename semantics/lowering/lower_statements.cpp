@@ -28,8 +28,8 @@ void Lowerer::statement(StmtId id) {
 
 // The body of what runs apart from the trail around it.
 core::StmtId Lowerer::detached_body(syntax::BlockId id, bool may_throw, const Builder::Body& prologue) {
-  const Activation outer =
-      std::exchange(activation_, {activation_.leave, false, may_throw && activation_.may_throw});
+  const Activation outer = std::exchange(
+      activation_, {activation_.leave, false, may_throw && activation_.may_throw, activation_.in_interrupt});
   const core::StmtId lowered = build_.block([&] {
     prologue();
     statements(id);
@@ -204,16 +204,6 @@ void Lowerer::lower(const surface_stmt::Watching& node, StmtId id) {
   first_to_end(trails);
 }
 
-ExprId Lowerer::duration(const syntax::Trigger& trigger) {
-  const TypeId s32 = of(Primitive::s32);
-  const ExprId unit = build_.integer(s32, static_cast<std::int64_t>(trigger.microseconds));
-  if (!trigger.expr) return unit;
-  const ExprId factor = build_.convert(s32, expression(trigger.expr), true);
-  return trigger.microseconds == 1
-             ? factor
-             : build_.convert(s32, arithmetic(BinaryOp::multiply, factor, unit, trigger.span));
-}
-
 Trigger Lowerer::event_trigger(const syntax::Trigger& trigger) {
   if (trigger.kind == Kind::external) return trigger::Input{externals_.at(trigger.external)};
   return trigger::Event{expression(trigger.expr)};
@@ -257,7 +247,7 @@ void Lowerer::await(const syntax::Trigger& trigger, const std::vector<Syntax>& t
       break;
     case Kind::time:
       node.trigger = trigger::Timer{duration(trigger)};
-      payload = {of(Primitive::s32)};
+      payload = {residual_type_};
       break;
     case Kind::pause:
     case Kind::resume: node.trigger = trigger::Transition{trigger.kind == Kind::pause}; break;
@@ -267,7 +257,10 @@ void Lowerer::await(const syntax::Trigger& trigger, const std::vector<Syntax>& t
     node.results.push_back(build_.temporary(payload[i], "received"));
   build_.at(trigger.span);
   build_.emit(node);
-  for (std::size_t i = 0; i < targets.size(); ++i) store(targets[i], build_.local(node.results[i]));
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    const ExprId received = build_.local(node.results[i]);
+    trigger.kind == Kind::time ? store_residual(targets[i], received) : store(targets[i], received);
+  }
 }
 
 void Lowerer::lower(const surface_stmt::Await& node, StmtId id) {
@@ -295,7 +288,7 @@ void Lowerer::emit_external(const surface_stmt::Emit& node, const std::vector<Sy
     if (symbol.is_input) {
       build_.emit(stmt::EmitInput{external, std::move(values)});
     } else if (symbol.body) {
-      build_.emit(stmt::Call{{symbol.body, std::move(values)}});
+      build_.emit(stmt::Call{{symbol.body, std::move(values)}, result});
     } else {
       build_.emit(stmt::EmitOutput{external, std::move(values), result});
     }
@@ -443,6 +436,7 @@ void Lowerer::lower(const surface_stmt::Async& node, StmtId id) {
     std::string vector = syntax::print(tree_, node.arguments.front());
     std::erase_if(vector, [](char c) { return static_cast<unsigned char>(c) <= ' '; });
     const core::StmtId routine = detached_body(node.body, false, [&] {
+      activation_.in_interrupt = true;
       if (links_) linker_->enter_interrupt(vector, span_of(node.arguments.front()));
     });
     build_.emit(stmt::Interrupt{std::move(values), routine, vector});

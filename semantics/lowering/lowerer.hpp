@@ -41,6 +41,7 @@ class Lowerer {
     core::LabelId leave;
     bool takes_turns = false;  // Directly inside `await async`.
     bool may_throw = true;
+    bool in_interrupt = false;
   };
 
   Span span_of(Syntax id) const { return tree_[id].span; }
@@ -52,7 +53,6 @@ class Lowerer {
   void declare_datas();
   int number_tags(core::DataId data, int next);
   void declare_codes();
-  void export_macros();
   TypeId storage_type(EntityId id);
   ExprId storage(EntityId id, Span use);
   ExprId self(core::CodeId code, Span use);
@@ -115,7 +115,6 @@ class Lowerer {
   void await(const syntax::Trigger& trigger, const std::vector<Syntax>& targets);
   void await_end(Syntax instance, const std::vector<Syntax>& targets);
   core::Trigger event_trigger(const syntax::Trigger& trigger);
-  ExprId duration(const syntax::Trigger& trigger);
   void emit_external(const syntax::stmt::Emit& node, const std::vector<Syntax>& targets);
   void take_turn();
   void throw_record(ExprId exception, Span span);
@@ -133,6 +132,16 @@ class Lowerer {
   const syntax::expr::NativeCall* primitive(Syntax id, std::string_view name) const;
   ExprId choice(Syntax id, TypeId wanted);
   bool lower_assumption(Syntax id);
+
+  // Inline C.
+  struct Operand;
+  ExprId inline_c(Syntax id);
+  void evaluate_at_will(const core::Spliced& text, std::vector<Operand>& operands, Syntax id);
+
+  // Time.
+  void find_residual_type();
+  ExprId duration(const syntax::Trigger& trigger);
+  void store_residual(Syntax target, ExprId residual);
 
   // Loops.
   void forever(const Builder::Body& iteration);
@@ -219,6 +228,7 @@ class Lowerer {
   std::vector<bool> defaulted_;  // By `data`: some field, however deep, has a default.
   Activation activation_;
   StmtId next_statement_;
+  TypeId residual_type_;
   EntityId fresh_;                // Declared by the statement before, and still all zero.
   bool jams_ = false;             // Some plain alias may name an element of a vector.
   bool methods_outlive_ = false;  // Some method awaits, so its instance may end under it.

@@ -56,7 +56,8 @@ void Stepper::execute(const stmt::Choose& node, StmtId id) {
   apply(Rule::choose, id);
   std::optional<std::pair<std::int64_t, std::int64_t>> range;
   if (node.low) range = {evaluator().number(node.low), evaluator().number(node.high)};
-  set(top().activation, node.result, natives_.choose(node, range));
+  const bool is_skipped = node.is_control && config_.script.skips_native;
+  set(top().activation, node.result, is_skipped ? Value{} : natives_.choose(node, range));
 }
 
 void Stepper::execute(const stmt::Assume& node, StmtId id) {
@@ -219,7 +220,7 @@ void Stepper::enqueue(StmtId id, ExternalId input, const std::vector<ExprId>& op
   run::Input queued{history_.input, input};
   for (const ExprId operand : operands) {
     const Value value = evaluate.value(operand);
-    if (!input) queued.microseconds = static_cast<std::int32_t>(std::max<std::int64_t>(value.word, 0));
+    if (!input) queued.microseconds = std::max<Microseconds>(value.word, 0);
     if (input) queued.values.push_back(evaluate.datum(value, program_[operand].type));
     if (input && !run::is_portable(queued.values.back()))
       throw Unsupported{"an interrupt's input that carries " + run::to_string(queued.values.back())};

@@ -143,8 +143,13 @@ void Stepper::mark(const std::vector<TrailId>& woken, const std::vector<Value>& 
   ++config_.level;
   for (auto id = woken.rbegin(); id != woken.rend(); ++id) {
     const std::vector<VarId>& results = node<stmt::Await>(trail(*id).halted_at).results;
-    for (std::size_t i = 0; i < results.size(); ++i)
-      set(trail(*id).frames.back().activation, results[i], payload[i]);
+    const auto activation = trail(*id).frames.back().activation;
+    for (std::size_t i = 0; i < results.size(); ++i) {
+      const bool saturates = trail(*id).awaited.kind == Signal::Kind::timer &&
+                             program_[results[i]].type == Types::of(Primitive::s32);
+      set(activation, results[i],
+          saturates ? Value{std::min(payload[i].word, longest_short_time)} : payload[i]);
+    }
     stop_waiting(*id);
     schedule(*id);
   }
@@ -167,7 +172,7 @@ void Stepper::pass_time() {
   }
   if (!expires) return config_.agenda.pop_back();
   const std::int64_t residual = config_.agenda.back().microseconds -= nearest;
-  mark(due, {{static_cast<std::int32_t>(residual)}});
+  mark(due, {{residual}});
 }
 
 void Stepper::execute(const stmt::Emit& node, StmtId id) {

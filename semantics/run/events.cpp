@@ -17,21 +17,13 @@ namespace {
 
 using namespace core;
 
-// A line of time is cut into steps; this keeps their number in hand.
-constexpr std::uint64_t longest_time = std::uint64_t{10'000} * 3'600'000'000;
-
 class LineReader {
  public:
   LineReader(const Program& program, const Line& line) : program_(program), line_(line) {}
 
   void read(std::string_view text, int position, std::vector<Input>& inputs) const {
     if (text[0] == '(' || (text[0] >= '0' && text[0] <= '9')) {
-      std::uint64_t left = time(text);
-      do {
-        const auto step = static_cast<std::int32_t>(std::min<std::uint64_t>(left, max_microseconds));
-        inputs.push_back({position, {}, {}, step});
-        left -= step;
-      } while (left > 0);
+      inputs.push_back({position, {}, {}, time(text)});
       return;
     }
     const std::string_view name = text.substr(0, text.find_first_of("( \t"));
@@ -73,15 +65,15 @@ class LineReader {
     return fmt::format("`{}({})`", data.name, fmt::join(names, ", "));
   }
 
-  std::uint64_t time(std::string_view text) const {
+  Microseconds time(std::string_view text) const {
     std::string bare(text);
     if (text[0] == '(') std::erase_if(bare, [](char c) { return c == '(' || c == ')'; });
     std::string_view rest = trim(bare);
     const std::optional<std::uint64_t> microseconds = syntax::take_time(rest);
     if (!microseconds || !rest.empty())
       fail(text, fmt::format("{} is not a time; write whole units, as in `1s500ms`", quoted_text(text)));
-    if (*microseconds > longest_time) fail(text, "a time is at most 10000h");
-    return *microseconds;
+    if (*microseconds > longest_time) fail(text, "a time is at most " + syntax::format_time(longest_time));
+    return static_cast<Microseconds>(*microseconds);
   }
 
   ExternalId find_input(std::string_view name) const {

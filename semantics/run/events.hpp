@@ -6,21 +6,19 @@
 #include <string_view>
 #include <vector>
 
+#include "semantics/core/time.hpp"
 #include "semantics/run/datum.hpp"
 
 namespace ceu::run {
 
 struct Input {
-  int number = 0;          // Its position in the file, from 1. A long time is several inputs of one number.
+  int number = 0;          // Its position in the file, from 1.
   core::ExternalId event;  // Absent for a time.
   std::vector<Datum> values;
-  std::int32_t microseconds = 0;
+  core::Microseconds microseconds = 0;
 
   friend bool operator==(const Input&, const Input&) = default;
 };
-
-// The longest timer, and the longest time that passes in one step.
-constexpr std::int32_t max_microseconds = 2'000'000'000;
 
 // After the boot reaction and after each input, the asynchronous blocks get turns until none is left, or
 // until they have had this many.

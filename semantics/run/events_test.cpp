@@ -30,7 +30,7 @@ TEST(EventsFile, ReadsEverySpelling) {
             "8:BIG(18446744073709551615) ");
 }
 
-TEST(EventsFile, ALongTimeIsSeveralStepsOfOneInput) { EXPECT_EQ(read_back("1h"), "1:33min20s 1:26min40s "); }
+TEST(EventsFile, ALongTimeIsOneInput) { EXPECT_EQ(read_back("1h"), "1:1h "); }
 
 TEST(EventsFile, ABadLineIsRefusedWithItsPlace) {
   for (const std::string line :
@@ -49,7 +49,7 @@ TEST(EventsFile, ABadLineGetsTheNearestRightSpelling) {
   EXPECT_EQ(read_back("RX 65"), "e:1:4: expected `RX(u8)` and then the end of the line");
   EXPECT_EQ(read_back("RX(256)"), "e:1:4: expected `u8`, from 0 to 255, found `256`");
   EXPECT_EQ(read_back("emit RX(65);"), "e:1:1: leave out `emit`; did you mean `RX(65)`?");
-  EXPECT_EQ(read_back("10001h"), "e:1:1: a time is at most 10000h");
+  EXPECT_EQ(read_back("3000000000h"), "e:1:1: a time is at most 2562047788h54s775ms807us");
 }
 
 }  // namespace

@@ -19,11 +19,17 @@ struct Dialect {
   bool implicit_resources;  // `finalize` need not list the variables that it guards.
 
   // References.
-  bool loose_aliases;     // An alias may be bound again, or after a yield, with a warning.
-  bool tracking_aliases;  // `var&?` may name a variable of an inner scope, and is unset when that ends.
-  bool element_aliases;   // An alias may name an element of a vector, and jams it.
-  bool pointer_indexing;  // `p[i]` applies to any pointer, as in C, not only to one of a native type.
-  bool vector_pointers;   // `&&` applies to a whole vector, for the C API.
+  bool loose_aliases;      // An alias may be bound again, or after a yield, with a warning.
+  bool tracking_aliases;   // `var&?` may name a variable of an inner scope, and is unset when that ends.
+  bool element_aliases;    // An alias may name an element of a vector, and jams it.
+  bool pointer_indexing;   // `p[i]` applies to any pointer, as in C, not only to one of a native type.
+  bool vector_pointers;    // `&&` applies to a whole vector, for the C API.
+  bool instance_pointers;  // `&&` applies to an instance, and gives a `none&&`.
+  bool option_arguments;   // An option alias may be passed for a plain one, and must then be set.
+
+  // Codes and data.
+  bool recursive_callers;  // A tight code that calls a `/recursive` one must be `/recursive` itself.
+  bool packed_records;     // Wherever C or `sizeof` can see a `data`, it has no padding.
 
   bool environment;  // The file is an environment, so `_any`, `_assume` and `Buffer` are built in.
 };

@@ -184,7 +184,7 @@ std::optional<std::uint64_t> microseconds_in(std::string_view unit) {
 }
 
 std::optional<std::uint64_t> take_time(std::string_view& text) {
-  constexpr std::uint64_t ceiling = std::uint64_t{1} << 60;
+  constexpr std::uint64_t ceiling = UINT64_MAX;
   std::optional<std::uint64_t> total;
   std::uint64_t previous_unit = UINT64_MAX;
   for (std::string_view rest = text; !rest.empty() && is_digit(rest[0]); rest = without_blanks(text)) {
@@ -195,7 +195,8 @@ std::optional<std::uint64_t> take_time(std::string_view& text) {
     const std::optional<std::uint64_t> unit = microseconds_in(rest.substr(0, length));
     if (!unit || *unit >= previous_unit) return std::nullopt;
     previous_unit = *unit;
-    total = total.value_or(0) + std::min(count, ceiling / *unit) * *unit;
+    const std::uint64_t before = total.value_or(0);
+    total = count > (ceiling - before) / *unit ? ceiling : before + count * *unit;
     text = rest.substr(length);
   }
   return total;

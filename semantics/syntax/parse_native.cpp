@@ -34,6 +34,18 @@ std::size_t skip_fenced(std::string_view text, std::size_t begin) {
   return after != npos && text.substr(after).starts_with("end") ? after : begin;
 }
 
+// Whether the `end` at `offset` is a name in C, as in `Serial.end()`, and not the end of its block. A block
+// may leave a brace open, as `extern "C" {` does, so `depth` alone cannot tell.
+bool is_c_name(std::string_view text, std::size_t offset, std::string_view previous, int depth) {
+  const std::string_view before = text.substr(0, offset);
+  if (previous == "." || before.ends_with("->") || before.ends_with("::")) return true;
+  const std::size_t next = text.find_first_not_of(" \t", offset + 3);
+  const bool is_operand = next != npos && std::string_view("()[.,=+-").find(text[next]) != npos;
+  const bool starts_statement =
+      previous.empty() || previous == "\n" || previous == ";" || previous == "{" || previous == "}";
+  return starts_statement ? is_operand && depth > 0 : is_operand || depth > 0 || previous == "*";
+}
+
 void append(Spliced& text, char c) {
   if (text.empty() || !std::holds_alternative<std::string>(text.back())) text.emplace_back(std::string());
   std::get<std::string>(text.back()) += c;
@@ -46,21 +58,17 @@ std::string Parser::native_block_text(Span opener) {
   if (!at("do")) fail(expected("`do`"));
   const std::string_view text = source_.text();
   const std::size_t begin = token_.span.end;
-  // As in 0.30, the word ends the block even in a literal. But no comment starts there.
-  std::size_t literal_end = 0;
+  std::string_view previous;
+  int depth = 0;
   for (std::size_t offset = skip_fenced(text, begin); offset < text.size();) {
-    const bool in_literal = offset < literal_end;
-    std::string_view token =
-        in_literal && !is_word_character(text[offset]) ? text.substr(offset, 1) : c_token(text, offset);
-    if (!in_literal && (token[0] == '"' || token[0] == '\'')) {
-      literal_end = offset + token.size();
-      token = token.substr(0, 1);
-    }
-    if (token == "end") {
+    const std::string_view token = c_token(text, offset);
+    if (token == "end" && !is_c_name(text, offset, previous, depth)) {
       resume_at(offset + token.size());
       previous_.begin = offset;
       return unquote_directives(text.substr(begin, offset - begin));
     }
+    depth += static_cast<int>(token == "(" || token == "{") - static_cast<int>(token == ")" || token == "}");
+    if (skip_c_comment(text, offset) == offset && token != " " && token != "\t") previous = token;
     offset += token.size();
   }
   fail({DiagnosticKind::syntax, opener, "this native block has no `end`"});

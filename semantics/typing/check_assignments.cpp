@@ -29,7 +29,11 @@ bool is_element(const Tree& tree, const Model& model, ExprId id) {
 }  // namespace
 
 Checker::Slot Checker::slot_for(EntityId id) const {
-  return {model_[id].type, model_[id].aliasing, {}, model_[id].name.span};
+  return {model_[id].type,
+          model_[id].aliasing,
+          {},
+          model_[id].name.span,
+          model_[id].role == Entity::Role::parameter};
 }
 
 std::vector<Checker::Slot> Checker::slots_for(const std::vector<EntityId>& entities) const {
@@ -168,7 +172,9 @@ void Checker::binding(const Slot& slot, ExprId id) {
   const bool reinterprets = cast != nullptr && model_.is<type::Native>(model_[cast->operand].type) &&
                             model_.is<type::Native>(slot.type);
   const ExprInfo& info = model_[reinterprets ? cast->operand : referent];
-  if (slot.aliasing == Aliasing::plain ? !is_unwrapped(referent) : !info.type) return;
+  const bool takes_option =
+      slot.aliasing == Aliasing::optional || (slot.is_parameter && dialect_.option_arguments);
+  if (takes_option ? !info.type : !is_unwrapped(referent)) return;
   const Extent* wanted = extent_in(model_, slot.type);
   const Span span = span_of(referent);
   if (!info.is_location || tree_.is<expr::NativeName>(referent) || tree_.is<expr::NativeText>(referent) ||

@@ -95,7 +95,7 @@ void Checker::spliced(const Spliced& text, bool is_lua) {
       expect(*id,
              Types::is_scalar(as_value(*id)) || model_.is<type::Pointer>(t) || model_.is<type::Native>(t),
              "a number, a boolean, a pointer or a vector of `byte`");
-    } else if (vector == nullptr && !model_.is<type::Array>(t)) {
+    } else if (vector == nullptr && !model_.is<type::Array>(t) && !model_[*id].code) {
       as_value(*id);
     }
   }
@@ -196,6 +196,8 @@ ExprInfo Checker::address(ExprId operand) {
   } else if (is_vector && !dialect_.vector_pointers) {
     report(Kind::wrong_entity, span_of(operand), "there are no pointers to vectors")
         .suggest("point to an element, as in `&&v[0]`; " + dialects_that_accept(&Dialect::vector_pointers));
+  } else if (model_.is<type::Instance>(info.type) && dialect_.instance_pointers) {
+    return {pointer_to(type_of(Primitive::none))};
   } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) ||
              model_.is<type::Instance>(info.type)) {
     report(Kind::wrong_entity, span_of(operand), "there are no pointers to {}", describe(operand))

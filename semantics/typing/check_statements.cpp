@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <utility>
+#include "semantics/core/time.hpp"
 #include "semantics/syntax/lexer.hpp"
 #include "semantics/syntax/parse.hpp"
 #include "semantics/typing/checker.hpp"
@@ -11,8 +13,6 @@ using core::Primitive;
 namespace type = core::type;
 
 namespace {
-
-constexpr std::uint64_t longest_time = 2'000'000'000;
 
 // The variable that a location is a part of.
 EntityId whole_of(const Tree& tree, const Model& model, ExprId id) {
@@ -211,9 +211,11 @@ void Checker::check(const stmt::Loop& node, StmtId id) {
 
 void Checker::time(const Trigger& trigger) {
   if (trigger.expr) return whole_number(trigger.expr);
-  if (trigger.microseconds == 0 || trigger.microseconds > longest_time) {
-    report(Kind::out_of_range, trigger.span, "a time is between 1us and {}", format_time(longest_time))
-        .suggest(trigger.microseconds == 0 ? "" : "await a shorter time in a loop");
+  // An interrupt routine hands its time to the environment, whose API has only an `s32` for it.
+  const std::uint64_t longest = in_interrupt_ ? core::longest_short_time : core::longest_time;
+  if (trigger.microseconds == 0 || trigger.microseconds > longest) {
+    report(Kind::out_of_range, trigger.span, "a time {}is between 1us and {}",
+           in_interrupt_ ? "in an interrupt routine " : "", format_time(longest));
   }
 }
 
@@ -422,7 +424,9 @@ void Checker::check(const stmt::Async& node, StmtId id) {
   const char* name = node.kind == Async::block    ? "an `async`"
                      : node.kind == Async::thread ? "a thread"
                                                   : "an interrupt routine";
+  const bool outer = std::exchange(in_interrupt_, node.kind == Async::interrupt);
   behind(barrier, [&] { within({Exit::Kind::wall, {}, name, barrier.span}, node.body); });
+  in_interrupt_ = outer;
 }
 
 void Checker::check(const stmt::Atomic& node, StmtId) { block(node.body); }

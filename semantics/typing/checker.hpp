@@ -46,6 +46,7 @@ class Checker {
     Aliasing aliasing = Aliasing::none;
     ExprId location;  // If it is the target of an assignment.
     Span declaration;
+    bool is_parameter = false;
   };
 
   template <class... Arguments>
@@ -221,6 +222,7 @@ class Checker {
   int depth_ = 0;
   int body_depth_ = 1;  // Of the outermost block of `code_`.
   bool in_default_ = false;
+  bool in_interrupt_ = false;
 };
 
 }  // namespace ceu::typing

@@ -1,9 +1,12 @@
-#include "conformance/proofs.hpp"
+#include "toolchain/proofs.hpp"
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <map>
 
-namespace ceu::conformance {
+namespace ceu::toolchain {
+
+namespace {
 
 // Past this, a bound is true but the heap is the better place.
 constexpr std::uint64_t max_static_size = 65'536;
@@ -19,12 +22,7 @@ Checks checks_of(const core::Program& program) {
   return checks;
 }
 
-std::string_view verdict_of(const verify::Result& result) {
-  return result.status() == verify::Status::proved     ? "safe"
-         : result.status() == verify::Status::violated ? "unsafe"
-                                                       : "unknown";
-}
-
+// An obligation that is not proved, and whose fault the generated C would not stop at; or null.
 // A proof covers the runs up to their first fault. If the C does not stop there, the proof says nothing of
 // the rest.
 const verify::Obligation* undetected_fault(const core::Program& program, const verify::Result& result) {
@@ -33,12 +31,25 @@ const verify::Obligation* undetected_fault(const core::Program& program, const v
     using core::FaultKind;
     if (obligation.status == verify::Status::proved) return false;
     // An endless reaction has no rest, and the C stops when the heap runs out.
-    if (obligation.kind == FaultKind::endless_reaction || obligation.kind == FaultKind::unbounded_memory)
+    if (obligation.kind == FaultKind::endless_reaction || obligation.kind == FaultKind::unbounded_memory ||
+        obligation.kind == FaultKind::out_of_memory)
       return false;
     const auto [first, last] = checks.equal_range({obligation.kind, obligation.span});
     return obligation.kind == FaultKind::dangling_reference || first == last;
   });
   return found == result.obligations.end() ? nullptr : &*found;
+}
+
+}  // namespace
+
+std::string why_checks_stay(const core::Program& program, const verify::Result& result) {
+  if (result.status() == verify::Status::proved) return {};
+  const verify::Obligation* undetected = undetected_fault(program, result);
+  if (undetected == nullptr)
+    return "not everything was proved, so some checks stay; `ceu-check verify` shows which";
+  return fmt::format(
+      "every check stays, since `{}` was not ruled out and the generated C would run on past it",
+      name(undetected->kind));
 }
 
 // The verifier has seen the program as it was linked, so obligations and containers are matched by their
@@ -72,4 +83,4 @@ codegen::Options proofs_for_generator(const core::Program& program, const verify
   return options;
 }
 
-}  // namespace ceu::conformance
+}  // namespace ceu::toolchain

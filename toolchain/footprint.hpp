@@ -1,9 +1,10 @@
-// How much RAM a verified program takes.
+// How much RAM a verified program takes, and whether it has that much.
 #pragma once
 
+#include "checker/rules/load.hpp"
 #include "checker/verify/verify.hpp"
 
-namespace ceu::cli {
+namespace ceu::toolchain {
 
 // In bytes, on the target.
 struct Footprint {
@@ -11,9 +12,12 @@ struct Footprint {
   std::optional<std::uint64_t> total;  // As `compile --verified` does, if that leaves nothing to the heap.
 };
 
-Footprint footprint_of(const core::Program& program, const verify::Result& result);
+Footprint footprint_of(const Loaded& loaded, const verify::Result& result);
 
 // `--max-ram` is one more obligation, on the program as a whole.
 verify::Obligation fits_in(std::uint64_t limit, const Footprint& footprint);
 
-}  // namespace ceu::cli
+// So is the RAM of a board. Adds that obligation, and what it assumes.
+void require_board_ram(const Loaded& loaded, const Footprint& footprint, verify::Result& result);
+
+}  // namespace ceu::toolchain

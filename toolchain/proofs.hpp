@@ -1,0 +1,14 @@
+// From the verifier's answer to the options of the generator, which does not know the verifier.
+#pragma once
+
+#include "checker/verify/verify.hpp"
+#include "codegen/options.hpp"
+
+namespace ceu::toolchain {
+
+codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result);
+
+// Why the generator keeps some checks. Empty if all were proved.
+std::string why_checks_stay(const core::Program& program, const verify::Result& result);
+
+}  // namespace ceu::toolchain
