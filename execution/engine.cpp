@@ -113,12 +113,16 @@ const core::Target* required_target(Engine engine) {
 
 Outcome execute(const core::Program& program, std::span<const run::Input> inputs, const Options& options) {
   if (options.engine == Engine::interp) return {.report = machine::run(program, inputs)};
+  return execute_on(platform_of(options.engine), program, inputs, options);
+}
+
+Outcome execute_on(const Platform& platform, const core::Program& program, std::span<const run::Input> inputs,
+                   const Options& options) {
   const std::string_view target = required_target(options.engine)->name;
   if (program.types.target().name != target) {
     throw UserError(fmt::format("the engine {} runs programs for the target {}, not {}", name(options.engine),
                                 target, program.types.target().name));
   }
-  const Platform& platform = platform_of(options.engine);
   platform.require_tools(options);
 
   codegen::Options generator = options.generator;

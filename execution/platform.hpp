@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -30,16 +31,20 @@ struct RunOutput {
 
 struct Platform {
   // Throws a UserError unless the tools are installed.
-  void (*require_tools)(const Options& options);
+  std::function<void(const Options&)> require_tools;
   // The C that follows the common driver.
-  std::string (*driver)(const Job& job);
+  std::function<std::string(const Job&)> driver;
   // These write whatever else the command needs into the job's folder.
-  std::vector<std::string> (*build_command)(const Job& job);
-  std::vector<std::string> (*run_command)(const Job& job);
-  RunOutput (*collect_output)(const Job& job, const Completion& run);
+  std::function<std::vector<std::string>(const Job&)> build_command;
+  std::function<std::vector<std::string>(const Job&)> run_command;
+  std::function<RunOutput(const Job&, const Completion& run)> collect_output;
 };
 
 // Of an engine that runs generated C.
 const Platform& platform_of(Engine engine);
+
+// As `execute`, with another way to build and run for the engine's target.
+Outcome execute_on(const Platform& platform, const core::Program& program, std::span<const run::Input> inputs,
+                   const Options& options);
 
 }  // namespace ceu::engines

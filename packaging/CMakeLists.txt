@@ -30,5 +30,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "cpp, gcc, libc6-dev")
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "tcc, liblua5.3-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
-  "bash-completion, gcc-avr, avr-libc, libsimavr-dev, gcc-arm-none-eabi, libnewlib-arm-none-eabi, qemu-system-arm")
+  "bash-completion, gcc-avr, avr-libc, arduino-core-avr, libsimavr-dev, gcc-arm-none-eabi, libnewlib-arm-none-eabi, qemu-system-arm")
 include(CPack)
