@@ -61,6 +61,17 @@ TEST_F(Waveforms, ShowTheFieldsOfAnEventsData) {
   EXPECT_EQ(signals["outputs.O_value.v.at1"], "1000=z ");
 }
 
+TEST_F(Waveforms, ShowNativeValuesAndRoutines) {
+  auto signals = record(
+      "native _sensor; native/const _TICK; input u8 RX; var int level = 0;\n"
+      "spawn async/isr [_TICK] do emit RX(3); end every 1ms do level = _sensor(); end",
+      "_sensor = 5, 6\n2ms\n500us\ninterrupt _TICK\n");
+  EXPECT_EQ(signals["natives.sensor"], "1000=1 2000=1 ");
+  EXPECT_EQ(signals["natives.sensor_value"], "1000=101 2000=110 ");
+  EXPECT_EQ(signals["routines.interrupt__TICK"], "2500=1 ");
+  EXPECT_EQ(signals["inputs.RX_value"], "2501=11 ");
+}
+
 TEST_F(Waveforms, SpreadOutWhatHappensAtOneInstant) {
   auto signals = record(
       "input (s8, bool) I; output s8 O; var s8 n; var bool b; every (n, b) in I do emit O(n); emit O(0); end",

@@ -149,10 +149,12 @@ std::optional<core::Program> link(const Unit& unit, const core::Program& plain, 
     for (const EnvironmentFile& file : files) {
       Diagnostics own;
       const lowering::Linkage constants{{}, facts, own};
-      lowered.push_back({file.name, file.shipped != nullptr,
-                         lowering::lower(file.unit.source, file.unit.tree, file.unit.model,
-                                         {.linkage = &constants, .environment_errors = &own}),
-                         file.offset});
+      lowered.push_back(
+          {file.name, file.shipped != nullptr,
+           lowering::lower(
+               file.unit.source, file.unit.tree, file.unit.model,
+               {.linkage = &constants, .environment_errors = &own, .check_ranges = file.shipped == nullptr}),
+           file.offset});
       add_diagnostics(own, file, diagnostics);
       lowering::check_contracts(lowered.back(), diagnostics);
     }

@@ -155,19 +155,25 @@ std::optional<std::uint64_t> Linker::length_of(ExprId array) {
   return fact != nullptr ? fact->length : std::nullopt;
 }
 
-ExprId Linker::call(ExprId native, Span use, bool wants_value) {
+ExprId Linker::call(ExprId native, StmtId first, Span use, bool wants_value) {
   if (const auto* call = build_.as<expr::NativeCall>(native)) {
     const std::string callee = contract_name(call->callee);
-    const std::optional<ExprId> value = apply(role::call, callee, call->arguments, use, wants_value);
+    const std::optional<ExprId> value =
+        apply_call(callee, Arguments(call->arguments), first, use, wants_value);
     return value ? *value : call_without_contract(native, use, wants_value);
   }
   if (const auto call = as_call(build_.as<expr::NativeText>(native)->text, use)) {
-    if (const std::optional<ExprId> value = apply(role::call, call->first, call->second, use, wants_value))
+    if (const std::optional<ExprId> value = apply_call(call->first, call->second, first, use, wants_value))
       return *value;
   }
   const ExprId value = wants_value ? read(native, use) : native;
   if (!wants_value || build_.runs_c(value)) havoc(use);
   return value;
+}
+
+const native::Fact& Linker::fact_about_call(const std::string& callee, std::size_t arguments) {
+  const std::vector<char> zeros(arguments, '0');
+  return linkage_.facts.about({fmt::format("{}({})", callee, fmt::join(zeros, ", ")), callee});
 }
 
 ExprId Linker::call_without_contract(ExprId native, Span use, bool wants_value) {
@@ -178,9 +184,7 @@ ExprId Linker::call_without_contract(ExprId native, Span use, bool wants_value) 
   const auto is_variable = [&](ExprId argument) { return !build_.constant(argument); };
   if (callee == nullptr || !(wants_value || std::ranges::any_of(call.arguments, is_variable))) return native;
 
-  const std::vector<char> zeros(call.arguments.size(), '0');
-  const native::Fact& fact =
-      linkage_.facts.about({fmt::format("{}({})", callee->name, fmt::join(zeros, ", ")), callee->name});
+  const native::Fact& fact = fact_about_call(callee->name, call.arguments.size());
   call.may_be_macro = call.may_be_macro && !fact.is_function;
   native = build_.add(build_.type(native), std::move(call));
   return wants_value && fact.type ? build_.convert(Types::of(*fact.type), native, true) : native;

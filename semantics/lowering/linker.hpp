@@ -36,8 +36,9 @@ class Linker {
   core::ExprId read(core::ExprId native, Span use);
   // Tells whether a contract has taken the place of the assignment.
   bool write(core::ExprId place, core::ExprId value, Span use);
-  // Of a `NativeCall` or `NativeText`. Absent if nothing is left to evaluate.
-  core::ExprId call(core::ExprId native, Span use, bool wants_value);
+  // Of a `NativeCall` or `NativeText`. Absent if nothing is left to evaluate. Lowering its operands has made
+  // the program's statements from `first` on.
+  core::ExprId call(core::ExprId native, core::StmtId first, Span use, bool wants_value);
   // Whether the inline C is one call of a function that an environment describes.
   bool has_contract(const core::Spliced& text, Span use);
   std::optional<std::uint64_t> length_of(core::ExprId array);
@@ -61,7 +62,12 @@ class Linker {
   core::ExprId look_up(std::span<const std::int64_t> table, std::size_t first, core::ExprId index,
                        core::TypeId type);
   core::ExprId call_without_contract(core::ExprId native, Span use, bool wants_value);
+  const native::Fact& fact_about_call(const std::string& callee, std::size_t arguments);
   std::optional<std::pair<std::string, Arguments>> as_call(const core::Spliced& text, Span use);
+
+  // linker_macros.cpp
+  std::optional<core::ExprId> apply_call(const std::string& callee, const Arguments& given,
+                                         core::StmtId first, Span use, bool wants_value);
 
   // linker_contracts.cpp
   Overloads find(std::string_view role, const std::string& native);

@@ -18,6 +18,8 @@ struct Options {
   const Linkage* linkage =
       nullptr;  // Without one, native names stay as they are, as the generator needs them.
   Diagnostics* environment_errors = nullptr;  // Present if the tree is that of an environment.
+  // Checks that each range of `_any` has a value. An empty one would hide the rest of its run from a proof.
+  bool check_ranges = false;
 };
 
 // The program must have passed the type checker and the static rules.

@@ -38,6 +38,7 @@ ExprId Lowerer::native_value(ExprId native, Syntax id) {
 
 // Of a call or of C text. Absent if a contract has left nothing to evaluate.
 ExprId Lowerer::native_call(Syntax id, bool wants_value) {
+  const core::StmtId first{static_cast<std::uint32_t>(program_.stmts.size())};
   ExprId native;
   if (const auto* call = tree_.as<surface_expr::NativeCall>(id)) {
     const NativeModifier modifier = modifier_of(call->callee);
@@ -54,7 +55,7 @@ ExprId Lowerer::native_call(Syntax id, bool wants_value) {
   }
   if (!links_) return native;
   // What C makes a place of must stay C, but it runs all the same.
-  if (!native_places_.contains(id)) return linker_->call(native, span_of(id), wants_value);
+  if (!native_places_.contains(id)) return linker_->call(native, first, span_of(id), wants_value);
   if (build_.runs_c(native)) linker_->havoc(span_of(id));
   return native;
 }
@@ -112,8 +113,12 @@ ExprId Lowerer::choice(Syntax id, TypeId wanted) {
   if (is_range) {
     std::tie(choose.low, choose.high) = build_.balanced(BinaryOp::less, bounds[0], bounds[1]);
     wanted = build_.type(choose.low);
-    if (build_.constant(build_.binary(BinaryOp::less_equal, choose.low, choose.high)) == 0)
+    const ExprId has_values = build_.binary(BinaryOp::less_equal, choose.low, choose.high);
+    if (build_.constant(has_values) == 0)
       options_.environment_errors->report(DiagnosticKind::out_of_range, span_of(id), "this range is empty");
+    if (options_.check_ranges && !build_.constant(has_values))
+      build_.check(Fault::assertion, has_values, span_of(id),
+                   fmt::format("the range of `{}` is empty", text_of(id)));
   } else if (!bounds.empty() || !wanted || !Types::is_scalar(wanted) || wanted == of(Primitive::none)) {
     options_.environment_errors
         ->report(DiagnosticKind::type_mismatch, span_of(id),

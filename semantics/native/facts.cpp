@@ -31,6 +31,8 @@ typedef void none; typedef unsigned char byte; typedef unsigned int uint; typede
 typedef ptrdiff_t ssize; typedef int8_t s8; typedef int16_t s16; typedef int32_t s32; typedef int64_t s64;
 typedef uint8_t u8; typedef unsigned short u16; typedef uint32_t u32; typedef uint64_t u64;
 typedef float real; typedef float r32; typedef double r64;
+#define CEU_QUOTED(...) #__VA_ARGS__
+#define CEU_EXPANDED_LENGTH(...) sizeof(CEU_QUOTED(__VA_ARGS__))
 #ifdef __cplusplus
 template <class T, size_t n> char (&ceu_length(T (&)[n]))[n];
 char (&ceu_constness(const void*))[2];
@@ -57,6 +59,16 @@ Question about_type(const std::string& text) {
 Question about_value(const std::string& text) {
   return {{fmt::format("__builtin_constant_p({})", text),
            fmt::format("__builtin_constant_p({0}) ? ({0}) : 0", text)}};
+}
+
+// How many times the expansion of a call has each argument: one more digit makes it longer by that many.
+Question about_repeats(const Subject& call) {
+  Question question;
+  for (std::size_t at = call.function.size(); (at = call.text.find('0', at)) != std::string::npos; ++at) {
+    question.expressions.push_back(fmt::format("CEU_EXPANDED_LENGTH({}) - CEU_EXPANDED_LENGTH({})",
+                                               std::string(call.text).insert(at, "0"), call.text));
+  }
+  return question;
 }
 
 std::optional<Primitive> type_from(const Question& question, const core::Target& target) {
@@ -153,6 +165,7 @@ class Inquiry {
       // Only a declared function without overloads has an address, and a reference does not bind to a zero.
       questions.push_back(
           {{fmt::format("sizeof(&{}) + sizeof({}, 0)", subject.function, text)}, subject.function});
+      questions.push_back(about_repeats(subject));
       return;
     }
     questions.insert(questions.end(), {about_value(text),
@@ -168,6 +181,8 @@ class Inquiry {
     if (!subject.function.empty()) {
       fact.is_function = is_true(*next++);
       if (fact.is_function) fact.type = type;
+      if (const std::vector<std::int64_t>& repeats = next++->answers; !repeats.empty())
+        fact.repeats_an_argument = std::ranges::max(repeats) > 1;
       return next;
     }
     fact.type = type;

@@ -25,6 +25,8 @@ struct Fact {
   std::optional<std::uint64_t> length;  // If it is an array.
   std::vector<std::int64_t> elements;   // If that is a `const` table of integers.
   bool is_function = false;  // Of a call: the callee is no macro, and takes its arguments by value.
+  // Of a call: whether a macro puts one of the arguments in more than one place.
+  std::optional<bool> repeats_an_argument;
 };
 
 // The C that stands before the questions.

@@ -107,12 +107,15 @@ class MoveReader {
 
   Datum number(std::string_view text) const {
     if (text == "true" || text == "false") return text == "true";
-    const bool is_hexadecimal = text.starts_with("0x") || text.starts_with("0X");
-    if (const auto value =
-            is_hexadecimal ? whole<std::uint64_t>(text.substr(2), 16) : whole<std::uint64_t>(text))
-      return *value > INT64_MAX ? Datum(*value) : Datum(static_cast<std::int64_t>(*value));
-    if (const auto value = whole<std::int64_t>(text)) return *value;
-    if (const auto value = whole<double>(text)) return *value;
+    const bool is_negative = text.starts_with('-');
+    const std::string_view digits = text.substr(is_negative || text.starts_with('+') ? 1 : 0);
+    const bool is_hexadecimal = digits.starts_with("0x") || digits.starts_with("0X");
+    const std::optional<std::uint64_t> magnitude =
+        whole<std::uint64_t>(digits.substr(is_hexadecimal ? 2 : 0), is_hexadecimal ? 16 : 10);
+    if (magnitude && !is_negative)
+      return *magnitude > INT64_MAX ? Datum(*magnitude) : Datum(static_cast<std::int64_t>(*magnitude));
+    if (magnitude && *magnitude <= std::uint64_t{1} << 63) return static_cast<std::int64_t>(0 - *magnitude);
+    if (const auto value = whole<double>(is_negative ? text : digits)) return *value;
     line_.fail(text, fmt::format("expected a number, `true` or `false`, found {}", quoted_text(text)));
   }
 
@@ -125,10 +128,13 @@ class MoveReader {
         names.insert(routine_name(program_, id));
     }
     if (names.contains(routine.name)) return;
-    line_.fail(name,
-               fmt::format("the program has no {} {}; it has {}",
-                           routine.is_thread ? "thread on line" : "interrupt routine", quoted_text(name),
-                           names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", "))));
+    const std::string known = names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", "));
+    if (name.empty())
+      line_.fail(name, fmt::format("expected {}; the program has {}",
+                                   routine.is_thread ? "a thread's line" : "a vector", known));
+    line_.fail(name, fmt::format("the program has no {} {}; it has {}",
+                                 routine.is_thread ? "thread on line" : "interrupt routine",
+                                 quoted_text(name), known));
   }
 
   Span place() {
@@ -152,6 +158,18 @@ class MoveReader {
   const Line& line_;
   std::string_view rest_;
 };
+
+// Otherwise the line would be refused as an input that the program does not have.
+void refuse_misspelt_move(const Line& line, std::string_view first_word) {
+  if (first_word[0] < 'a' || first_word[0] > 'z') return;
+  for (const std::string_view form :
+       {"interrupt VECTOR", "thread LINE", "turn", "skip native", "manual turns"}) {
+    const std::string_view word = form.substr(0, form.find(' '));
+    if (!did_you_mean(first_word, {word}).empty())
+      line.fail(first_word,
+                fmt::format("{} is no move; did you mean `{}`?", quoted_text(line.content()), form));
+  }
+}
 
 }  // namespace
 
@@ -263,6 +281,7 @@ void MovesReader::read(std::string_view text, std::vector<Move>& moves) {
   } else if (first == "manual" && is(move::Mode::manual_turns)) {
     moves.emplace_back(move::Mode::manual_turns);
   } else {
+    refuse_misspelt_move(line, first);
     std::vector<Input> inputs;
     read_input(program_, line, ++position_, inputs);
     std::ranges::move(inputs, std::back_inserter(moves));
