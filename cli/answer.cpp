@@ -2,8 +2,8 @@
 
 #include <cstdio>
 
-#include "cli/terminal.hpp"
 #include "semantics/support/encoding.hpp"
+#include "semantics/support/terminal.hpp"
 
 namespace ceu::cli {
 namespace {

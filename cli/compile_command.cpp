@@ -3,37 +3,17 @@
 #include <cstdio>
 
 #include "cli/answer.hpp"
-#include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
 #include "cli/verify_report.hpp"
 #include "codegen/generate.hpp"
-#include "semantics/support/encoding.hpp"
+#include "semantics/source/legacy_literals.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
-#include "semantics/support/text.hpp"
+#include "semantics/support/terminal.hpp"
 #include "toolchain/proofs.hpp"
 
 namespace ceu::cli {
 namespace {
-
-// Firmware for a display may mean the very bytes that its file has.
-void warn_of_legacy_literals(const std::string& file) {
-  std::error_code ignored;
-  const std::string bytes =
-      std::filesystem::is_regular_file(file, ignored) && file != "-" ? read_file(file) : "";
-  if (is_wide(bytes)) return;
-  int number = 0;
-  for (std::string_view line : split_lines(bytes)) {
-    ++number;
-    const std::size_t quote = line.find_first_of("\"'");
-    if (quote == std::string_view::npos || line.find("//") < quote) continue;
-    line = line.substr(quote, line.rfind(line[quote]) - quote);
-    if (as_utf8(line) == line) continue;
-    return warn(fmt::format(
-        "{}:{}: this is read as Latin-1 and compiled as UTF-8; for a single byte, write it as in `\\xB0`",
-        file, number));
-  }
-}
 
 // Gives what the generator may leave out, and shows each violation.
 codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& program,

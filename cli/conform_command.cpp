@@ -6,11 +6,11 @@
 
 #include "cli/answer.hpp"
 #include "cli/implementations.hpp"
-#include "cli/terminal.hpp"
 #include "conformance/export.hpp"
 #include "conformance/runner.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
+#include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {

@@ -2,8 +2,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/explanations.hpp"
-#include "cli/terminal.hpp"
 #include "semantics/support/error.hpp"
+#include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {

@@ -6,12 +6,12 @@
 
 #include "cli/answer.hpp"
 #include "cli/implementations.hpp"
-#include "cli/terminal.hpp"
 #include "fuzz/campaign.hpp"
 #include "fuzz/policy.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/process.hpp"
+#include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {

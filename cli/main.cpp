@@ -1,19 +1,18 @@
 // The command line. This is the only file that includes CLI11.
 #include <fmt/format.h>
-#include <sys/resource.h>
 
 #include <CLI/CLI.hpp>
-#include <csignal>
 #include <cstdio>
 #include <functional>
 #include <thread>
 
 #include "cli/commands.hpp"
-#include "cli/terminal.hpp"
 #include "cli/verify_command.hpp"
 #include "environments/shipped.hpp"
 #include "execution/engine.hpp"
+#include "semantics/support/entry.hpp"
 #include "semantics/support/error.hpp"
+#include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
@@ -394,40 +393,10 @@ class CommandLine {
   FuzzArguments fuzz_;
 };
 
-// The passes recurse as deep as a program nests, and a generated program may nest deeply.
-void widen_stack() {
-  constexpr rlim_t wanted = rlim_t{256} << 20;
-  rlimit stack{};
-  if (getrlimit(RLIMIT_STACK, &stack) != 0 || stack.rlim_cur >= wanted) return;
-  stack.rlim_cur = std::min(wanted, stack.rlim_max);
-  setrlimit(RLIMIT_STACK, &stack);
-}
-
-int fail(int status, std::string_view message) {
-  std::fflush(stdout);
-  print_report(stderr, fmt::format("error: {}\n", message));
-  return status;
-}
-
 }  // namespace
 }  // namespace ceu::cli
 
 int main(int argc, char** argv) {
-  using namespace ceu::cli;
-  widen_stack();
-  std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
-  try {
-    const int status = CommandLine().execute({argv + 1, argv + argc});
-    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
-               ? status
-               : fail(exit_usage, "cannot write to standard output");
-  } catch (const ceu::UserError& error) {
-    return fail(exit_usage, error.what());
-  } catch (const std::system_error& refusal) {
-    return fail(exit_usage, refusal.what());
-  } catch (const std::bad_alloc&) {
-    return fail(exit_usage, "out of memory");
-  } catch (const std::exception& error) {
-    return fail(exit_bug, fmt::format("a bug in ceu-check, please report it: {}", error.what()));
-  }
+  return ceu::run_as_main(ceu::cli::exit_usage,
+                          [&] { return ceu::cli::CommandLine().execute({argv + 1, argv + argc}); });
 }

@@ -1,4 +1,4 @@
-#include "cli/terminal.hpp"
+#include "semantics/support/terminal.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -10,7 +10,7 @@
 
 #include "semantics/support/text.hpp"
 
-namespace ceu::cli {
+namespace ceu {
 namespace {
 
 enum class Colour { red = 31, green = 32, yellow = 33, blue = 34, cyan = 36 };
@@ -81,4 +81,4 @@ void print_report(std::FILE* stream, std::string_view report) {
 
 void warn(std::string_view message) { print_report(stderr, fmt::format("warning: {}\n", message)); }
 
-}  // namespace ceu::cli
+}  // namespace ceu

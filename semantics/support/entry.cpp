@@ -1,0 +1,53 @@
+#include "semantics/support/entry.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <sysexits.h>
+
+#include <algorithm>
+#include <csignal>
+#include <system_error>
+
+#include "semantics/support/error.hpp"
+#include "semantics/support/terminal.hpp"
+
+namespace ceu {
+namespace {
+
+// The passes recurse as deep as a program nests, and a generated program may nest deeply.
+void widen_stack() {
+  constexpr rlim_t wanted = rlim_t{256} << 20;
+  rlimit stack{};
+  if (getrlimit(RLIMIT_STACK, &stack) != 0 || stack.rlim_cur >= wanted) return;
+  stack.rlim_cur = std::min(wanted, stack.rlim_max);
+  setrlimit(RLIMIT_STACK, &stack);
+}
+
+int end_with_error(int status, std::string_view message) {
+  std::fflush(stdout);
+  print_report(stderr, fmt::format("error: {}\n", message));
+  return status;
+}
+
+}  // namespace
+
+int run_as_main(int refusal_status, const std::function<int()>& body) {
+  widen_stack();
+  std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
+  try {
+    const int status = body();
+    return std::fflush(stdout) == 0 && std::ferror(stdout) == 0
+               ? status
+               : end_with_error(refusal_status, "cannot write to standard output");
+  } catch (const UserError& error) {
+    return end_with_error(refusal_status, error.what());
+  } catch (const std::system_error& refusal) {
+    return end_with_error(refusal_status, refusal.what());
+  } catch (const std::bad_alloc&) {
+    return end_with_error(refusal_status, "out of memory");
+  } catch (const std::exception& error) {
+    return end_with_error(EX_SOFTWARE, fmt::format("a bug in ceu-check, please report it: {}", error.what()));
+  }
+}
+
+}  // namespace ceu
