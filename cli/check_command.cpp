@@ -9,13 +9,12 @@ int check(const ProgramArguments& program, const CheckArguments& arguments) {
   LoadOptions options = program.load;
   options.lower = false;
   options.link = !options.environments.empty();
-  Answer answer(program.format);
+  Answer answer(program);
   bool accepted = true;
   for (const std::string& file : arguments.files) {
-    const Loaded loaded = load_file(file, options);
-    answer.add_diagnostics(loaded);
-    answer.print(fmt::format("{}: {}\n", input_name(file), loaded.accepted ? "accepted" : "rejected"));
-    accepted = accepted && loaded.accepted;
+    const bool passes = answer.add_program(load_file(file, options));
+    answer.print(fmt::format("{}: {}\n", input_name(file), passes ? "accepted" : "rejected"));
+    accepted = accepted && passes;
   }
   return answer.finish(accepted ? Verdict::accepted : Verdict::rejected);
 }

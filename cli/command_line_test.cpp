@@ -48,10 +48,11 @@ TEST_F(CommandLine, ExitStatuses) {
 
 TEST_F(CommandLine, RunAnswersInJson) {
   EXPECT_EQ(json({"run", "echo.ceu", "--events", "two.events"}), Json::parse(R"({
-      "version": 1, "verdict": "exited", "diagnostics": [], "value": 5,
-      "outputs": [{"input": 1, "event": "O", "values": [2, true]}], "stdout": ""})"));
+      "version": 1, "verdict": "exited", "diagnostics": [],
+      "outputs": [{"input": 1, "event": "O", "values": [2, true], "microseconds": 0}], "stdout": "", "value": 5})"));
   EXPECT_EQ(json({"run", "echo.ceu", "--events", "zero.events"})["fault"], Json::parse(R"({
-      "kind": "division-by-zero", "message": "the divisor is zero", "file": "echo.ceu", "line": 5, "column": 11})"));
+      "kind": "division-by-zero", "message": "the divisor is zero", "file": "echo.ceu", "line": 5, "column": 11,
+      "values": "`n` is 0"})"));
 }
 
 TEST_F(CommandLine, ABadEventIsReportedBeforeAnythingRuns) {
@@ -63,8 +64,8 @@ TEST_F(CommandLine, ABadEventIsReportedBeforeAnythingRuns) {
 
 TEST_F(CommandLine, EachDeadlineOfALongTimeIsAReactionOfItsOwn) {
   put("a.ceu", "output none O; every 1ms do emit O; end");
-  EXPECT_EQ(shell("echo 34min | ceu-check run a.ceu --events - | uniq -c"),
-            "2040000 [1] 34min -> O\n      1 idle: the program awaits more input\n");
+  EXPECT_EQ(shell("echo 34min | ceu-check run a.ceu --events - | sed -n '1p;2040000,$p'"),
+            "[1] 34min -> O at 1ms\n[1] 34min -> O at 34min\nidle: the program awaits more input\n");
 }
 
 TEST_F(CommandLine, EachCounterexampleHasAFileOfItsOwn) {
@@ -73,11 +74,6 @@ TEST_F(CommandLine, EachCounterexampleHasAFileOfItsOwn) {
   EXPECT_EQ(json({"a.ceu", "--save-events", "found", "--max-ram", "0"})["obligations"].back()["file"],
             "a.ceu");
   EXPECT_EQ(shell("LC_ALL=C ls found"), "d-1-20-division-by-zero-2.events\nd-1-20-division-by-zero.events\n");
-}
-
-TEST_F(CommandLine, WhatTestsNothingIsSaidTo) {
-  EXPECT_EQ(call({"conform", "--only", "^lua/", "--without", "luaa"}).errors,
-            "warning: no case needs the feature `luaa`\nwarning: every case was skipped\n");
 }
 
 TEST_F(CommandLine, AMisspeltCommandIsCorrected) {

@@ -15,7 +15,7 @@ namespace ceu::cli {
 using toolchain::Verdict;
 using enum toolchain::ExitStatus;
 
-enum class Format { text, json, sarif };
+enum class Format { text, json, sarif, junit, html };
 
 inline std::chrono::milliseconds in_milliseconds(double seconds) {
   return std::chrono::milliseconds(static_cast<std::int64_t>(seconds * 1000));
@@ -27,6 +27,11 @@ struct ProgramArguments {
   bool target_given = false;
   Format format = Format::text;
   std::string dump;  // "syntax", "core" or "smt": print that stage.
+  bool warnings_as_errors = false;
+  std::string baseline;
+  std::string depfile;
+  std::string depfile_target;
+  std::string options_file;  // That was read, if any.
   // The options above as the user would type them again, for a replay command.
   std::vector<std::string> replay_flags;
 };
@@ -37,15 +42,16 @@ struct CheckArguments {
 
 struct RunArguments {
   std::string file;
-  std::string events;
+  std::vector<std::string> events;  // Files, or folders of them.
   std::string vcd;
+  std::string coverage;
   std::string engine = "interp";
   bool trace = false;
   bool skip_native = false;
   std::string compiler = "cc";
   std::vector<std::string> cc_arguments;
   bool sanitize = false;
-  double timeout = 20;  // Seconds, for generated C.
+  std::optional<double> timeout;  // Seconds.
 };
 
 struct CompileArguments {
@@ -65,7 +71,8 @@ struct ImplementationArguments {
   std::string command;
   std::vector<std::string> without;  // Optional features that it lacks.
   std::string dialect;
-  double timeout = 20;  // Seconds for each program.
+  std::optional<double> timeout;  // Seconds for each program.
+  std::uint64_t min_passes = 1;
   int jobs = 1;
 };
 

@@ -28,7 +28,7 @@ codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& prog
   for (const verify::Obligation& obligation : result.obligations) {
     if (obligation.status != verify::Status::violated) continue;
     violations.push_back(json_of(loaded.model(), obligation));
-    if (program.format == Format::sarif) answer.add_finding(finding_of(loaded.model(), obligation));
+    if (program.format == Format::sarif) answer.add_finding(reports::finding_of(loaded.model(), obligation));
     if (program.format == Format::text)
       print_report(stderr, describe_violation(loaded.model(), obligation, program, arguments.file, ""));
   }
@@ -49,9 +49,8 @@ int compile(const ProgramArguments& program, const CompileArguments& arguments) 
   LoadOptions load = program.load;
   load.link = arguments.verified || !load.environments.empty();
   const Loaded loaded = load_file(arguments.file, load);
-  Answer answer(program.format);
-  answer.add_diagnostics(loaded);
-  if (!loaded.accepted) return answer.finish(Verdict::rejected);
+  Answer answer(program);
+  if (!answer.add_program(loaded)) return answer.finish(Verdict::rejected);
 
   for (const std::string& file : loaded.source->files()) {
     if (!to_stdout) refuse_to_replace(file, arguments.output);

@@ -81,8 +81,6 @@ int conform(const ImplementationArguments& which, const ConformArguments& argume
   Implementation implementation = outside_implementation(which).value_or(built_in(engine_options(which)));
   implementation.lacks.insert(implementation.lacks.end(), which.without.begin(), which.without.end());
   const std::vector<Result> results = run_cases(cases, implementation, options);
-  if (std::ranges::count(results, Result::Status::skipped, &Result::status) == std::ssize(results))
-    warn("every case was skipped");
 
   if (arguments.format == "tap") answer.print(as_tap(results));
   if (arguments.format == "junit") answer.print(as_junit(results, implementation.name));
@@ -91,10 +89,11 @@ int conform(const ImplementationArguments& which, const ConformArguments& argume
     answer.fields()["cases"].push_back(
         {{"name", result.name}, {"status", name(result.status)}, {"detail", result.detail}});
   }
-  return answer.finish(
-      std::any_of(results.begin(), results.end(), [](const Result& result) { return result.is_bad(); })
-          ? Verdict::failed
-          : Verdict::passed);
+  const bool passes =
+      std::ranges::none_of(results, &Result::is_bad) &&
+      has_enough_passes(which, std::ranges::count(results, Result::Status::passed, &Result::status), "case",
+                        answer);
+  return answer.finish(passes ? Verdict::passed : Verdict::failed);
 }
 
 }  // namespace ceu::cli

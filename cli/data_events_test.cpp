@@ -61,8 +61,8 @@ TEST_F(DataEvents, AreSpelledOutBesideTheValuesOfJson) {
   put("a.events", "I(Pt(3, [4, 5], _))");
   EXPECT_EQ(json({"run", "a.ceu", "--events", "a.events"})["outputs"], Json::parse(R"([
       {"input": 1, "event": "O", "values": [1, "<data>"],
-       "payload": [1, {"data": "Pt", "fields": {"x": 3, "v": [4, 5], "b": null}}]},
-      {"input": 1, "event": "N", "values": [2]}])"));
+       "payload": [1, {"data": "Pt", "fields": {"x": 3, "v": [4, 5], "b": null}}], "microseconds": 0},
+      {"input": 1, "event": "N", "values": [2], "microseconds": 0}])"));
 }
 
 TEST_F(DataEvents, ABadOneIsRefusedWithItsPlace) {

@@ -39,7 +39,7 @@ int dump(const ProgramArguments& program, const std::vector<std::string>& files)
   for (const std::string& file : files) {
     if (files.size() > 1) text += "// " + input_name(file) + "\n";
     const Loaded loaded = dump_file(program, file, text);
-    answer.add_diagnostics(loaded);
+    answer.add_program(loaded);
     accepted = accepted && loaded.accepted;
   }
   answer.print(text);

@@ -1,14 +1,21 @@
 #include <fmt/format.h>
 
 #include "cli/commands.hpp"
-#include "cli/explanations.hpp"
+#include "reports/explanations.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 
+using namespace reports;
+
 int explain(const std::string& kind) {
+  for (const auto& [word, meaning] : explanations_of_verdicts()) {
+    if (word != kind) continue;
+    print_report(stdout, fmt::format("{}: {}\n", word, meaning));
+    return exit_ok;
+  }
   if (const Explanation* explanation = find_explanation(kind)) {
     print_report(stdout, to_string(*explanation));
     return exit_ok;
@@ -19,6 +26,10 @@ int explain(const std::string& kind) {
       kinds.push_back(each.kind);
       if (kind.empty()) fmt::print("{:<22}{}\n", each.kind, each.meaning);
     }
+  }
+  for (const auto& [word, meaning] : explanations_of_verdicts()) {
+    kinds.push_back(word);
+    if (kind.empty()) fmt::print("{:<22}{}\n", word, split_lines(meaning).front());
   }
   if (kind.empty()) return exit_ok;
   const std::string help = did_you_mean(kind, kinds);

@@ -66,8 +66,7 @@ std::string replay_command(const ImplementationArguments& which, const Subject& 
   if (!subject.outside && subject.engine.engine == engines::Engine::c)
     words.insert(words.end(), {"--cc", subject.engine.compiler});
   if (which.sanitize) words.emplace_back("--sanitize");
-  if (which.timeout != ImplementationArguments().timeout)
-    words.insert(words.end(), {"--timeout", fmt::to_string(which.timeout)});
+  if (which.timeout) words.insert(words.end(), {"--timeout", fmt::to_string(*which.timeout)});
   for (std::string& word : words) word = shell_word(word);
   return fmt::format("{}", fmt::join(words, " "));
 }
@@ -127,7 +126,6 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
   }
 
   add_summary(summary, answer);
-  if (summary.compared == 0 && subject.outside) warn("no program was compared with the implementation");
   for (const auto& [cause, discovery] : summary.discoveries) {
     const std::string file = file_of(discovery).string();
     answer.report(fmt::format("FAIL {} ({}): {}\n", file, counted(discovery.count, "time"),
@@ -137,8 +135,13 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
                                            {"count", discovery.count},
                                            {"file", file}});
   }
-  if (summary.discoveries.empty()) answer.print("no property failed\n");
-  return answer.finish(summary.discoveries.empty() ? Verdict::passed : Verdict::failed);
+  // On a built-in engine, a program that is not compared still tests the checker and the machine.
+  const bool counts_all = !subject.outside && which.min_passes == 1;
+  const bool passes =
+      summary.discoveries.empty() &&
+      has_enough_passes(which, counts_all ? summary.programs : summary.compared, "comparison", answer);
+  if (passes) answer.print("no property failed\n");
+  return answer.finish(passes ? Verdict::passed : Verdict::failed);
 }
 
 }  // namespace ceu::cli

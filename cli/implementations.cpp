@@ -5,6 +5,8 @@
 
 #include "semantics/support/error.hpp"
 #include "semantics/support/process.hpp"
+#include "semantics/support/terminal.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -25,18 +27,31 @@ std::vector<std::string> split_command(const std::string& command) {
 }  // namespace
 
 engines::Options engine_options(const ImplementationArguments& arguments) {
-  return {.engine = engines::find_engine(arguments.engine).value_or(engines::Engine::interp),
-          .compiler = arguments.compiler.empty() ? "cc" : arguments.compiler,
-          .sanitize = arguments.sanitize,
-          .time_limit = in_milliseconds(arguments.timeout)};
+  engines::Options options{.engine = engines::find_engine(arguments.engine).value_or(engines::Engine::interp),
+                           .compiler = arguments.compiler.empty() ? "cc" : arguments.compiler,
+                           .sanitize = arguments.sanitize};
+  if (arguments.timeout) options.time_limit = options.build_time_limit = in_milliseconds(*arguments.timeout);
+  return options;
 }
 
 std::optional<conformance::Implementation> outside_implementation(const ImplementationArguments& arguments) {
   if (!arguments.official.empty())
-    return conformance::official(arguments.official, in_milliseconds(arguments.timeout));
+    return conformance::official(arguments.official, engine_options(arguments).time_limit);
   if (!arguments.command.empty())
-    return conformance::outside_command(split_command(arguments.command), in_milliseconds(arguments.timeout));
+    return conformance::outside_command(split_command(arguments.command),
+                                        engine_options(arguments).time_limit);
   return std::nullopt;
+}
+
+bool has_enough_passes(const ImplementationArguments& arguments, std::uint64_t passes, std::string_view noun,
+                       Answer& answer) {
+  if (passes >= arguments.min_passes) return true;
+  const std::string reason = passes == 0 ? fmt::format("no {} passed, so nothing was tested", noun)
+                                         : fmt::format("only {} passed, and `--min-passes` asks for {}",
+                                                       counted(passes, noun), arguments.min_passes);
+  print_report(stderr, fmt::format("error: {}\n", reason));
+  answer.fields()["reason"] = reason;
+  return false;
 }
 
 }  // namespace ceu::cli

@@ -70,8 +70,8 @@ TEST_F(Leftovers, OfAWriteThatFails) {
 TEST_F(Leftovers, OfATimeout) {
   EXPECT_EQ(
       shell(
-          R"(TMPDIR=$PWD/tmp ceu-check run spin.ceu --engine c --timeout 0.2; pgrep -f "$PWD/tmp/"; ls -A tmp)"),
-      "error: the program was still running after 0.2 s\n");
+          R"(TMPDIR=$PWD/tmp ceu-check run spin.ceu --engine c --cc tcc --timeout 1; pgrep -f "$PWD/tmp/"; ls -A tmp)"),
+      "error: the program was still running after the limit of 1 s, which `--timeout` sets\n");
 }
 
 TEST_F(Leftovers, AnOutputGoesThroughALinkAndIntoOurOwnOutput) {

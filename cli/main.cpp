@@ -7,6 +7,8 @@
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/option_help.hpp"
+#include "cli/options_file.hpp"
 #include "cli/verify_command.hpp"
 #include "environments/shipped.hpp"
 #include "execution/engine.hpp"
@@ -31,46 +33,6 @@ std::vector<std::string> engine_names() {
   for (const engines::Engine engine : engines::all_engines()) names.emplace_back(name(engine));
   return names;
 }
-
-// CLI11's own checks of a range print hundreds of digits, and let `nan` through.
-CLI::Validator number_that(const std::function<bool(double)>& fits, const std::string& wanted) {
-  return {[=](const std::string& text) {
-            double number = 0;
-            return CLI::detail::lexical_cast(text, number) && fits(number)
-                       ? ""
-                       : fmt::format("expected {}, found {}", wanted, quoted_text(text));
-          },
-          ""};
-}
-
-CLI::Validator whole_from(int least) {
-  return number_that([=](double number) { return number >= least; },
-                     fmt::format("a whole number from {}", least));
-}
-
-CLI::Validator seconds_within(double least, double most) {
-  return number_that([=](double number) { return number >= least && number <= most; },
-                     fmt::format("seconds from {} to {:.0f}", least, most));
-}
-
-// One line an option: `--name VALUE`, two spaces or more, and what it does. The manual page and the bash
-// completion are made from these lines.
-class HelpFormatter : public CLI::Formatter {
- public:
-  std::string make_option(const CLI::Option* option, bool is_positional) const override {
-    // CLI11 writes "TEXT:{a,b}" for a choice, and "NAME:FLOAT in [0 - 1]" for a range.
-    std::string value = option->get_items_expected_max() == 0 ? "" : option->get_type_name();
-    const std::size_t choices = value.find('{');
-    value = choices == std::string::npos ? value.substr(0, value.find(':'))
-                                         : value.substr(choices + 1, value.size() - choices - 2);
-    if (choices != std::string::npos) std::ranges::replace(value, ',', '|');
-    std::string names = is_positional ? "" : option->get_name(false, true) + " ";
-    names = names.substr(0, names.find('{'));
-    const std::string usual = option->get_default_str();
-    return fmt::format("  {:26}  {}{}\n", names + value, option->get_description(),
-                       usual.empty() || value.empty() ? "" : fmt::format(" ({} by default)", usual));
-  }
-};
 
 class CommandLine {
  public:
@@ -154,15 +116,15 @@ class CommandLine {
   CLI::App* add_program_command(const std::string& name, const std::string& description,
                                 const std::string* file, std::function<int()> action) {
     CLI::App* command = add_command(name, description, [this, file, chosen = std::move(action)] {
-      finish_program_arguments();
+      finish_program_arguments(file != nullptr ? *file : check_.files.at(0));
       if (program_.dump != "syntax" && program_.dump != "core") return chosen();
       return dump(program_, file != nullptr ? std::vector{*file} : check_.files);
     });
     PreprocessorOptions& preprocessor = program_.load.preprocessor;
-    command->add_option("-I", preprocessor.include_folders, "Look for includes here too")
+    command->add_option("-I,--include", preprocessor.include_folders, "Look for includes here too")
         ->type_name("DIR")
         ->allow_extra_args(false);
-    command->add_option("-D", preprocessor.defines, "Define a macro")
+    command->add_option("-D,--define", preprocessor.defines, "Define a macro")
         ->type_name("NAME[=VALUE]")
         ->allow_extra_args(false);
     command->add_flag("!--no-preprocess", preprocessor.enabled, "Leave `#` lines unexpanded");
@@ -176,16 +138,45 @@ class CommandLine {
                      "Contracts for native code: `arduino`, or a file")
         ->type_name("NAME|FILE")
         ->allow_extra_args(false);
-    command->add_option("--format", format_, "The form of the answer")
-        ->check(CLI::IsMember({"text", "json", "sarif"}))
-        ->capture_default_str();
+    add_build_options(*command);
     std::vector<std::string> stages{"syntax", "core"};
     if (name == "verify") stages.emplace_back("smt");
     command->add_option("--dump", program_.dump, "Print that stage")->check(CLI::IsMember(stages));
     return command;
   }
 
-  void finish_program_arguments() {
+  // Those that fit a command into a project's build.
+  void add_build_options(CLI::App& command) {
+    const std::string& name = command.get_name();
+    std::vector<std::string> formats{"text", "json"};
+    if (name != "cover") formats.emplace_back("sarif");
+    if (name != "cover" && name != "compile") formats.emplace_back("junit");
+    if (name == "verify" || name == "check") formats.emplace_back("html");
+    command.add_option("--format", format_, "The form of the answer")
+        ->check(CLI::IsMember(formats))
+        ->capture_default_str();
+    command.add_flag("--warnings-as-errors", program_.warnings_as_errors,
+                     "Reject a program that has a warning");
+    command
+        .add_option("--baseline", program_.baseline, "Excuse the findings of this earlier answer in SARIF")
+        ->type_name("FILE");
+    command.add_option("--depfile", program_.depfile, "Write a rule for make that names the files read")
+        ->type_name("FILE");
+    CLI::Option* given = command
+                             .add_option("--options", program_.options_file,
+                                         "Read options from it, not from the nearest ceu-check.toml")
+                             ->type_name("FILE");
+    command.add_flag("--no-options", ignores_options_file_, "Read no ceu-check.toml")->excludes(given);
+  }
+
+  void finish_program_arguments(const std::string& file) {
+    if (program_.options_file.empty() && !ignores_options_file_)
+      program_.options_file = OptionsFile::find_for(file);
+    if (!program_.options_file.empty())
+      OptionsFile(program_.options_file, app_).apply_to(*app_.get_subcommands().at(0));
+    program_.depfile_target = compile_.output.empty()
+                                  ? std::filesystem::path(program_.depfile).replace_extension().string()
+                                  : compile_.output;
     program_.load.dialect = *find_dialect(dialect_);
     for (const std::string& environment : program_.load.environments) {
       const environments::Shipped* shipped = environments::find_shipped(environment);
@@ -193,9 +184,10 @@ class CommandLine {
     }
     program_.target_given = !target_.empty();
     if (program_.target_given) program_.load.target = *core::find_target(target_);
-    program_.format = format_ == "json" ? Format::json : format_ == "sarif" ? Format::sarif : Format::text;
+    program_.format = formats_.at(format_);
 
     std::vector<std::string>& flags = program_.replay_flags;
+    if (ignores_options_file_ || !program_.options_file.empty()) flags.emplace_back("--no-options");
     for (const std::string& folder : program_.load.preprocessor.include_folders)
       flags.push_back("-I" + folder);
     for (const std::string& define : program_.load.preprocessor.defines) flags.push_back("-D" + define);
@@ -246,7 +238,12 @@ class CommandLine {
     command->add_option("file", run_.file, "The program; `-` is standard input")
         ->type_name("FILE")
         ->required();
-    command->add_option("--events", run_.events, "The inputs, one a line; `-` is standard input")
+    command
+        ->add_option("--events", run_.events,
+                     "The inputs, one a line; `-` is standard input. Several, or a folder, are tests")
+        ->type_name("FILE")
+        ->allow_extra_args(false);
+    command->add_option("--coverage", run_.coverage, "Write which lines and branches ran, in lcov's format")
         ->type_name("FILE");
     command
         ->add_option("--engine", run_.engine,
@@ -265,10 +262,11 @@ class CommandLine {
         ->type_name("PROGRAM")
         ->capture_default_str();
     command->add_flag("--sanitize", run_.sanitize, "Build for the engine `c` with ASan and UBSan");
-    command->add_option("--timeout", run_.timeout, "Stop generated C that runs longer")
+    command
+        ->add_option("--timeout", run_.timeout,
+                     "Stop a run or a C compiler that takes longer; by default, 20 for generated C")
         ->type_name("SECONDS")
-        ->check(seconds_within(0.001, 1e6))
-        ->capture_default_str();
+        ->check(seconds_within(0.001, 1e6));
   }
 
   void add_compile() {
@@ -288,9 +286,9 @@ class CommandLine {
   }
 
   void add_explain() {
-    CLI::App* command =
-        add_command("explain", "Say what a kind of error or fault means, with an example and its fix",
-                    [this] { return explain(kind_); });
+    CLI::App* command = add_command(
+        "explain", "Say what a kind of error, a fault or a verdict means, with an example and its fix",
+        [this] { return explain(kind_); });
     command->add_option("kind", kind_, "Such as `out-of-bounds`; without one, all are listed")
         ->type_name("KIND");
   }
@@ -312,9 +310,15 @@ class CommandLine {
         ->check(CLI::IsMember(names_in(dialects())));
     command.add_option("--cc", which.compiler, "The C compiler of the engine `c`")->type_name("PROGRAM");
     command.add_flag("--sanitize", which.sanitize, "Build for the engine `c` with ASan and UBSan");
-    command.add_option("--timeout", which.timeout, "Stop a program that takes longer")
+    command
+        .add_option("--timeout", which.timeout,
+                    "Stop a program or a C compiler that takes longer; by default, 20 for a program")
         ->type_name("SECONDS")
-        ->check(seconds_within(0.001, 1e6))
+        ->check(seconds_within(0.001, 1e6));
+    command
+        .add_option("--min-passes", which.min_passes, "Fail unless so many programs are compared and pass")
+        ->type_name("N")
+        ->check(whole_from(0))
         ->capture_default_str();
     which.jobs = static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
     command.add_option("-j,--jobs", which.jobs, "How many programs to test at once; by default, one a core")
@@ -380,7 +384,13 @@ class CommandLine {
   std::function<int()> action_;
   std::string dialect_{default_dialect().name};
   std::string target_;
+  const std::map<std::string, Format> formats_{{"text", Format::text},
+                                               {"json", Format::json},
+                                               {"sarif", Format::sarif},
+                                               {"junit", Format::junit},
+                                               {"html", Format::html}};
   std::string format_ = "text";
+  bool ignores_options_file_ = false;
   ProgramArguments program_;
   VerifyArguments verify_;
   CheckArguments check_;

@@ -3,11 +3,13 @@
 
 #include <gtest/gtest.h>
 
-#include "cli/json.hpp"
+#include "reports/json.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/process.hpp"
 
 namespace ceu::cli {
+
+using reports::Json;
 
 class ProgramTest : public testing::Test {
  protected:

@@ -3,14 +3,16 @@
 
 #include <set>
 
-#include "cli/explanations.hpp"
 #include "cli/program_test.hpp"
+#include "reports/explanations.hpp"
 #include "semantics/core/fault.hpp"
 #include "semantics/source/diagnostic.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 namespace {
+
+using namespace reports;
 
 class Reports : public ProgramTest {
  protected:
@@ -49,7 +51,8 @@ TEST_F(Reports, SarifTellsACounterexampleAsACodeFlow) {
   EXPECT_EQ(run["tool"]["driver"]["rules"].at(result["ruleIndex"].get<int>())["id"], "division-by-zero");
   EXPECT_EQ(result["level"], "error");
   EXPECT_EQ(result["locations"][0]["physicalLocation"], Json::parse(R"({
-      "artifactLocation": {"uri": "third%20one.ceu"}, "region": {"startLine": 6, "startColumn": 10}})"));
+      "artifactLocation": {"uri": "third%20one.ceu"}, "region": 
+      {"startLine": 6, "startColumn": 10, "endLine": 6, "endColumn": 11}})"));
   std::string story;
   for (const Json& step : result["codeFlows"][0]["threadFlows"][0]["locations"]) {
     story += fmt::format("{} {}\n", step["location"]["physicalLocation"]["region"]["startLine"].get<int>(),
@@ -91,12 +94,21 @@ TEST_F(Reports, EveryKindOfAnswerFitsTheSchema) {
   put("leak.ceu", std::string(find_explanation("unbounded-memory")->faulty()));
   put("race.ceu", std::string(find_explanation("race")->faulty()));
   put("done.ceu", "escape 3;");
+  put("done.events", "expect exit 3");
+  put("called.ceu",
+      "input none SPARE;  // ceu-check: allow unused: for later\n"
+      "code/tight Tenth (var int n) -> int do escape 10 / n; end escape call Tenth(0);");
+  put("busy.ceu", "await async do loop do end end escape 0;");
   const std::vector<Words> commands{
       {"check", "bad.ceu", "done.ceu"},
       {"check", "done.ceu", "--dump", "core"},
       {"run", "third one.ceu"},
       {"run", "done.ceu"},
       {"run", "values.ceu"},
+      {"run", "called.ceu"},
+      {"run", "done.ceu", "--events", "done.events", "--coverage", "done.info"},
+      {"run", "busy.ceu", "--timeout", "0.01"},
+      {"called.ceu"},
       {"run", "native.ceu"},
       {"third one.ceu", "--max-ram", "1"},
       {"done.ceu"},
@@ -141,11 +153,20 @@ TEST_F(Reports, NamesAndComplaintsStayTextInJunitAndTap) {
   EXPECT_TRUE(holds(shell(conform + "tap"), "not ok 1 - <é & \"b\"> \\# SKIP\n"));
 }
 
+TEST_F(Reports, EveryVerdictAndStatusIsExplained) {
+  const Json schema = Json::parse(read_file(CEU_SOURCE_DIR "/docs/answer.schema.json"));
+  for (const Json& words :
+       {schema["properties"]["verdict"], schema["$defs"]["obligation"]["properties"]["status"]}) {
+    for (const std::string word : words.at("enum"))
+      EXPECT_TRUE(call({"explain", word}).output.starts_with(word + ": "));
+  }
+}
+
 TEST_F(Reports, EveryKindIsExplainedByAnExampleThatHasItAndAFixThatHasNot) {
   std::vector<std::string_view> kinds;
   for (const DiagnosticInfo& diagnostic : diagnostic_kinds()) kinds.push_back(diagnostic.name);
   for (const core::FaultKind fault : core::fault_kinds()) kinds.push_back(name(fault));
-  EXPECT_EQ(split_lines(call({"explain"}).output).size(), kinds.size());
+  EXPECT_EQ(split_lines(call({"explain"}).output).size(), kinds.size() + explanations_of_verdicts().size());
   for (const std::string_view kind : kinds) {
     SCOPED_TRACE(kind);
     const Explanation* explanation = find_explanation(kind);

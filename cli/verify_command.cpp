@@ -8,13 +8,14 @@
 #include <thread>
 
 #include "cli/answer.hpp"
-#include "cli/timeline.hpp"
 #include "cli/verify_report.hpp"
+#include "reports/html.hpp"
 #include "semantics/support/files.hpp"
 
 namespace ceu::cli {
 namespace {
 
+using reports::event_lines;
 using verify::Obligation;
 using verify::Status;
 
@@ -74,16 +75,42 @@ std::string save_events(const core::Program& program, const Obligation& obligati
   return file.string();
 }
 
-// Whether it warns of a tight loop that has been proved to end.
-bool is_disproved(const Diagnostic& warning, const verify::Result& result) {
-  const auto is_its_loop = [&](const Obligation& obligation) {
-    return obligation.kind == core::FaultKind::endless_reaction &&
-           obligation.span.begin == warning.span.begin;
-  };
-  if (warning.kind != DiagnosticKind::tight_loop) return false;
-  const auto loop = std::ranges::find_if(result.obligations, is_its_loop);
-  return loop != result.obligations.end() && loop->status == Status::proved;
-}
+// Puts each obligation into the answer, in the form that its format needs.
+class ObligationWriter {
+ public:
+  ObligationWriter(const ProgramArguments& shared, const VerifyArguments& arguments, Answer& answer)
+      : shared_(shared), arguments_(arguments), answer_(answer) {
+    answer_.fields()["obligations"] = Json::array();
+  }
+
+  void add(const core::Program& program, const Obligation& obligation) {
+    using enum reports::TestCase::Outcome;
+    Json& object = answer_.fields()["obligations"].emplace_back(json_of(program, obligation));
+    reports::TestCase test{object["file"],
+                           fmt::format("{} at {}:{}", name(obligation.kind), object["line"].get<int>(),
+                                       object["column"].get<int>())};
+    if (obligation.status != Status::proved) {
+      const bool violated = obligation.status == Status::violated;
+      const bool has_run = (violated || !obligation.events.empty()) && obligation.span != Span{};
+      if (has_run && shared_.format == Format::html) object["steps"] = reports::steps_of(program, obligation);
+      const bool saves = has_run && !arguments_.events_folder.empty();
+      const std::string saved =
+          saves ? save_events(program, obligation, arguments_.events_folder, titles_) : "";
+      const bool is_excused = answer_.add_obligation(reports::finding_of(program, obligation));
+      test.outcome = is_excused ? skipped : violated ? failure : error;
+      test.detail = (violated ? describe_violation : describe_unknown)(program, obligation, shared_,
+                                                                       arguments_.file, saved);
+      if (!is_excused && shared_.dump != "smt") answer_.report(test.detail);
+    }
+    answer_.add_test(std::move(test));
+  }
+
+ private:
+  const ProgramArguments& shared_;
+  const VerifyArguments& arguments_;
+  Answer& answer_;
+  std::map<std::string, int> titles_;
+};
 
 }  // namespace
 
@@ -115,37 +142,24 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   LoadOptions load = program.load;
   load.link = true;
   Loaded loaded = load_file(arguments.file, load);
-  Answer answer(program.format);
+  Answer answer(program);
   if (!loaded.accepted) {
-    answer.add_diagnostics(loaded);
+    answer.add_program(loaded);
     return answer.finish(Verdict::rejected);
   }
 
   const core::Program& core = loaded.model();
   verify::Result result = run_verifier(core, arguments, program);
-  std::erase_if(loaded.diagnostics, [&](const Diagnostic& warning) { return is_disproved(warning, result); });
-  answer.add_diagnostics(loaded);
+  toolchain::drop_disproved_warnings(loaded.diagnostics, result);
+  answer.add_program(loaded);
   const Footprint footprint = toolchain::footprint_of(loaded, result);
   require_board_ram(loaded, footprint, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 
-  const bool prints = program.format == Format::text && program.dump != "smt";
-  Json obligations = Json::array();
-  std::map<std::string, int> titles;
-  for (const Obligation& obligation : result.obligations) {
-    obligations.push_back(json_of(core, obligation));
-    if (obligation.status == Status::proved) continue;
-    const bool violated = obligation.status == Status::violated;
-    if (program.format == Format::sarif) answer.add_finding(finding_of(core, obligation));
-    const bool saves = (violated || !obligation.events.empty()) && !arguments.events_folder.empty() &&
-                       obligation.span != Span{};
-    const std::string saved = saves ? save_events(core, obligation, arguments.events_folder, titles) : "";
-    if (prints)
-      answer.report(violated ? describe_violation(core, obligation, program, arguments.file, saved)
-                             : describe_unknown(core, obligation, program, arguments.file, saved));
-  }
-  if (prints) answer.report(summarize(core, result, footprint));
-  answer.fields()["obligations"] = std::move(obligations);
+  ObligationWriter writer(program, arguments, answer);
+  for (const Obligation& obligation : result.obligations) writer.add(core, obligation);
+  answer.warn_of_idle_waivers();
+  if (program.dump != "smt") answer.report(summarize(core, result, footprint));
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;
   if (!core.missing.empty()) {

@@ -59,6 +59,7 @@ TEST_F(VerifyCommand, AViolationShowsItsInputsAndHowToReplayThem) {
   |
 5 |     left = left + 0 * (1 / left);
   |                          ^
+  = `left` is 0
   = it happens after 3 inputs:
        1-3  TICK  wakes line 3
   = replay: printf '%s\n' TICK TICK TICK | ceu-check run a.ceu --events -

@@ -5,13 +5,14 @@
 #include <algorithm>
 #include <map>
 
-#include "cli/timeline.hpp"
+#include "reports/timeline.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::cli {
 namespace {
 
 using core::FaultKind;
+using reports::event_lines;
 using verify::Obligation;
 using verify::Status;
 
@@ -46,9 +47,13 @@ std::string replay_command(const core::Program& program, const Obligation& oblig
 std::string describe_run(const core::Program& program, const Obligation& obligation) {
   const auto inputs =
       static_cast<std::size_t>(std::ranges::count_if(obligation.events, run::starts_reaction));
-  const std::string table = as_table(timeline_of(program, obligation.events), *program.source);
-  if (inputs == 0) return "  = it happens before any input" + (table.empty() ? "\n" : ", given:\n" + table);
-  return fmt::format("  = {} {}:\n{}", obligation.cycle.empty() ? "it happens after" : "it starts after",
+  const reports::Timeline timeline = reports::timeline_of(program, obligation);
+  const std::string context = reports::describe(*program.source, timeline.fault);
+  const std::string table = as_table(timeline, *program.source);
+  if (inputs == 0)
+    return context + "  = it happens before any input" + (table.empty() ? "\n" : ", given:\n" + table);
+  return fmt::format("{}  = {} {}:\n{}", context,
+                     obligation.cycle.empty() ? "it happens after" : "it starts after",
                      counted(inputs, "input"), table);
 }
 
@@ -84,13 +89,6 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
 
 }  // namespace
 
-std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves) {
-  std::vector<std::string> lines;
-  lines.reserve(moves.size());
-  for (const run::Move& move : moves) lines.push_back(run::to_string(program, move));
-  return lines;
-}
-
 Json json_of(const core::Program& program, const Obligation& obligation) {
   Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
   object["status"] = name(obligation.status);
@@ -101,23 +99,9 @@ Json json_of(const core::Program& program, const Obligation& obligation) {
   object["cycle"] = event_lines(program, obligation.cycle);
   for (const Note& note : obligation.notes)
     object["notes"].push_back(with_place({{"message", note.message}}, *program.source, note.span));
+  if (obligation.status == Status::violated || !obligation.events.empty())
+    reports::add_context(object, *program.source, reports::timeline_of(program, obligation).fault);
   return object;
-}
-
-Finding finding_of(const core::Program& program, const Obligation& obligation) {
-  const Source& source = *program.source;
-  Finding finding{name(obligation.kind),
-                  Severity::error,
-                  {obligation.message, source.locate(obligation.span)},
-                  remarks_of(obligation.notes, source)};
-  if (obligation.status == Status::violated) {
-    finding.story = story_of(program, obligation);
-    finding.events = event_lines(program, obligation.events);
-  } else {
-    finding.severity = Severity::warning;
-    finding.what.message = fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason);
-  }
-  return finding;
 }
 
 std::string describe_violation(const core::Program& program, const Obligation& obligation,

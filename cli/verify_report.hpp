@@ -2,19 +2,14 @@
 #pragma once
 
 #include "checker/verify/verify.hpp"
-#include "cli/commands.hpp"
-#include "cli/json.hpp"
-#include "cli/sarif.hpp"
+#include "cli/answer.hpp"
 #include "toolchain/footprint.hpp"
 
 namespace ceu::cli {
 
 using toolchain::Footprint;
 
-std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves);
-
 Json json_of(const core::Program& program, const verify::Obligation& obligation);
-Finding finding_of(const core::Program& program, const verify::Obligation& obligation);
 
 // The fault, the inputs with what each woke, and how to replay them: from `saved`, if that names a file.
 std::string describe_violation(const core::Program& program, const verify::Obligation& obligation,

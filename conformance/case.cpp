@@ -68,7 +68,7 @@ class CaseReader {
     const char* const begin = text.data();
     const auto [end, error] = std::from_chars(begin, begin + text.size(), value);
     if (error != std::errc() || end != begin + text.size())
-      fail(fmt::format("expected a number, found `{}`", text));
+      fail(fmt::format("expected a number, found {}", quoted_text(text)));
     return value;
   }
 
@@ -79,7 +79,8 @@ class CaseReader {
   }
 
   Finding fault(std::string_view kind, int line) const {
-    if (!kind.empty() && !core::find_fault_kind(kind)) fail(fmt::format("`{}` is no kind of fault", kind));
+    if (!kind.empty() && !core::find_fault_kind(kind))
+      fail(fmt::format("{} is no kind of fault", quoted_text(kind)));
     return {"", std::string(kind), line};
   }
 
@@ -89,7 +90,8 @@ class CaseReader {
              (finding.kind.empty() || known.name == finding.kind);
     };
     if (std::none_of(diagnostic_kinds().begin(), diagnostic_kinds().end(), fits)) {
-      fail(fmt::format("there is no {} `{}`", name(severity), trim(finding.phase + " " + finding.kind)));
+      fail(fmt::format("there is no {} {}", name(severity),
+                       quoted_text(trim(finding.phase + " " + finding.kind))));
     }
     return finding;
   }
@@ -127,7 +129,8 @@ class CaseReader {
     } else if (word == "warn") {
       expected.warnings.push_back(diagnostic({"", std::string(rest), line}, Severity::warning));
     } else {
-      fail(fmt::format("`{} {}` is not a directive; docs/conformance.md lists them", word, rest));
+      fail(fmt::format("{} is not a directive; docs/conformance.md lists them",
+                       quoted_text(fmt::format("{} {}", word, rest))));
     }
   }
 
@@ -171,14 +174,9 @@ std::vector<Case> load_cases(const fs::path& root) {
   std::error_code error;
   if (!fs::is_directory(root, error)) return {parse_case(root.stem().string(), root, read_text(root))};
   std::vector<Case> cases;
-  for (fs::recursive_directory_iterator entry(root, error), end; !error && entry != end;
-       entry.increment(error)) {
-    const fs::path& path = entry->path();
-    if (path.extension() == ".ceu")
-      cases.push_back(
-          parse_case(path.lexically_relative(root).replace_extension().string(), path, read_text(path)));
-  }
-  if (error) throw UserError(fmt::format("cannot read `{}`: {}", root.string(), error.message()));
+  for (const fs::path& path : files_under(root, ".ceu"))
+    cases.push_back(
+        parse_case(path.lexically_relative(root).replace_extension().string(), path, read_text(path)));
   std::sort(cases.begin(), cases.end(), [](const Case& a, const Case& b) { return a.name < b.name; });
   return cases;
 }

@@ -56,6 +56,14 @@ Observation read_answer(const Json& answer) {
   return observation;
 }
 
+// The end of its standard error, where a stack trace or a failed assertion stands.
+std::string last_words(const Completion& done) {
+  constexpr std::size_t most = 2000;
+  const std::string_view errors = trim(done.errors);
+  return errors.size() <= most ? std::string(errors)
+                               : fmt::format("...{}", errors.substr(errors.size() - most));
+}
+
 Observation observe(Command command, const Case& given, const std::string& dialect) {
   const TemporaryFolder scratch;
   const std::filesystem::path program = scratch.path() / "case.ceu";
@@ -73,16 +81,17 @@ Observation observe(Command command, const Case& given, const std::string& diale
   add({"--dialect", dialect, "--format", "json"});
 
   const Completion done = run_command(command);
-  if (done.end == Completion::End::timed_out) return {"timed out"};
-  if (done.end != Completion::End::exited)
-    return {"crashed", done.end == Completion::End::flooded ? "it printed without end"
-                                                            : fmt::format("signal {}", done.code)};
+  if (done.end == Completion::End::timed_out) return {"timed out", last_words(done)};
+  const auto crashed = [&](const std::string& how) {
+    return Observation{"crashed", how + (last_words(done).empty() ? "" : ": ") + last_words(done)};
+  };
+  if (done.end == Completion::End::flooded) return crashed("it printed without end");
+  if (done.end == Completion::End::signalled) return crashed(fmt::format("signal {}", done.code));
   try {
     return read_answer(Json::parse(done.output));
   } catch (const Json::exception& error) {
-    const std::string_view complaint = done.output.empty() ? trim(done.errors) : error.what();
-    return {"crashed", fmt::format("no answer as the contract asks (exit status {}): {}", done.code,
-                                   complaint.substr(0, 200))};
+    return crashed(fmt::format("no answer as the contract asks (exit status {}){}{:.200}", done.code,
+                               done.output.empty() ? "" : ": ", done.output.empty() ? "" : error.what()));
   }
 }
 

@@ -6,7 +6,7 @@
 #include <array>
 #include <map>
 
-#include "semantics/support/encoding.hpp"
+#include "reports/junit.hpp"
 #include "semantics/support/parallel.hpp"
 #include "semantics/support/text.hpp"
 
@@ -70,21 +70,6 @@ std::map<std::string, Tally> by_section(const std::vector<Result>& results) {
 }
 
 std::string first_line(const std::string& text) { return text.substr(0, text.find('\n')); }
-
-// What an implementation said may hold any bytes, and XML does not take them all.
-std::string xml(std::string_view text) {
-  std::string escaped;
-  for (const char c : as_utf8(text)) {
-    if (c == '<' || c == '>' || c == '&' || c == '"' || c == '\n' || c == '\t') {
-      escaped += fmt::format("&#{};", static_cast<int>(c));
-    } else {
-      escaped += static_cast<unsigned char>(c) < ' ' ? '?' : c;
-    }
-    if (escaped.ends_with("\xEF\xBF\xBE") || escaped.ends_with("\xEF\xBF\xBF"))
-      escaped.back() = '\xBD';  // U+FFFD.
-  }
-  return escaped;
-}
 
 // In TAP, `#` would start a directive.
 std::string tap_name(std::string_view name) {
@@ -152,23 +137,16 @@ std::string as_tap(const std::vector<Result>& results) {
 }
 
 std::string as_junit(const std::vector<Result>& results, const std::string& implementation) {
-  std::string text = fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"{}\">\n",
-                                 xml(implementation));
-  for (const auto& [section, tally] : by_section(results)) {
-    text += fmt::format("  <testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" skipped=\"{}\">\n",
-                        xml(section), tally.passed + tally.failed + tally.known + tally.skipped, tally.failed,
-                        tally.known + tally.skipped);
-    for (const Result& result : results) {
-      if (result.section != section) continue;
-      text += fmt::format(R"(    <testcase classname="{}" name="{}")", xml(section), xml(result.name));
-      text += result.status == Status::passed
-                  ? "/>\n"
-                  : fmt::format("><{} message=\"{}\"/></testcase>\n", result.is_bad() ? "failure" : "skipped",
-                                xml(result.detail));
-    }
-    text += "  </testsuite>\n";
+  using Outcome = reports::TestCase::Outcome;
+  std::vector<reports::TestCase> cases;
+  cases.reserve(results.size());
+  for (const Result& result : results) {
+    const Outcome outcome = result.is_bad()                   ? Outcome::failure
+                            : result.status == Status::passed ? Outcome::success
+                                                              : Outcome::skipped;
+    cases.push_back({result.section, result.name, outcome, result.detail});
   }
-  return text + "</testsuites>\n";
+  return reports::junit(implementation, cases);
 }
 
 }  // namespace ceu::conformance

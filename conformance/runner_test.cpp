@@ -141,14 +141,20 @@ not ok 4 - t/d # TODO wrong
 
 TEST(Reports, JUnit) {
   EXPECT_EQ(as_junit(mixed_results, "mine"), R"(<?xml version="1.0" encoding="UTF-8"?>
-<testsuites name="mine">
-  <testsuite name="s" tests="2" failures="1" skipped="0">
-    <testcase classname="s" name="s/a"/>
-    <testcase classname="s" name="s/b"><failure message="got &#60;1&#62; &#38; &#34;2&#34;"/></testcase>
+<testsuites name="mine" tests="4" failures="1" errors="0" skipped="2">
+  <testsuite name="s" tests="2" failures="1" errors="0" skipped="0">
+    <testcase classname="s" name="s/a" />
+    <testcase classname="s" name="s/b">
+      <failure message="got &lt;1> &amp; &quot;2&quot;">got &lt;1&gt; &amp; "2"</failure>
+    </testcase>
   </testsuite>
-  <testsuite name="t" tests="2" failures="0" skipped="2">
-    <testcase classname="t" name="t/c"><skipped message="needs lua"/></testcase>
-    <testcase classname="t" name="t/d"><skipped message="wrong"/></testcase>
+  <testsuite name="t" tests="2" failures="0" errors="0" skipped="2">
+    <testcase classname="t" name="t/c">
+      <skipped message="needs lua">needs lua</skipped>
+    </testcase>
+    <testcase classname="t" name="t/d">
+      <skipped message="wrong">wrong</skipped>
+    </testcase>
   </testsuite>
 </testsuites>
 )");

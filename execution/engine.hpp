@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -30,7 +31,8 @@ struct Options {
   std::vector<std::string> cc_arguments;  // They come last, so they can name libraries or change -O.
   bool sanitize = false;                  // ASan and UBSan, on the host with gcc or clang.
   bool strict = false;                    // -Wall -Wextra -Werror, and `state_bytes` must be the true size.
-  std::chrono::milliseconds time_limit = std::chrono::seconds(20);  // Of the run; the build has its own.
+  std::chrono::milliseconds time_limit = std::chrono::seconds(20);  // Of the run.
+  std::chrono::milliseconds build_time_limit = std::chrono::minutes(5);
   codegen::Options generator;
 };
 
@@ -45,12 +47,26 @@ enum class Failure {
 struct Outcome {
   run::Report report;  // After a failure, only the outputs and the text that came before it.
   std::optional<Failure> failure;
-  std::string detail;  // Of a failure: a sentence, then what the tool said.
+  std::string detail;    // Of a failure: a sentence, then what the tool said.
+  bool is_busy = false;  // It is idle, but its `async` blocks have used up their turns and would go on.
 };
 
 // Boots the program and feeds it the inputs, as `machine::run` does. Several threads may call it at once.
 // Throws a UserError that names the Debian package if a tool is missing.
 Outcome execute(const core::Program& program, std::span<const run::Input> inputs,
                 const Options& options = {});
+
+// Inputs in the few bytes each that generated C reads, so that a long run takes little memory.
+struct Script {
+  void add(const core::Program& program, const run::Input& input);
+
+  std::string bytes;
+  bool has_long_times = false;
+};
+
+using OutputSink = std::function<void(run::Output)>;
+
+// For generated C. The outputs go to the sink instead of the report, and count the script's inputs from 1.
+Outcome execute(const core::Program& program, Script script, const Options& options, const OutputSink& sink);
 
 }  // namespace ceu::engines

@@ -59,6 +59,31 @@ TEST(Engine, ReportsAnErrorInNativeCodeAtItsLine) {
   EXPECT_NE(outcome.detail.find("test.ceu:3"), std::string::npos) << outcome.detail;
 }
 
+TEST(Engine, HasADriverThatNoMacroOrNameOfTheProgramDisturbs) {
+  const std::string text =
+      "#define FILE 3\n#define SP 32\n#define UDR0 1\n#define SIGABRT 1\n#define BUFSIZ (\n"
+      "native/pre do\n##define busy 1\n##define digit 2\nenum { raise, RAMEND };\nend\nescape FILE + SP;";
+  for (const Engine engine : {Engine::c, Engine::avr, Engine::cortex_m})
+    EXPECT_EQ(value_of(text, {.engine = engine}), 35);
+}
+
+TEST(Engine, TellsWhenEachOutputHappened) {
+  const std::string start = "input bool P; output none O; par do every 700ms do emit O; end with ";
+  for (const auto& [rest, times] : std::map<std::string, std::vector<std::uint64_t>>{
+           {"every P do emit O; end end", {700, 1000, 1400, 2000, 2100, 2800}},
+           {"pause/if P do every 900ms do emit O; end end end", {700, 900, 1400, 2100, 2800, 2800}}}) {
+    const core::Program program = program_of(start + rest);
+    const std::vector<run::Input> inputs =
+        run::parse_events(program, "1s\nP(true)\n1s\nP(false)\n1s", "events");
+    for (const Options& options : {Options{}, quick}) {
+      std::vector<std::uint64_t> seen;
+      for (const run::Output& output : execute(program, inputs, options).report.outputs)
+        seen.push_back(output.time.value() / 1000);
+      EXPECT_EQ(seen, times) << name(options.engine);
+    }
+  }
+}
+
 TEST(Engine, KeepsTheOutputsThatCameBeforeACrash) {
   const Outcome outcome = outcome_of("output int O; emit O(1); { *(volatile int*)0 = 1; } escape 1;", quick);
   EXPECT_EQ(outcome.failure, Failure::crash);

@@ -16,10 +16,13 @@ void add(Arguments& arguments, const Arguments& more) {
   arguments.insert(arguments.end(), more.begin(), more.end());
 }
 
-Arguments compile(const Job& job, Arguments command, const Arguments& libraries) {
+// `platform` is the C that runtime/drivers/platform.h asks for.
+Arguments compile(const Job& job, std::string_view platform, Arguments command, const Arguments& libraries) {
+  const std::string second_source = job.folder / "platform.c";
+  write_file(second_source, std::string(runtime::file("drivers/platform.h")).append(platform));
   add(command, job.options.strict ? Arguments{"-Wall", "-Wextra", "-Werror"} : Arguments{"-w"});
   // The C is in a folder of its own, but its `#include "..."` lines mean the user's.
-  add(command, {"-I.", "-o", job.program(), job.source()});
+  add(command, {"-I.", "-o", job.program(), job.source(), second_source});
   add(command, job.options.cc_arguments);
   add(command, libraries);
   return command;
@@ -47,7 +50,6 @@ const Platform host = {
         [](const Options& options) {
           if (options.compiler == "cc") require_program("cc", "gcc");
         },
-    .driver = [](const Job&) { return std::string(runtime::file("drivers/host.c")); },
     .build_command =
         [](const Job& job) {
           // Many warnings need the optimizer; otherwise it takes longer than most runs.
@@ -57,7 +59,7 @@ const Platform host = {
           Arguments libraries = {"-lm"};
           if (job.translation.uses_lua) libraries.emplace_back("-llua5.3");
           if (job.translation.uses_threads) libraries.emplace_back("-lpthread");
-          return compile(job, command, libraries);
+          return compile(job, runtime::file("drivers/host.c"), command, libraries);
         },
     .run_command =
         [](const Job& job) {
@@ -65,10 +67,8 @@ const Platform host = {
           write_file(job.folder / "report", "");
           return Arguments{job.program(), job.folder / "script", job.folder / "report"};
         },
-    .collect_output =
-        [](const Job& job, const Completion& run) {
-          return RunOutput{read_file(job.folder / "report"), run.output};
-        },
+    .collect_output = [](const Job& job,
+                         const Completion& run) { return RunOutput{{}, run.output, job.folder / "report"}; },
 };
 
 // runtime/drivers/simavr.c, built for the host. It is a program of its own, so that ceu-check needs no
@@ -104,7 +104,6 @@ const Platform atmega328p = {
           require_library({"avr-gcc", "-mmcu=atmega328p"}, "avr-libc");
           SimavrRunner::path();
         },
-    .driver = [](const Job& job) { return board_driver(job, "drivers/atmega328p.c"); },
     .build_command =
         [](const Job& job) {
           // The linker's RAM starts at 0x60, below the chip's; what is left over is the least stack.
@@ -123,7 +122,7 @@ const Platform atmega328p = {
               "-Wl,--defsym=__DATA_REGION_LENGTH__=2048"};
           // The usual `printf` has no reals.
           const bool prints = job.translation.text.find("printf(") != std::string::npos;
-          return compile(job, command,
+          return compile(job, board_driver(job, "drivers/atmega328p.c"), command,
                          prints ? Arguments{"-Wl,-u,vfprintf", "-lprintf_flt", "-lm"} : Arguments{"-lm"});
         },
     .run_command = [](const Job& job) { return Arguments{SimavrRunner::path(), job.program()}; },
@@ -137,12 +136,11 @@ const Platform cortex_m3 = {
           require_program("qemu-system-arm", "qemu-system-arm");
           require_library({"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb"}, "libnewlib-arm-none-eabi");
         },
-    .driver = [](const Job& job) { return board_driver(job, "drivers/cortex-m3.c"); },
     .build_command =
         [](const Job& job) {
           write_file(job.folder / "board.ld", runtime::file("drivers/cortex-m3.ld"));
           return compile(
-              job,
+              job, board_driver(job, "drivers/cortex-m3.c"),
               {"arm-none-eabi-gcc", "-mcpu=cortex-m3", "-mthumb", "-Os", "-nostartfiles",
                "--specs=nosys.specs", "-T", job.folder / "board.ld", "-Wl,--gc-sections,--wrap=abort"},
               {"-lm"});

@@ -17,7 +17,7 @@ struct Job {
   const codegen::Translation& translation;
   const Options& options;
   std::filesystem::path folder;
-  std::string script;
+  const std::string& script;
 
   std::string source() const { return folder / "app.c"; }
   std::string program() const { return folder / "app"; }
@@ -25,14 +25,15 @@ struct Job {
 
 // What a run left behind.
 struct RunOutput {
-  std::string lines;    // The driver's.
-  std::string printed;  // Standard output, if it is not among those.
+  std::string lines;           // The driver's.
+  std::string printed;         // Standard output, if it is not among those.
+  std::filesystem::path file;  // Has the lines instead, if there may be too many to hold.
 };
 
 struct Platform {
   // Throws a UserError unless the tools are installed.
   std::function<void(const Options&)> require_tools;
-  // The C that follows the common driver.
+  // Any C that must follow the common driver in its file.
   std::function<std::string(const Job&)> driver;
   // These write whatever else the command needs into the job's folder.
   std::function<std::vector<std::string>(const Job&)> build_command;

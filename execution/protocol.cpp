@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 #include <charconv>
 
@@ -181,24 +182,38 @@ std::string event_functions(const Program& program) {
       feed, hidden, show);
 }
 
-std::string script(const Program& program, std::span<const run::Input> inputs) {
-  std::string bytes;
-  for (const run::Input& input : inputs) {
-    put(bytes, input.event ? input.event.index + 1 : time_input, 2);
-    if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 8);
-    for (std::size_t i = 0; i < input.values.size(); ++i)
-      put(bytes, program, program[input.event].payload[i], input.values[i]);
-  }
-  put(bytes, end_of_script, 2);
-  return bytes;
+void Script::add(const Program& program, const run::Input& input) {
+  has_long_times = has_long_times || input.microseconds >= core::longest_short_time;
+  put(bytes, input.event ? input.event.index + 1 : time_input, 2);
+  if (!input.event) put(bytes, static_cast<std::uint64_t>(input.microseconds), 8);
+  for (std::size_t i = 0; i < input.values.size(); ++i)
+    put(bytes, program, program[input.event].payload[i], input.values[i]);
 }
 
-Transcript read_transcript(const Program& program, const codegen::Translation& translation,
-                           std::span<const run::Input> inputs, std::string_view lines) {
-  Transcript transcript;
-  Outcome& outcome = transcript.outcome;
+std::string finished(Script script) {
+  put(script.bytes, end_of_script, 2);
+  return std::move(script.bytes);
+}
+
+std::string script(const Program& program, std::span<const run::Input> inputs) {
+  Script all;
+  for (const run::Input& input : inputs) all.add(program, input);
+  return finished(std::move(all));
+}
+
+Transcript::Transcript(const Program& program, const codegen::Translation& translation,
+                       const OutputSink& sink)
+    : program_(program), translation_(translation), sink_(sink) {
+  // The driver's clock knows only the time that the script gives.
+  if (std::ranges::none_of(program.stmts, [](const core::Stmt& statement) {
+        return std::holds_alternative<core::stmt::EmitTime>(statement.node);
+      }))
+    clock_ = 0;
+}
+
+void Transcript::read(std::string_view line) {
+  if (complete || line.empty()) return;
   run::Report& report = outcome.report;
-  std::size_t fed = 0;
   const auto trap = [&](core::Fault fault) {
     report.verdict = run::Verdict::trapped;
     report.fault = std::move(fault);
@@ -207,43 +222,40 @@ Transcript read_transcript(const Program& program, const codegen::Translation& t
     outcome.failure = failure;
     outcome.detail = std::move(detail);
   };
-
-  // A last line without its end was cut short.
-  for (std::size_t end = 0; !transcript.complete && (end = lines.find('\n')) != std::string_view::npos;
-       lines.remove_prefix(end + 1)) {
-    if (end == 0) continue;
-    Record record(lines.substr(1, end - 1));
-    transcript.complete = std::string_view("XDFNAMC").find(lines[0]) != std::string_view::npos;
-    switch (lines[0]) {
-      case 'I': fed = std::min(fed + 1, inputs.size()); break;
-      case 'S': report.printed += record.bytes(); break;
-      case 'O': {
-        const core::ExternalId id = {static_cast<std::uint32_t>(record.number(2))};
-        if (id.index >= program.externals.size()) break;
-        run::Output& output =
-            report.outputs.emplace_back(fed == 0 ? 0 : inputs[fed - 1].number, program[id].name);
-        for (const TypeId type : program[id].payload) output.values.push_back(record.datum(program, type));
-        break;
-      }
-      case 'X':
-        report.verdict = run::Verdict::exited;
-        report.value = record.signed_number(bytes_of(program, Types::of(core::Primitive::integer)));
-        break;
-      case 'F':
-        if (const std::uint64_t site = record.number(4); site < translation.faults.size()) {
-          trap(translation.faults[site]);
-        } else {
-          fail(Failure::crash, "the program reported a fault that it does not have");
-        }
-        break;
-      case 'N': trap(native_fault(program, record)); break;
-      case 'A': trap({core::FaultKind::assertion, {}, "native code called `abort`"}); break;
-      case 'M': fail(Failure::too_large, "the program ran out of memory"); break;
-      case 'C': fail(Failure::crash, "the processor faulted"); break;
-      default: break;
+  Record record(line.substr(1));
+  complete = std::string_view("XDFNAMC").find(line[0]) != std::string_view::npos;
+  switch (line[0]) {
+    case 'I': ++inputs_; break;
+    case 'T':
+      if (clock_) clock_ = record.number(8);
+      break;
+    case 'S': report.printed += record.bytes(); break;
+    case 'O': {
+      const core::ExternalId id = {static_cast<std::uint32_t>(record.number(2))};
+      if (id.index >= program_.externals.size()) break;
+      run::Output output{inputs_, program_[id].name, {}, clock_};
+      for (const TypeId type : program_[id].payload) output.values.push_back(record.datum(program_, type));
+      sink_(std::move(output));
+      break;
     }
+    case 'B': outcome.is_busy = true; break;
+    case 'X':
+      report.verdict = run::Verdict::exited;
+      report.value = record.signed_number(bytes_of(program_, Types::of(core::Primitive::integer)));
+      break;
+    case 'F':
+      if (const std::uint64_t site = record.number(4); site < translation_.faults.size()) {
+        trap(translation_.faults[site]);
+      } else {
+        fail(Failure::crash, "the program reported a fault that it does not have");
+      }
+      break;
+    case 'N': trap(native_fault(program_, record)); break;
+    case 'A': trap({core::FaultKind::assertion, {}, "native code called `abort`"}); break;
+    case 'M': fail(Failure::too_large, "the program ran out of memory"); break;
+    case 'C': fail(Failure::crash, "the processor faulted"); break;
+    default: break;
   }
-  return transcript;
 }
 
 }  // namespace ceu::engines

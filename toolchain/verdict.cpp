@@ -1,5 +1,6 @@
 #include "toolchain/verdict.hpp"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -8,7 +9,7 @@
 namespace ceu::toolchain {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, ExitStatus>, 11> verdicts{{
+constexpr std::array<std::pair<std::string_view, ExitStatus>, 12> verdicts{{
     {"accepted", exit_ok},
     {"rejected", exit_failed},
     {"safe", exit_ok},
@@ -20,8 +21,9 @@ constexpr std::array<std::pair<std::string_view, ExitStatus>, 11> verdicts{{
     {"unsupported", exit_undecided},
     {"passed", exit_ok},
     {"failed", exit_failed},
+    {"refused", exit_usage},
 }};
-static_assert(verdicts.size() == static_cast<std::size_t>(Verdict::failed) + 1);
+static_assert(verdicts.size() == static_cast<std::size_t>(Verdict::refused) + 1);
 
 }  // namespace
 
@@ -46,6 +48,18 @@ Verdict verdict_of(const run::Report& report) {
     case run::Verdict::unsupported: return Verdict::unsupported;
   }
   throw InternalError("unknown verdict of a run");
+}
+
+void drop_disproved_warnings(std::vector<Diagnostic>& diagnostics, const verify::Result& result) {
+  std::erase_if(diagnostics, [&](const Diagnostic& warning) {
+    const auto is_its_loop = [&](const verify::Obligation& obligation) {
+      return obligation.kind == core::FaultKind::endless_reaction &&
+             obligation.span.begin == warning.span.begin;
+    };
+    if (warning.kind != DiagnosticKind::tight_loop) return false;
+    const auto loop = std::ranges::find_if(result.obligations, is_its_loop);
+    return loop != result.obligations.end() && loop->status == verify::Status::proved;
+  });
 }
 
 }  // namespace ceu::toolchain

@@ -19,7 +19,8 @@ enum class Verdict {
   trapped,
   unsupported,
   passed,
-  failed
+  failed,
+  refused,  // A run was stopped by a limit or an error.
 };
 
 enum ExitStatus { exit_ok = 0, exit_failed = 1, exit_usage = 2, exit_undecided = 3, exit_bug = 70 };
@@ -29,5 +30,8 @@ ExitStatus exit_status(Verdict verdict);
 
 Verdict verdict_of(const verify::Result& result);
 Verdict verdict_of(const run::Report& report);
+
+// Leaves out each warning of a tight loop that has been proved to end.
+void drop_disproved_warnings(std::vector<Diagnostic>& diagnostics, const verify::Result& result);
 
 }  // namespace ceu::toolchain

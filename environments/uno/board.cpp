@@ -7,11 +7,11 @@
 #define CEU_PORT_SCRIPT _SFR_MEM8(0xFE)
 #define CEU_PORT_REPORT _SFR_MEM8(0xFF)
 
-static byte ceu_driver_next(void) { return CEU_PORT_SCRIPT; }
+unsigned char ceu_driver_next(void) { return CEU_PORT_SCRIPT; }
 
-static void ceu_driver_put(char c) { CEU_PORT_REPORT = c; }
+void ceu_driver_put(char c) { CEU_PORT_REPORT = c; }
 
-static void ceu_driver_exit(void) {
+void ceu_driver_exit(void) {
   cli();
   for (;;) sleep_mode();
 }

@@ -16,25 +16,25 @@ extern char* __brkval __attribute__((weak)); /* The top of the heap, if malloc i
 /* Enough for the C library, which is not watched, and for the report of an overflow. */
 enum { CEU_DRIVER_STACK_MARGIN = 128 };
 
-static const byte ceu_driver_script[] PROGMEM = {CEU_DRIVER_SCRIPT};
+static const unsigned char ceu_driver_script[] PROGMEM = {CEU_DRIVER_SCRIPT};
 
-static byte ceu_driver_next(void) {
-  static const byte* at = ceu_driver_script;
+unsigned char ceu_driver_next(void) {
+  static const unsigned char* at = ceu_driver_script;
   return pgm_read_byte(at++);
 }
 
 /* simavr takes each byte at once, so there is no need to wait for the port. */
-static void ceu_driver_put(char c) { UDR0 = c; }
+void ceu_driver_put(char c) { UDR0 = c; }
 
 /* The simulation ends when nothing can wake the chip. */
-static void ceu_driver_exit(void) {
+void ceu_driver_exit(void) {
   cli();
   for (;;) sleep_mode();
 }
 
 void __cyg_profile_func_enter(void* function, void* caller) {
   char* volatile* heap_top = &__brkval;
-  usize floor = (usize)(heap_top != NULL && *heap_top != NULL ? *heap_top : &__heap_start);
+  size_t floor = (size_t)(heap_top != NULL && *heap_top != NULL ? *heap_top : &__heap_start);
   (void)function;
   (void)caller;
   if (SP >= floor + CEU_DRIVER_STACK_MARGIN && SP <= RAMEND) return;

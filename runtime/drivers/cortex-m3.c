@@ -1,6 +1,9 @@
 /* A Cortex-M3 on QEMU's mps2-an385 board: the report goes out by semihosting. */
 
+#include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <string.h>
 
 /* From cortex-m3.ld. */
 extern char ceu_driver_bss[], ceu_driver_heap[], ceu_driver_heap_end[], ceu_driver_stack_top[];
@@ -18,16 +21,16 @@ static void ceu_driver_semihost(int operation, const void* argument) {
   __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
 }
 
-static const byte ceu_driver_script[] = {CEU_DRIVER_SCRIPT};
+static const unsigned char ceu_driver_script[] = {CEU_DRIVER_SCRIPT};
 
-static byte ceu_driver_next(void) {
-  static const byte* at = ceu_driver_script;
+unsigned char ceu_driver_next(void) {
+  static const unsigned char* at = ceu_driver_script;
   return *at++;
 }
 
-static void ceu_driver_put(char c) {
+void ceu_driver_put(char c) {
   static char line[128];
-  static usize length;
+  static size_t length;
   line[length++] = c;
   if (c != '\n' && length + 1 < sizeof line) return;
   line[length] = '\0';
@@ -35,12 +38,12 @@ static void ceu_driver_put(char c) {
   ceu_driver_semihost(CEU_SEMIHOST_WRITE, line);
 }
 
-static void ceu_driver_exit(void) {
+void ceu_driver_exit(void) {
   for (;;) ceu_driver_semihost(CEU_SEMIHOST_EXIT, (const void*)CEU_SEMIHOST_FINISHED);
 }
 
 int _write(int file, const char* bytes, int size) {
-  if (file == 1) ceu_driver_line('S', bytes, (usize)size);
+  if (file == 1) ceu_driver_line('S', bytes, (size_t)size);
   return size;
 }
 
@@ -55,7 +58,7 @@ void __wrap_abort(void) { ceu_driver_end('A', NULL, 0); }
 
 /* Forbids the 256 MiB below the stack, which the board would otherwise let a program write to. */
 static void ceu_driver_guard_stack(void) {
-  volatile u32* mpu = (volatile u32*)0xe000ed90;
+  volatile uint32_t* mpu = (volatile uint32_t*)0xe000ed90;
   mpu[3] = 0x10000000 | 0x10; /* The base of region 0. */
   mpu[4] = 27 << 1 | 1;       /* Its size, with no access. */
   mpu[1] = 5;                 /* On, and all else as by default. */
@@ -63,12 +66,12 @@ static void ceu_driver_guard_stack(void) {
 
 void ceu_driver_reset(void) {
   ceu_driver_guard_stack();
-  memset(ceu_driver_bss, 0, (usize)(ceu_driver_heap - ceu_driver_bss));
+  memset(ceu_driver_bss, 0, (size_t)(ceu_driver_heap - ceu_driver_bss));
   setvbuf(stdout, NULL, _IONBF, 0);
   ceu_driver_run();
 }
 
-__attribute__((used)) static void ceu_driver_report_fault(usize stack) {
+__attribute__((used)) static void ceu_driver_report_fault(size_t stack) {
   ceu_driver_end(stack < 0x20000000 ? 'M' : 'C', NULL, 0);
 }
 

@@ -2,15 +2,16 @@
 
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 static FILE* ceu_driver_script;
 static FILE* ceu_driver_report;
 
-static byte ceu_driver_next(void) { return (byte)getc(ceu_driver_script); }
+unsigned char ceu_driver_next(void) { return (unsigned char)getc(ceu_driver_script); }
 
-static void ceu_driver_put(char c) { putc(c, ceu_driver_report); }
+void ceu_driver_put(char c) { putc(c, ceu_driver_report); }
 
-static void ceu_driver_exit(void) { exit(0); }
+void ceu_driver_exit(void) { exit(0); }
 
 static void ceu_driver_on_abort(int number) {
   (void)number;

@@ -124,9 +124,14 @@ void Machine::play_all(std::span<const run::Move> moves) {
   boot_once();
 }
 
-void Machine::finish_asyncs() {
-  if (state_->configuration.script.has_manual_turns) return;
-  for (std::int64_t turns = 0; turns < run::max_async_turns && async_pending(); ++turns) async_turn();
+bool Machine::finish_asyncs(const std::function<void()>& after_turn) {
+  if (state_->configuration.script.has_manual_turns) return true;
+  for (std::int64_t turns = 0; async_pending(); ++turns) {
+    if (turns == run::max_async_turns) return false;
+    async_turn();
+    if (after_turn) after_turn();
+  }
+  return true;
 }
 
 bool Machine::async_pending() const {
@@ -137,6 +142,8 @@ bool Machine::async_pending() const {
 }
 
 const run::Report& Machine::report() const { return state_->history.report; }
+
+std::uint64_t Machine::clock() const { return state_->history.clock; }
 
 const Configuration& Machine::configuration() const { return state_->configuration; }
 

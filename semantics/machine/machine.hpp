@@ -33,6 +33,8 @@ struct Options {
   bool skip_native_statements = false;
   // Called before each step.
   std::function<void(const Step&)> on_step;
+  // Called once as each statement of a block starts, however many steps it then takes.
+  std::function<void(core::StmtId)> on_statement;
   // Called when time has passed up to a deadline. With it, the limits count from each such instant, and it
   // may clear the outputs. Without it they bound all that one input does.
   std::function<void()> on_deadline;
@@ -62,11 +64,12 @@ class Machine {
   void play(const run::Move& move);
   // As `run` does: it boots before the first reaction, or else at the end, and gives turns after each.
   void play_all(std::span<const run::Move> moves);
-  // Gives turns as `run::max_async_turns` says, unless they are manual.
-  void finish_asyncs();
+  // Gives turns as `run::max_async_turns` says, unless they are manual. False if they were not enough.
+  bool finish_asyncs(const std::function<void()>& after_turn = {});
 
   bool async_pending() const;
   const run::Report& report() const;
+  std::uint64_t clock() const;                 // The microseconds that have passed since the boot.
   const Configuration& configuration() const;  // `on_step` may look at it too.
   // For `on_step`: what the step's statement reads and writes.
   std::vector<Access> accesses(const Step& step) const;

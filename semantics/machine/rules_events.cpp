@@ -165,6 +165,7 @@ void Stepper::pass_time() {
   const bool expires = nearest <= task.microseconds && !orphaned;
   apply(expires ? Rule::expire : Rule::elapse);
 
+  history_.clock += std::max<std::int64_t>(expires ? nearest : task.microseconds, 0);
   std::vector<TrailId> due;
   for (const TrailId id : timers) {
     trail(id).remaining -= expires ? nearest : task.microseconds;
@@ -196,7 +197,7 @@ void Stepper::execute(const stmt::EmitTime& node, StmtId id) {
 void Stepper::execute(const stmt::EmitOutput& node, StmtId id) {
   apply(Rule::emit_output, id);
   Evaluator evaluate = evaluator();
-  run::Output output{history_.input, program_[node.output].name};
+  run::Output output{history_.input, program_[node.output].name, {}, history_.clock};
   for (const ExprId argument : node.arguments)
     output.values.push_back(evaluate.datum(evaluate.value(argument), program_[argument].type));
   history_.report.outputs.push_back(std::move(output));

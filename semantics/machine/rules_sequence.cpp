@@ -48,6 +48,7 @@ void Stepper::resume(Frame& frame) {
       if (!config_.routines.empty() && is_preempted(body[frame.next])) return;
       if (history_.last_rule != Rule::check_pass) natives_.forget_reads();
       const StmtId id = history_.last_statement = body[frame.next++];
+      if (options_.on_statement) options_.on_statement(id);
       return std::visit([&](const auto& statement) { execute(statement, id); }, program_[id].node);
     }
     case Frame::Kind::loop:

@@ -13,6 +13,7 @@ struct History {
   run::Report report;
   std::map<core::VarId, std::size_t> peaks;
   int input = 0;
+  std::uint64_t clock = 0;  // The microseconds that have passed.
   Rule last_rule = Rule::boot;
   core::StmtId last_statement;
   std::uint64_t visits = 0;  // To trails, frames and cells, by the rules that may visit any number.

@@ -42,11 +42,13 @@ TEST(EventsFile, ABadLineIsRefusedWithItsPlace) {
 
 TEST(EventsFile, ABadLineGetsTheNearestRightSpelling) {
   EXPECT_EQ(read_back("buton"), "e:1:1: the program has no input `buton`; did you mean `BUTTON`?");
-  EXPECT_EQ(read_back("\x1b[é"), "e:1:1: the program has no input `?[é`; it has BUTTON, RX, MOVE, HEAT, BIG");
+  EXPECT_EQ(
+      read_back("\x1b[é"),
+      "e:1:1: the program has no input `<U+001B control character>[é`; it has BUTTON, RX, MOVE, HEAT, BIG");
   EXPECT_EQ(read_back("MOVE(1, ture)"),
             "e:1:9: expected `true` or `false`, found `ture`; did you mean `true`?");
   EXPECT_EQ(read_back("MOVE(1)"), "e:1:1: `MOVE` carries 2 values, not 1; write it as `MOVE(int, bool)`");
-  EXPECT_EQ(read_back("RX 65"), "e:1:4: expected `RX(u8)` and then the end of the line");
+  EXPECT_EQ(read_back("RX 65"), "e:1:4: expected `RX(u8)` and then the end of the line, found `RX 65`");
   EXPECT_EQ(read_back("RX(256)"), "e:1:4: expected `u8`, from 0 to 255, found `256`");
   EXPECT_EQ(read_back("emit RX(65);"), "e:1:1: leave out `emit`; did you mean `RX(65)`?");
   EXPECT_EQ(read_back("3000000000h"), "e:1:1: a time is at most 2562047788h54s775ms807us");

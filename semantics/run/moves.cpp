@@ -51,7 +51,11 @@ class MoveReader {
       : program_(program), line_(line), rest_(line.content()) {}
 
   move::Values values(const std::map<std::string, core::TypeId>& natives) const {
-    const std::size_t equals = rest_.rfind('=');
+    // Inline C may have a `=` of its own.
+    std::size_t equals = std::string_view::npos;
+    for (std::size_t next = 0;
+         (next = find_unquoted(rest_.substr(equals + 1), "=")) != std::string_view::npos;)
+      equals += next + 1;
     if (equals == std::string_view::npos)
       line_.fail(rest_, fmt::format("give it a value, as in {}", quoted_text(std::string(rest_) + " = 0")));
     move::Values stated{std::string(rest_.substr(0, equals))};
@@ -64,8 +68,11 @@ class MoveReader {
       line_.fail(rest_, fmt::format("the program takes no value from {}{}{}", quoted_text(stated.native),
                                     help.empty() ? "" : "; ", help));
     }
-    for (const std::string_view item : items_of(rest_.substr(equals + 1)))
-      stated.values.push_back(number(item));
+    for (const std::string_view item : items_of(rest_.substr(equals + 1))) {
+      const std::optional<std::string> bytes = read_quoted(line_, item);
+      if (!bytes) stated.values.push_back(number(item));
+      for (const unsigned char byte : bytes.value_or("")) stated.values.emplace_back(std::int64_t{byte});
+    }
     if (stated.values.empty()) line_.fail(rest_.substr(equals), "expected a value after `=`");
     return stated;
   }
@@ -163,7 +170,7 @@ class MoveReader {
 void refuse_misspelt_move(const Line& line, std::string_view first_word) {
   if (first_word[0] < 'a' || first_word[0] > 'z') return;
   for (const std::string_view form :
-       {"interrupt VECTOR", "thread LINE", "turn", "skip native", "manual turns"}) {
+       {"interrupt VECTOR", "thread LINE", "turn", "skip native", "manual turns", "expect OUTPUT"}) {
     const std::string_view word = form.substr(0, form.find(' '));
     if (!did_you_mean(first_word, {word}).empty())
       line.fail(first_word,
@@ -264,7 +271,7 @@ std::string to_string(const core::Program& program, const Move& move) {
 void MovesReader::read(std::string_view text, std::vector<Move>& moves) {
   const Line line{file_, ++line_number_, text};
   const std::string_view content = line.content();
-  if (content.empty()) return;
+  if (content.empty() || is_expectation(line)) return;
   const std::string_view first = content.substr(0, content.find_first_of(" \t"));
   const auto is = [&](move::Mode mode) { return words_of(content) == words_of(spelling(mode)); };
   if (content[0] == '_' || content[0] == '{') {
@@ -283,7 +290,8 @@ void MovesReader::read(std::string_view text, std::vector<Move>& moves) {
   } else {
     refuse_misspelt_move(line, first);
     std::vector<Input> inputs;
-    read_input(program_, line, ++position_, inputs);
+    read_input(program_, line, position_ + 1, inputs);
+    position_ = inputs.back().number;
     std::ranges::move(inputs, std::back_inserter(moves));
   }
 }

@@ -24,8 +24,13 @@ struct Output {
   int input = 0;  // The `Input::number` that it answered; 0 is the boot reaction.
   std::string event;
   std::vector<Datum> values;
+  // Microseconds since the boot. Generated C does not tell it in a program that emits time itself.
+  std::optional<std::uint64_t> time;
 
-  friend bool operator==(const Output&, const Output&) = default;
+  friend bool operator==(const Output& a, const Output& b) {
+    return a.input == b.input && a.event == b.event && a.values == b.values &&
+           (!a.time || !b.time || a.time == b.time);
+  }
 };
 
 std::string to_string(const Output& output);  // "LED(3, true)"

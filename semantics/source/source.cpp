@@ -134,6 +134,11 @@ std::vector<std::string> Source::files() const {
   return names;
 }
 
+std::string_view Source::text_of_file(const std::string& file) const {
+  const auto entry = files_.find(file);
+  return entry == files_.end() ? std::string_view() : entry->second.text;
+}
+
 const Source::Line& Source::line_of(Span span) const {
   const auto after =
       std::upper_bound(lines_.begin(), lines_.end(), span.begin,

@@ -46,6 +46,7 @@ class Source {
 
   // Those of the user's that it was made from.
   std::vector<std::string> files() const;
+  std::string_view text_of_file(const std::string& file) const;  // As the user wrote it; empty if unknown.
 
   Place locate(Span span) const;
   const std::string& file_of(Span span) const { return file_names_[line_of(span).file]; }

@@ -25,7 +25,7 @@ void on_fatal_signal(int number) {
 }
 
 struct Promises {
-  std::mutex mutex;
+  std::recursive_mutex mutex;  // An `undo` may run out of memory, and so call `clean_up_and_exit`.
   std::uint64_t tickets = 0;
   std::map<std::uint64_t, std::function<void()>, std::greater<>> undos;  // The newest first.
 
@@ -42,11 +42,15 @@ struct Promises {
     }
   }
 
+  void keep() {
+    mutex.lock();  // For good: no thread makes anything more.
+    while (!undos.empty()) undos.extract(undos.begin()).mapped()();
+  }
+
   void keep_and_die() {
     while (sem_wait(&signal_came) != 0) {
     }
-    mutex.lock();  // For good: no thread makes anything more.
-    for (const auto& [ticket, undo] : undos) undo();
+    keep();
     const int number = fatal_signal;
     std::signal(number, SIG_DFL);
     std::raise(number);
@@ -72,6 +76,11 @@ Cleanup::Cleanup(const std::function<void()>& make, std::function<void()> undo) 
 Cleanup::~Cleanup() {
   const std::scoped_lock lock(promises().mutex);
   promises().undos.extract(ticket_).mapped()();
+}
+
+void clean_up_and_exit(int status) {
+  promises().keep();
+  _exit(status);
 }
 
 }  // namespace ceu

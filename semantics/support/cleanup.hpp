@@ -19,4 +19,7 @@ class Cleanup {
   std::uint64_t ticket_;
 };
 
+// Keeps every promise that is left, and ends the process.
+[[noreturn]] void clean_up_and_exit(int status);
+
 }  // namespace ceu

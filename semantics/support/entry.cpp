@@ -1,13 +1,17 @@
 #include "semantics/support/entry.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/resource.h>
 #include <sysexits.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
+#include <exception>
 #include <system_error>
 
+#include "semantics/support/cleanup.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/terminal.hpp"
 
@@ -23,6 +27,29 @@ void widen_stack() {
   setrlimit(RLIMIT_STACK, &stack);
 }
 
+// Otherwise the next file or pipe would take the number of a closed stream, and be mistaken for it.
+void open_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDWR);
+  }
+}
+
+// Memory can run out where nothing catches it: in a destructor, or at the top of a thread.
+void report_uncaught_exhaustion(int status) {
+  static const int exit_status = status;
+  static const std::terminate_handler usual = std::set_terminate([] {
+    try {
+      if (const std::exception_ptr cause = std::current_exception()) std::rethrow_exception(cause);
+    } catch (const std::bad_alloc&) {
+      std::fputs("error: out of memory\n", stderr);
+      clean_up_and_exit(exit_status);
+    } catch (...) {
+      usual();
+    }
+    usual();
+  });
+}
+
 int end_with_error(int status, std::string_view message) {
   std::fflush(stdout);
   print_report(stderr, fmt::format("error: {}\n", message));
@@ -33,6 +60,9 @@ int end_with_error(int status, std::string_view message) {
 
 int run_as_main(int refusal_status, const std::function<int()>& body) {
   widen_stack();
+  open_closed_streams();
+  report_uncaught_exhaustion(refusal_status);
+  std::signal(SIGCHLD, SIG_DFL);  // While it is ignored, children vanish without a status.
   std::signal(SIGXFSZ, SIG_IGN);  // A write past the limit on file size then fails like any other.
   try {
     const int status = body();

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -153,6 +154,11 @@ OutputFile::OutputFile(fs::path path) : path_(std::move(path)) {
     open(path_);
     return;
   }
+  // Renaming asks only for the folder's permission, and root may write anything.
+  constexpr fs::perms writable = fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
+  if (fs::exists(old) &&
+      ((old.permissions() & writable) == fs::perms::none || access(path_.c_str(), W_OK) != 0))
+    throw UserError(fmt::format("cannot write `{}`: the file is read-only", path_.string()));
   static std::atomic<unsigned> drafts = 0;
   target_ = behind_links(path_);
   draft_ = target_.parent_path() / fmt::format(".ceu-check-{}-{}.part", getpid(), drafts++);
@@ -184,6 +190,25 @@ void refuse_to_replace(const fs::path& input, const fs::path& output) {
   std::error_code missing;
   if (fs::equivalent(input, output, missing))
     throw UserError(fmt::format("the output would replace the input, `{}`", input.string()));
+}
+
+std::vector<fs::path> files_under(const fs::path& folder, std::string_view extension) {
+  std::vector<fs::path> files;
+  std::error_code error;
+  for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const fs::path& path = entry->path();
+    std::error_code ignored;
+    if (path.filename().string().starts_with('.')) {
+      entry.disable_recursion_pending();
+    } else if (strcasecmp(path.extension().c_str(), std::string(extension).c_str()) == 0 &&
+               !entry->is_directory(ignored)) {
+      files.push_back(path);
+    }
+  }
+  if (error) fail("read", folder, error.value());
+  std::ranges::sort(files);
+  return files;
 }
 
 void create_folder(const fs::path& path) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "semantics/support/cleanup.hpp"
 
@@ -49,6 +50,11 @@ void write_file(const std::filesystem::path& path, std::string_view contents);
 
 // Throws if writing `output` would destroy `input`.
 void refuse_to_replace(const std::filesystem::path& input, const std::filesystem::path& output);
+
+// Those with the extension, in any case, in the folder and below it, in order. Hidden files and folders are
+// left out: editors and file managers keep their own there.
+std::vector<std::filesystem::path> files_under(const std::filesystem::path& folder,
+                                               std::string_view extension);
 
 // With its parents, unless it is there.
 void create_folder(const std::filesystem::path& path);

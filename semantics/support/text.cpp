@@ -32,6 +32,51 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row[b.size()];
 }
 
+struct Invisible {
+  char32_t first, last;
+  std::string_view name;
+};
+
+// The first range that has a character names it.
+constexpr Invisible invisibles[]{
+    {0x00, 0x08, "control character"},
+    {0x0A, 0x1F, "control character"},
+    {0x7F, 0x9F, "control character"},
+    {0xA0, 0xA0, "no-break space"},
+    {0xAD, 0xAD, "soft hyphen"},
+    {0x34F, 0x34F, "grapheme joiner"},
+    {0x61C, 0x61C, "direction mark"},
+    {0x115F, 0x1160, "filler"},
+    {0x180E, 0x180E, "vowel separator"},
+    {0x2000, 0x200A, "typographic space"},
+    {0x200B, 0x200B, "zero-width space"},
+    {0x200C, 0x200C, "zero-width non-joiner"},
+    {0x200D, 0x200D, "zero-width joiner"},
+    {0x200E, 0x200F, "direction mark"},
+    {0x2028, 0x2029, "line separator"},
+    {0x202A, 0x202E, "direction mark"},
+    {0x202F, 0x202F, "narrow no-break space"},
+    {0x205F, 0x205F, "typographic space"},
+    {0x2060, 0x2060, "word joiner"},
+    {0x2061, 0x206F, "format character"},
+    {0x3000, 0x3000, "ideographic space"},
+    {0x3164, 0x3164, "filler"},
+    {0xFE00, 0xFE0F, "variation selector"},
+    {0xFEFF, 0xFEFF, "byte-order mark"},
+    {0xE0000, 0xE0FFF, "tag character"},
+};
+
+// `character` is the bytes of one.
+std::string made_visible(std::string_view character) {
+  char32_t code = character[0] & (character.size() == 1 ? 0xFF : 0xFF >> (character.size() + 1));
+  for (const char next : character.substr(1)) code = code << 6 | (next & 0x3F);
+  for (const auto& [first, last, name] : invisibles) {
+    if (first <= code && code <= last)
+      return fmt::format("<U+{:04X} {}>", static_cast<std::uint32_t>(code), name);
+  }
+  return std::string(character);
+}
+
 }  // namespace
 
 std::vector<std::string_view> split_lines(std::string_view text) {
@@ -94,10 +139,15 @@ std::string did_you_mean(std::string_view name, const std::vector<std::string_vi
 }
 
 std::string quoted_text(std::string_view utf8) {
-  std::size_t shown = std::min<std::size_t>(utf8.size(), 60);
-  while (shown < utf8.size() && (utf8[shown] & 0xC0) == 0x80) ++shown;
-  std::string text(utf8.substr(0, shown));
-  std::replace_if(text.begin(), text.end(), [](unsigned char c) { return std::iscntrl(c) != 0; }, '?');
+  constexpr std::size_t most_shown = 60;
+  constexpr std::size_t longest_character = 4;
+  std::string text;
+  std::size_t shown = 0;
+  while (shown < std::min(utf8.size(), most_shown)) {
+    const std::size_t start = shown++;
+    while (shown < std::min(utf8.size(), start + longest_character) && (utf8[shown] & 0xC0) == 0x80) ++shown;
+    text += made_visible(utf8.substr(start, shown - start));
+  }
   return fmt::format("`{}{}`", text, shown < utf8.size() ? "..." : "");
 }
 

@@ -15,7 +15,8 @@ std::string_view trim(std::string_view text);
 std::string string_literal(std::string_view bytes);
 std::string real_literal(double value);
 
-// The start of a user's text, in backquotes, without the characters that would drive a terminal.
+// The start of a user's text, in backquotes. A character that does not show, or that would drive a terminal,
+// is named instead, as in `<U+200B zero-width space>`.
 std::string quoted_text(std::string_view utf8);
 
 // As a user would type it into a shell.

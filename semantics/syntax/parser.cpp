@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "semantics/source/limit.hpp"
+#include "semantics/support/text.hpp"
 
 namespace ceu::syntax {
 namespace {
@@ -32,7 +33,7 @@ std::string describe(const Token& token) {
     return fmt::format("the byte 0x{:02X}", first);
   }
   if (token.text == "\xC2\xA0") return "a no-break space";
-  return fmt::format("`{}`", token.text.substr(0, 40));
+  return quoted_text(token.text);
 }
 
 }  // namespace

@@ -1,25 +1,14 @@
-#include "cli/sarif.hpp"
+#include "reports/sarif.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>
 
-#include "cli/explanations.hpp"
+#include "reports/explanations.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 namespace {
-
-std::string uri_of(std::string_view file) {
-  std::string uri = file.starts_with('/') ? "file://" : "";
-  while (file.starts_with("./")) file.remove_prefix(std::min(file.find_first_not_of('/', 1), file.size()));
-  for (const char c : file) {
-    const auto byte = static_cast<unsigned char>(c);
-    const bool plain = std::isalnum(byte) != 0 || std::string_view("/._-~").find(c) != std::string_view::npos;
-    uri += plain ? std::string{c} : fmt::format("%{:02X}", byte);
-  }
-  return uri;
-}
 
 // In a message, brackets would make a link and braces a placeholder.
 Json message_of(std::string_view plain) {
@@ -31,14 +20,17 @@ Json message_of(std::string_view plain) {
   return {{"text", text}};
 }
 
-Json location_of(const Place& place) {
-  return {{"physicalLocation",
-           {{"artifactLocation", {{"uri", uri_of(place.file)}}},
-            {"region", {{"startLine", place.line}, {"startColumn", place.column}}}}}};
+Json location_of(const Remark& remark) {
+  const Json region{{"startLine", remark.place.line},
+                    {"startColumn", remark.place.column},
+                    {"endLine", remark.end.line},
+                    {"endColumn", remark.end.column}};
+  return {
+      {"physicalLocation", {{"artifactLocation", {{"uri", uri_of(remark.place.file)}}}, {"region", region}}}};
 }
 
-Json location_of(const Remark& remark) {
-  Json location = location_of(remark.place);
+Json location_with_message(const Remark& remark) {
+  Json location = location_of(remark);
   location["message"] = message_of(remark.message);
   return location;
 }
@@ -54,19 +46,23 @@ Json rule_of(std::string_view kind) {
 Json code_flow(const std::vector<Remark>& story) {
   Json steps = Json::array();
   for (const Remark& step : story)
-    steps.push_back({{"executionOrder", steps.size() + 1}, {"location", location_of(step)}});
+    steps.push_back({{"executionOrder", steps.size() + 1}, {"location", location_with_message(step)}});
   return {{"threadFlows", Json::array({{{"locations", std::move(steps)}}})}};
 }
 
-Json result_of(const Finding& finding, std::ptrdiff_t rule) {
+Json result_of(const Finding& finding, std::ptrdiff_t rule, bool has_baseline) {
   Json result{{"ruleId", finding.kind},
               {"ruleIndex", rule},
               {"level", name(finding.severity)},
               {"message", message_of(finding.what.message)},
-              {"locations", Json::array({location_of(finding.what.place)})}};
+              {"locations", Json::array({location_of(finding.what)})},
+              {"partialFingerprints", {{fingerprint_key, finding.fingerprint}}}};
+  if (has_baseline) result["baselineState"] = finding.excuse ? "unchanged" : "new";
+  if (finding.excuse && finding.excuse->kind == Excuse::Kind::waiver)
+    result["suppressions"] = Json::array({{{"kind", "inSource"}, {"justification", finding.excuse->reason}}});
   for (const Remark& remark : finding.related) {
     Json& related = result["relatedLocations"];
-    related.push_back(location_of(remark));
+    related.push_back(location_with_message(remark));
     related.back()["id"] = related.size();
   }
   if (!finding.story.empty()) {
@@ -76,16 +72,29 @@ Json result_of(const Finding& finding, std::ptrdiff_t rule) {
   return result;
 }
 
-}  // namespace
-
-std::vector<Remark> remarks_of(const std::vector<Note>& notes, const Source& source) {
-  std::vector<Remark> remarks;
-  remarks.reserve(notes.size());
-  for (const Note& note : notes) remarks.push_back({note.message, source.locate(note.span)});
-  return remarks;
+Json invocation_of(const Invocation& invocation) {
+  Json object{{"executionSuccessful", invocation.error.empty()}};
+  const auto notify = [&](const char* level, const std::string& message) {
+    object["toolExecutionNotifications"].push_back({{"level", level}, {"message", message_of(message)}});
+  };
+  for (const std::string& notice : invocation.notices) notify("warning", notice);
+  if (!invocation.error.empty()) notify("error", invocation.error);
+  return object;
 }
 
-Json sarif_log(const std::vector<Finding>& findings, const std::vector<std::string>& notices) {
+}  // namespace
+
+std::string uri_of(const std::string& file) {
+  std::string uri = file.starts_with('/') ? "file://" : "";
+  for (const char c : normal_path(file)) {
+    const auto byte = static_cast<unsigned char>(c);
+    const bool plain = std::isalnum(byte) != 0 || std::string_view("/._-~").find(c) != std::string_view::npos;
+    uri += plain ? std::string{c} : fmt::format("%{:02X}", byte);
+  }
+  return uri;
+}
+
+Json sarif_log(const std::vector<Finding>& findings, const Invocation& invocation) {
   std::vector<std::string_view> kinds;
   Json rules = Json::array();
   Json results = Json::array();
@@ -95,15 +104,11 @@ Json sarif_log(const std::vector<Finding>& findings, const std::vector<std::stri
       kinds.push_back(finding.kind);
       rules.push_back(rule_of(finding.kind));
     }
-    results.push_back(result_of(finding, rule));
+    results.push_back(result_of(finding, rule, invocation.has_baseline));
   }
-  Json invocation{{"executionSuccessful", true}};
-  for (const std::string& notice : notices)
-    invocation["toolExecutionNotifications"].push_back(
-        {{"level", "warning"}, {"message", message_of(notice)}});
   const Json driver{{"name", "ceu-check"}, {"version", CEU_VERSION}, {"rules", std::move(rules)}};
   const Json run{{"tool", {{"driver", driver}}},
-                 {"invocations", Json::array({invocation})},
+                 {"invocations", Json::array({invocation_of(invocation)})},
                  {"columnKind", "unicodeCodePoints"},
                  {"results", std::move(results)}};
   return {{"$schema", "https://json.schemastore.org/sarif-2.1.0.json"},
@@ -111,4 +116,4 @@ Json sarif_log(const std::vector<Finding>& findings, const std::vector<std::stri
           {"runs", Json::array({run})}};
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

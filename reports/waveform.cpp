@@ -1,4 +1,4 @@
-#include "cli/waveform.hpp"
+#include "reports/waveform.hpp"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,7 @@
 #include "semantics/machine/evaluator.hpp"
 #include "semantics/support/match.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 namespace {
 
 using core::Types;
@@ -288,4 +288,4 @@ void Waveform::commit(const machine::Machine& machine) {
   vcd_.commit(clock_);
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,12 +1,10 @@
-#include "cli/timeline.hpp"
+#include "reports/timeline.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
-#include "semantics/machine/machine.hpp"
-
-namespace ceu::cli {
+namespace ceu::reports {
 namespace {
 
 using Row = Timeline::Row;
@@ -33,42 +31,60 @@ void abridge(const std::vector<Row>& rows, std::size_t most, const auto& visit, 
 
 }  // namespace
 
-Timeline timeline_of(const core::Program& program, const std::vector<run::Move>& moves) {
-  Timeline timeline;
-  Row row{};
+void replay(const core::Program& program, const std::vector<run::Move>& moves,
+            const std::function<void(const Reaction&, const machine::Machine&)>& visit) {
+  Reaction reaction;
   const auto observe = [&](const machine::Step& step) {
     const bool wakes = step.rule == machine::Rule::wake || step.rule == machine::Rule::interrupt ||
                        step.rule == machine::Rule::thread_run;
-    if (!wakes || row.wakes_more) return;
+    if (!wakes || reaction.wakes_more) return;
     const Place place = program.source->locate(program[step.statement].span);
-    if (std::ranges::any_of(row.woken, [&](const Place& other) {
+    if (std::ranges::any_of(reaction.woken, [&](const Place& other) {
           return other.line == place.line && other.file == place.file;
         }))
       return;
-    row.wakes_more = row.woken.size() == max_woken;
-    if (!row.wakes_more) row.woken.push_back(place);
+    reaction.wakes_more = reaction.woken.size() == max_woken;
+    if (!reaction.wakes_more) reaction.woken.push_back(place);
   };
   machine::Machine machine(program,
                            {.step_limit = watched_steps, .skip_native_statements = true, .on_step = observe});
-  std::vector<Row>& rows = timeline.rows;
-  std::size_t position = 0;
+  const auto settle = [&] {
+    machine.finish_asyncs();
+    visit(reaction, machine);
+    machine.clear_outputs();
+    reaction = {reaction.number + 1};
+  };
+  const auto boot_once = [&] {
+    if (reaction.number > 0) return;
+    machine.boot();
+    settle();
+  };
   for (const run::Move& move : moves) {
     if (!starts_reaction(move)) {
       machine.play(move);
-      rows.push_back({0, 0, run::to_string(program, move)});
+      reaction.given.push_back(run::to_string(program, move));
       continue;
     }
-    if (position++ == 0) {
-      machine.boot();
-      machine.finish_asyncs();
-    }
-    row = {position, position, run::to_string(program, move)};
+    boot_once();
+    reaction.cause = run::to_string(program, move);
     machine.play(move);
-    machine.finish_asyncs();
-    machine.clear_outputs();
-    if (rows.empty() || rows.back().event != row.event || rows.back().woken != row.woken) rows.push_back(row);
-    rows.back().last = position;
+    settle();
   }
+  boot_once();
+}
+
+Timeline timeline_of(const core::Program& program, const verify::Obligation& obligation) {
+  Timeline timeline;
+  std::vector<Row>& rows = timeline.rows;
+  replay(program, obligation.events, [&](const Reaction& reaction, const machine::Machine& machine) {
+    const std::optional<core::Fault>& fault = machine.report().fault;
+    if (fault && fault->span == obligation.span) timeline.fault = machine::context_of_fault(program, machine);
+    for (const std::string& move : reaction.given) rows.push_back({0, 0, move});
+    if (reaction.number == 0) return;
+    if (rows.empty() || rows.back().event != reaction.cause || rows.back().woken != reaction.woken)
+      rows.push_back({reaction.number, reaction.number, reaction.cause, reaction.woken, reaction.wakes_more});
+    rows.back().last = reaction.number;
+  });
   return timeline;
 }
 
@@ -96,25 +112,28 @@ std::string as_table(const Timeline& timeline, const Source& source) {
   return text;
 }
 
-std::vector<Remark> story_of(const core::Program& program, const verify::Obligation& violation) {
+std::vector<Remark> story_of(const core::Program& program, const Timeline& timeline,
+                             const verify::Obligation& violation) {
   // With `max_woken` steps each, these stay under the thousand steps that code scanning shows.
   constexpr std::size_t max_rows = 160;
   const Source& source = *program.source;
-  const Place end = source.locate(violation.span);
-  std::vector<Remark> story{{"the program boots", {source.name(), 1, 1}}};
+  std::vector<Remark> story;
+  const auto tell = [&](std::string message, Place place) {
+    story.push_back({std::move(message), place, {place.file, place.line, place.column + 1}});
+  };
   const auto add = [&](const Row& row) {
-    if (row.first == 0) return story.push_back({"given " + row.event, story.back().place});
+    if (row.first == 0) return tell("given " + row.event, story.back().place);
     const std::string input =
         fmt::format("input{} {}: {}", row.first == row.last ? "" : "s", positions(row), row.event);
-    if (row.woken.empty()) story.push_back({input + " wakes nothing", story.back().place});
-    for (const Place& place : row.woken) story.push_back({input + " wakes this", place});
+    if (row.woken.empty()) tell(input + " wakes nothing", story.back().place);
+    for (const Place& place : row.woken) tell(input + " wakes this", place);
   };
-  abridge(timeline_of(program, violation.events).rows, max_rows, add,
-          [&] { story.push_back({"more inputs come", story.back().place}); });
+  tell("the program boots", {source.name(), 1, 1});
+  abridge(timeline.rows, max_rows, add, [&] { tell("more inputs come", story.back().place); });
   for (const run::Move& input : violation.cycle)
-    story.push_back({fmt::format("again and again: {}", run::to_string(program, input)), end});
-  story.push_back({violation.message, end});
+    story.push_back(remark_at(source, violation.span, "again and again: " + run::to_string(program, input)));
+  story.push_back(remark_at(source, violation.span, violation.message));
   return story;
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

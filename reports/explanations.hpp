@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 struct Explanation {
   std::string_view kind;
@@ -23,6 +23,13 @@ std::span<const Explanation> explanations_of_diagnostics();
 std::span<const Explanation> explanations_of_faults();
 const Explanation* find_explanation(std::string_view kind);
 
+// Of the other words that an answer can start with. The first line of a meaning sums it up.
+struct VerdictExplanation {
+  std::string_view word;
+  std::string_view meaning;
+};
+std::span<const VerdictExplanation> explanations_of_verdicts();
+
 std::string to_string(const Explanation& explanation);
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,6 +1,6 @@
-#include "cli/explanations.hpp"
+#include "reports/explanations.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 std::span<const Explanation> explanations_of_diagnostics() {
   static constexpr Explanation table[]{
@@ -414,4 +414,4 @@ std::span<const Explanation> explanations_of_diagnostics() {
   return table;
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,6 +1,6 @@
-#include "cli/explanations.hpp"
+#include "reports/explanations.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 std::span<const Explanation> explanations_of_faults() {
   static constexpr Explanation table[]{
@@ -255,4 +255,4 @@ std::span<const Explanation> explanations_of_faults() {
   return table;
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,4 +1,4 @@
-#include "cli/vcd.hpp"
+#include "reports/vcd.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "semantics/support/match.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 namespace {
 
 // A signal is known by a short word of printable characters; letters, here.
@@ -75,4 +75,4 @@ void Vcd::write_change(const std::string& line) {
   file_.write(line + "\n");
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

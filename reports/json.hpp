@@ -6,7 +6,7 @@
 
 #include "semantics/source/source.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 using Json = nlohmann::ordered_json;
 
@@ -19,9 +19,13 @@ inline Json with_place(Json object, const Source& source, Span span) {
   return object;
 }
 
+// With that indent, or on one line for -1. A program may print, or be named with, bytes that are not UTF-8;
+// they are read as `as_utf8` reads them.
+std::string dump(Json value, int indent);
+
 template <class Value>
 Json or_null(const std::optional<Value>& value) {
   return value ? Json(*value) : Json();
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -4,11 +4,11 @@
 #include <map>
 #include <set>
 
-#include "cli/vcd.hpp"
+#include "reports/vcd.hpp"
 #include "semantics/machine/configuration.hpp"
 #include "semantics/machine/machine.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 // A moment is a reaction, or as much of one as has no output twice. Each variable shows the last value that
 // it had in the moment.
@@ -61,4 +61,4 @@ class Waveform {
   std::optional<std::pair<std::size_t, std::int64_t>> expiring_;  // A place in the agenda, and its time.
 };
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -9,7 +9,7 @@
 
 #include "semantics/support/files.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 
 class Vcd {
  public:
@@ -55,4 +55,4 @@ class Vcd {
   std::optional<std::uint64_t> written_;  // The last time with a change.
 };
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,4 +1,4 @@
-#include "cli/explanations.hpp"
+#include "reports/explanations.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 
 #include "semantics/support/text.hpp"
 
-namespace ceu::cli {
+namespace ceu::reports {
 namespace {
 
 std::string version_of(std::string_view example, char without, std::string_view indent) {
@@ -38,4 +38,4 @@ std::string to_string(const Explanation& explanation) {
                      version_of(explanation.example, '-', "    "));
 }
 
-}  // namespace ceu::cli
+}  // namespace ceu::reports

@@ -1,0 +1,1 @@
+ceu_library(scenarios USES ceu_toolchain)
