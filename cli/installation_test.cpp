@@ -16,10 +16,11 @@ class Installation : public ProgramTest {
         ceu-check line-editor.ceu | grep -o '^safe'
         ceu-check run blink.ceu --events blink.events --engine c | tail -1
         ceu-check compile crossing.ceu -o crossing.c && cc -c crossing.c && echo compiled
+        ceu --pre --pre-input=crossing.ceu --ceu --ceu-output=crossing.c && man -w ceu >/dev/null && ceu --version | cut -c1-8
         rm -r ../../../ceu-check/suite/[a-s]*
         ceu-check conform --only '^(timers|loops)/' | grep -o -e ^timers -e ^loops -e '0 failed'
         MANWIDTH=200 man --warnings ceu-check | grep -o -e '--vcd FILE' -e 'CEU-CHECK FUZZ')"),
-              "safe\nexited with 0\ncompiled\ntimers\n0 failed\n--vcd FILE\nCEU-CHECK FUZZ\n");
+              "safe\nexited with 0\ncompiled\nceu 0.30\ntimers\n0 failed\n--vcd FILE\nCEU-CHECK FUZZ\n");
   }
 };
 

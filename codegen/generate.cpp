@@ -165,8 +165,12 @@ class File {
       if (block.before != before) continue;
       const Place place = program_.source->locate(block.span);
       const bool located = unit_.plan.options.line_directives && place.line > 0;
-      if (located) out_.line("#line {} {}", place.line, string_literal(place.file));
-      out_.verbatim(block.text);
+      std::string text = block.text;
+      if (located) {
+        text.insert(block.is_macro ? text.find("#define") : 0,
+                    fmt::format("#line {} {}\n", place.line, string_literal(place.file)));
+      }
+      out_.verbatim(text);
       if (located) out_.verbatim(std::string(resume_lines));
     }
   }

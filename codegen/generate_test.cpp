@@ -139,6 +139,18 @@ TEST(Text, FileNamesStayAsTheyAre) {
             file + "|" + file + "|[" + file + ":3: `x` is unset]");
 }
 
+TEST(Text, AMacroIsReportedAtItsLine) {
+  const std::string c = generate(program_of("#define HALF (1 / )\nnative _HALF;\nescape _HALF;"));
+  const std::string errors = build(c, {"gcc", "-c"}, {}).errors;
+  EXPECT_NE(errors.find("test.ceu:1:"), std::string::npos) << errors;
+}
+
+TEST(Text, BuildsAsC23) {
+  const std::string c = generate(program_of("input bool A; var bool b = await A; escape b as int;"));
+  for (const char* compiler : {"gcc", "clang"})
+    EXPECT_EQ(build(c, {compiler, "-std=c2x", "-c"}, {"nm"}).errors, "") << compiler;
+}
+
 TEST(Text, StringsStayAsTheyAre) {
   const std::string bytes =
       "é\xE9\xFF\x01"

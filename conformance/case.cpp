@@ -104,7 +104,7 @@ class CaseReader {
         fail(fmt::format("this release reads format {}; the case needs a later one", case_format));
     } else if (word == "dialects") {
       if (words.empty() || !std::all_of(words.begin(), words.end(), find_dialect))
-        fail("the dialects are `reference`, `0.30` and `0.40`");
+        fail("the dialects are `reference`, `0.20`, `0.30` and `0.40`");
       case_.dialects = words;
     } else if (word == "needs") {
       case_.needs.insert(case_.needs.end(), words.begin(), words.end());

@@ -273,7 +273,7 @@ Implementation official(const std::string& program, std::chrono::milliseconds ti
   return {"official",
           {"0.30"},
           {"checked-arithmetic", "dangling-reference", "endless-reaction", "evaluation-order", "null-pointer",
-           "loose-alias", "unspecified-value", "verify"},
+           "loose-alias", "lossy-constant", "unknown-escape", "unspecified-value", "verify"},
           Official(found->string(), time_limit)};
 }
 

@@ -86,8 +86,8 @@ TEST(Suite, HasACaseForEveryKindOfDiagnosticAndFault) {
     }
   }
   for (const DiagnosticInfo& kind : diagnostic_kinds())
-    EXPECT_TRUE(expected.contains(kind.name)) << kind.name;
-  // `out-of-memory` is about a board's RAM, and a case names no target.
+    EXPECT_TRUE(expected.contains(kind.name) || kind.kind == DiagnosticKind::unsupported_format) << kind.name;
+  // That one is about a board's C library and `out-of-memory` about its RAM, and a case names no target.
   for (const core::FaultKind kind : core::fault_kinds())
     EXPECT_TRUE(expected.contains(name(kind)) || kind == core::FaultKind::out_of_memory) << name(kind);
 }

@@ -8,7 +8,7 @@ add_custom_command(
   VERBATIM)
 add_custom_target(manual-page ALL DEPENDS ${manual_page})
 
-install(FILES ${manual_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${manual_page} ceu.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ceu-check)
 install(FILES ${PROJECT_SOURCE_DIR}/LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
@@ -22,7 +22,8 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "ceu-check proves that no input can make a Céu program overrun a vector, use a
 dead reference, react for ever or grow without bound, or prints the inputs
 that do. It has a reference interpreter, a C generator for microcontrollers,
-a conformance suite and a fuzzer.")
+a conformance suite and a fuzzer. Its second program, ceu, takes the official
+compiler's command line.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

@@ -397,6 +397,32 @@ std::span<const Explanation> explanations_of_diagnostics() {
  escape 0;)",
        "check"},
 
+      {"unknown-escape", "A backslash in a string starts no escape, and is dropped.",
+       "Write the character itself, its bytes as in `\\xE9`, or two backslashes for one.",
+       R"(
+-var[] byte path = [] .. "C:\data";
++var[] byte path = [] .. "C:\\data";
+ escape $path as int;)",
+       "check"},
+
+      {"lossy-constant", "A constant does not fit the type that it is stored or computed in, on this target.",
+       "Use a wider type, or write a cast if the value is meant to wrap.",
+       R"(
+-var int baud = 115200;
++var s32 baud = 115200;
+ escape (baud / 9600) as int;)",
+       "check --target atmega328p"},
+
+      {"unsupported-format", "The target's C library lacks a part of this `printf` format.",
+       "Convert the value to a type that it can print.",
+       R"(
+ native/nohold _printf;
+ var usize count = 3;
+-_printf("%zu", count);
++_printf("%ld", count as s32);
+ escape 0;)",
+       "check --target atmega328p"},
+
       {"unused", "A name is declared and never used.", "Remove it, or use it.",
        R"(
 -var int spare;

@@ -1,6 +1,9 @@
 /* The primitive types. Under the official command line, the environment defines them instead. */
 
-#if !defined(__cplusplus) && !defined(bool) && !(defined(__STDC_VERSION__) && __STDC_VERSION__ > 201710L)
+/* `bool` is a keyword of C23, but only a macro in the drafts that older compilers know. */
+#if defined(__STDC_VERSION__) && __STDC_VERSION__ > 201710L
+#include <stdbool.h>
+#elif !defined(__cplusplus) && !defined(bool)
 typedef unsigned char bool;
 #endif
 typedef unsigned char byte;

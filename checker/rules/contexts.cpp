@@ -46,7 +46,9 @@ class Contexts {
       const typing::Entity& entity = model_[model_.declared.at(declare->declaration)];
       if (entity.aliasing != Aliasing::none) return {};
       if (model_.is<core::type::Pool>(entity.type)) return {halts, "pool"};
-      return model_.is<core::type::Vector>(entity.type) ? Deed{allocates, "var[]"} : Deed{};
+      return model_.is<core::type::Vector>(entity.type) && !subject_.dialect.tight_vectors
+                 ? Deed{allocates, "var[]"}
+                 : Deed{};
     }
     if (const auto* finalize = tree_.as<stmt::Finalize>(id)) {
       const bool empty =

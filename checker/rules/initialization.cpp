@@ -42,7 +42,8 @@ struct Findings {
   // The aliases of enclosing codes, not yet bound where a code is defined, that it uses, itself or
   // through the codes that it runs.
   std::unordered_map<core::CodeId, std::set<EntityId>> outer_uses;
-  std::size_t carried = 0;  // Pending entities, summed over all branches and yields.
+  std::set<EntityId> exported;  // Aliases that some statement binds to a code's exports.
+  std::size_t carried = 0;      // Pending entities, summed over all branches and yields.
 };
 
 class Initialization {
@@ -71,8 +72,24 @@ class Initialization {
     const bool starts_empty =
         model_.is<core::type::Option>(entity.type) || model_.is<core::type::Vector>(entity.type) ||
         model_.is<core::type::Event>(entity.type) || model_.is<core::type::Pool>(entity.type);
-    if (entity.aliasing == Aliasing::plain || (entity.aliasing == Aliasing::none && !starts_empty))
+    if (is_bound_once(id) || (entity.aliasing == Aliasing::none && !starts_empty))
       flow_.pending[id] = {loops_};
+  }
+
+  bool is_bound_once(EntityId id) const {
+    return model_[id].aliasing == Aliasing::plain ||
+           (model_[id].aliasing == Aliasing::optional && subject_.dialect.early_initialization &&
+            !findings_.exported.contains(id));
+  }
+
+  // Other code may run from here on. Only what is about to get its value may still lack one.
+  void require_all(Span where, const std::string& note) {
+    if (!subject_.dialect.early_initialization) return;
+    for (const auto& [id, pending] : flow_.pending) {
+      if (model_[id].role == Entity::Role::local && !findings_.exported.contains(id) &&
+          std::ranges::count(assigning_, id) == 0)
+        report(id, "in time", where, note);
+    }
   }
 
   void report(EntityId id, std::string_view problem, Span where, const std::string& note) {
@@ -152,7 +169,7 @@ class Initialization {
     const EntityId id = tree_.is<expr::Identifier>(target) ? model_[target].entity : EntityId{};
     if (!id || (model_[id].aliasing == Aliasing::plain && !binds))
       return walk(tree_, target, [&](ExprId part) { read(part); });
-    if (model_[id].aliasing == Aliasing::plain) bind(id, tree_[target].span);
+    if (binds && is_bound_once(id)) bind(id, tree_[target].span);
     if (flow_.pending.erase(id) > 0) assignments_[id] = tree_[target].span;
   }
 
@@ -164,6 +181,23 @@ class Initialization {
                              : tree_.is<stmt::Spawn>(id) ||
                                    (tree_.is<stmt::Do>(id) && flow_.pending.contains(model_[target].entity));
       write(target, binds);
+    }
+  }
+
+  // Only a `spawn` binds for good, so only there can a loop bind twice.
+  void take_export(ExprId alias, bool for_good) {
+    const EntityId id = model_[alias].entity;
+    if (const auto pending = flow_.pending.find(id); pending != flow_.pending.end())
+      pending->second = {for_good ? pending->second.loops : loops_};
+    write(alias, true);
+  }
+
+  // After a `watching` or a pool's iterator, the instance that a plain alias came from may be gone.
+  void release_exports(const std::vector<ExprId>& aliases, bool last) {
+    for (const ExprId alias : aliases) {
+      const EntityId id = model_[alias].entity;
+      if (model_[id].aliasing == Aliasing::plain && !last && flow_.reachable) flow_.pending[id] = {loops_};
+      assignments_.erase(id);
     }
   }
 
@@ -182,6 +216,7 @@ class Initialization {
     const std::string_view keyword = yielding_keyword(subject_, id);
     if (keyword.empty()) return;
     carry_past(tree_[id].span);
+    require_all(head_of(subject_, id), "other trails can run here");
     if (keyword == "await" || keyword == "every")
       require_fields(head_of(subject_, id), "the code awaits here");
     for (auto& entry : flow_.pending) {
@@ -200,6 +235,8 @@ class Initialization {
     });
     for (const StmtId inner : statements)
       statement(inner, last && final != statements.rend() && inner == *final);
+    if (id == model_[code_].body && code_ != typing::Model::root)
+      require_all({model_[code_].span.end - 3, model_[code_].span.end}, "the code ends here");
     for (const StmtId inner : statements) {
       if (const auto* declared = tree_.as<stmt::Declare>(inner))
         flow_.pending.erase(model_.declared.at(declared->declaration));
@@ -279,6 +316,7 @@ class Initialization {
 
   void statement(StmtId id, bool last) {
     if (const auto defined = model_.defined.find(id); defined != model_.defined.end()) {
+      require_all(head_of(subject_, id), "this code could read it");
       Initialization(subject_, findings_, defined->second, this).check_code();
       if (const core::CodeId family = model_[defined->second].family)
         findings_.outer_uses[family].merge(std::set(findings_.outer_uses[defined->second]));
@@ -300,8 +338,13 @@ class Initialization {
 
     const bool assigns_first = tree_.is<stmt::Spawn>(id) || tree_.is<stmt::Every>(id);
     if (assigns_first) write_targets(id);
+    const std::vector<ExprId> exports = tree_.exports_of(id);
+    for (const ExprId alias : exports) take_export(alias, tree_.is<stmt::Spawn>(id));
+    for (const ExprId target : tree_[id].targets) assigning_.push_back(model_[target].entity);
     yield(id);
     compound(id, last);
+    assigning_.resize(assigning_.size() - tree_[id].targets.size());
+    if (!tree_.is<stmt::Spawn>(id)) release_exports(exports, last);
     if (!assigns_first) write_targets(id);
     if (await != nullptr && await->until) read_all(await->until);
 
@@ -325,6 +368,7 @@ class Initialization {
   Flow flow_;
   std::unordered_map<StmtId, Flow> jumps_;  // What arrives at the end of a `do` or loop.
   std::unordered_map<EntityId, Span> assignments_;
+  std::vector<EntityId> assigning_;  // The targets of the statements around this one.
   std::set<EntityId> reported_;
   int loops_ = 0;
 };
@@ -333,6 +377,10 @@ class Initialization {
 
 void check_initialization(const Subject& subject) {
   Findings findings;
+  for (const StmtId id : subject.tree.stmts.ids()) {
+    for (const ExprId alias : subject.tree.exports_of(id))
+      findings.exported.insert(subject.model[alias].entity);
+  }
   Initialization(subject, findings, typing::Model::root, nullptr).check_code();
 }
 

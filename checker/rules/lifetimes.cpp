@@ -155,10 +155,15 @@ class Lifetimes {
           resources->push_back(
               {holder, tree_[value].span, "nothing releases the resource that this call returns"});
       } else {
-        // A public field may name anything in its code: `verify` decides whether it can dangle.
+        // A public field may name anything in its code: `verify` decides whether it can dangle. An export may
+        // name only what lasts as long as the code.
         const bool is_public =
             model_[holder].role == Entity::Role::public_field && model_[holder].owner == code_;
-        bind(referent, model_[target].aliasing, is_public ? INT32_MAX : depth, name, declaration);
+        bind(referent, model_[target].aliasing,
+             !is_public                    ? depth
+             : !subject_.dialect.instances ? depth + lasting_blocks_
+                                           : INT32_MAX,
+             name, declaration);
       }
       return;
     }
@@ -235,10 +240,37 @@ class Lifetimes {
                         node.resources ? "" : "; " + dialects_that_accept(&Dialect::implicit_resources)));
   }
 
+  bool yields(StmtId id) const {
+    bool found = !yielding_keyword(subject_, id).empty();
+    for_each_block(tree_[id], [&](BlockId body) {
+      found =
+          found || std::ranges::any_of(tree_[body].statements, [&](StmtId inner) { return yields(inner); });
+    });
+    return found;
+  }
+
+  // A plain alias that a `spawn` or a yielding iterator takes would outlive an instance that ends.
+  void check_exports(StmtId id) {
+    const auto* spawn = tree_.as<stmt::Spawn>(id);
+    const auto* loop = tree_.as<stmt::Loop>(id);
+    if (spawn == nullptr && (loop == nullptr || loop->exports.empty() || !yields(id))) return;
+    const typing::CodeSymbol& code =
+        model_[spawn != nullptr ? model_[spawn->invocation].code
+                                : model_.as<type::Pool>(model_[loop->pool].type)->code];
+    for (const ExprId alias : tree_.exports_of(id)) {
+      if (code.never || model_[alias].aliasing != Aliasing::plain) continue;
+      report(DiagnosticKind::reference_outlives, tree_[alias].span,
+             "the instance may end while this alias is in use")
+          .note(code.name.span, "its result is not `FOREVER`")
+          .suggest("export it with `&?`, or take it in a `watching`");
+    }
+  }
+
   // Gives the resources that the statement leaves unguarded.
   std::vector<Resource> statement(StmtId id) {
     std::vector<Resource> resources;
     const Stmt& node = tree_[id];
+    check_exports(id);
     if (const auto* evaluate = tree_.as<stmt::Evaluate>(id); evaluate != nullptr && !node.targets.empty()) {
       assignment(node.targets[0], evaluate->value, &resources);
     } else if (const auto* leave = tree_.as<stmt::Escape>(id); leave != nullptr && leave->value) {
@@ -259,7 +291,17 @@ class Lifetimes {
     const auto defined = model_.defined.find(id);
     const core::CodeId outer =
         std::exchange(code_, defined == model_.defined.end() ? code_ : defined->second);
-    for_each_block(node, [&](BlockId body) { block(body); });
+    const int lasting = lasting_blocks_;
+    if (code_ != outer) lasting_blocks_ = 0;
+    if (id == last_statement_ && tree_.is<stmt::Watching>(id)) ++lasting_blocks_;
+    const StmtId last = last_statement_;
+    for_each_block(node, [&](BlockId body) {
+      const std::vector<StmtId>& inner = tree_[body].statements;
+      if (!inner.empty() && (code_ != outer || lasting_blocks_ > lasting)) last_statement_ = inner.back();
+      block(body);
+    });
+    last_statement_ = last;
+    lasting_blocks_ = lasting;
     code_ = outer;
     return resources;
   }
@@ -268,6 +310,8 @@ class Lifetimes {
   const Tree& tree_;
   const typing::Model& model_;
   core::CodeId code_ = typing::Model::root;
+  StmtId last_statement_;   // The code ends when this does.
+  int lasting_blocks_ = 0;  // The `watching` bodies around this point that end only with the code.
 };
 
 }  // namespace

@@ -60,6 +60,38 @@ watching c, 1s500ms do loop i in ]0 <- 9], 2 do _ceu_assert(i != {'a'}, "\n"); e
   EXPECT_TRUE(load_text("a.ceu", text).accepted) << messages(load_text("a.ceu", text));
 }
 
+std::string warnings_on(std::string_view target, const std::string& text) {
+  std::string all;
+  for (const Diagnostic& warning :
+       load_text("a.ceu", text, {.target = *core::find_target(target)}).diagnostics) {
+    if (warning.kind != DiagnosticKind::unused) all += warning.message + "\n";
+  }
+  return all;
+}
+
+TEST(Constants, ThatChangeGetAWarningOnTheTargetsWhereTheyDo) {
+  const std::string text = "var int baud = 115200; var s32 minute = 60 * 1000 + 1; escape 0;";
+  EXPECT_EQ(warnings_on("host", text), "");
+  EXPECT_EQ(warnings_on("atmega328p", text),
+            "115200 does not fit in `int` on atmega328p, and becomes -15872\n"
+            "this is 60000, but is computed in `int`, which has 16 bits on atmega328p\n");
+  EXPECT_EQ(warnings_on("host", "output u64 O; emit O(-1); escape 0;"),
+            "-1 does not fit in `u64` on host, and becomes 18446744073709551615\n");
+  EXPECT_EQ(warnings_on("atmega328p", R"(var u8 a = 300 as u8, b = ~1; var s8 c = 0xFF; var u16 d = 1 << 15;
+      var s32 e = (60 as s32) * 1000, f = 100000 * 2; var u64 g = 18446744073709551615; escape 0;)"),
+            "");
+}
+
+TEST(Formats, ThatABoardLacksGetAWarning) {
+  const std::string text = R"(native/nohold _printf, _snprintf; var[9] _char s = _;
+      _printf("%%lld %ld %5lld", 1 as s32, 1 as s64); _snprintf(&&s[0], 9, "%zu", $$s); escape 0;)";
+  EXPECT_EQ(warnings_on("host", text), "");
+  EXPECT_EQ(warnings_on("cortex-m3", text), "the C library of cortex-m3 does not print `%zu`\n");
+  EXPECT_EQ(warnings_on("atmega328p", text),
+            "the C library of atmega328p does not print `%5lld`\nthe C library of atmega328p does not print "
+            "`%zu`\n");
+}
+
 TEST(Macros, InCapitalsReachCInTheOrderOfTheText) {
   const Loaded loaded =
       load_text("a.ceu", "native/pre do int k; end\n#define BAUD 9600\n#define on true\nescape 0;");

@@ -32,7 +32,8 @@ class Pointers {
     if (const auto* vector = model_.as<core::type::Vector>(type))
       return model_.is<core::type::Pointer>(vector->element);
     if (const auto* array = model_.as<core::type::Array>(type))
-      return model_.is<core::type::Pointer>(array->element);
+      return subject_.dialect.official_restrictions ? may_be_pointer(model_, array->element)
+                                                    : model_.is<core::type::Pointer>(array->element);
     return may_be_pointer(model_, type);
   }
 
@@ -104,7 +105,12 @@ class Pointers {
     for_each_operand(tree_, node, [&](ExprId operand) {
       if (await == nullptr || operand != await->until) access_all(operand);
     });
-    for (const ExprId target : node.targets) access_all(target);
+    for (const ExprId target : node.targets) {
+      // An option is how one of several trails hands over the pointer that it awaits.
+      const bool is_replaced = await != nullptr && tree_.is<expr::Identifier>(target) &&
+                               model_.is<core::type::Option>(model_[target].type);
+      if (!is_replaced) access_all(target);
+    }
 
     if (!yielding_keyword(subject_, id).empty()) last_ = {++yields_, head_of(subject_, id)};
     // What an await or a `catch` assigns is as fresh as if it were declared there.

@@ -25,6 +25,7 @@ void check_lifetimes(const Subject& subject);
 void check_pointers(const Subject& subject);
 
 void warn_of_tight_loops(const Subject& subject);
+void warn_of_unsupported_formats(const Subject& subject);
 void warn_of_unused_names(const Subject& subject);
 void warn_of_unspecified_values(const Subject& subject);
 

@@ -35,6 +35,7 @@ Unit check_unit(const std::string& name, std::string text, const LoadOptions& op
   rules::check_pointers(subject);
   if (diagnostics.has_errors()) return unit;
   rules::warn_of_tight_loops(subject);
+  rules::warn_of_unsupported_formats(subject);
   rules::warn_of_unused_names(subject);
   if (options.warn_unspecified) rules::warn_of_unspecified_values(subject);
   return unit;

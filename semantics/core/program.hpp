@@ -66,6 +66,7 @@ struct NativeBlock {
   bool before = true;
   std::string text;
   Span span;
+  bool is_macro = false;  // The span is that of the `#define`, which the text puts under an `#ifndef`.
 };
 
 struct Program {

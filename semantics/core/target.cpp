@@ -22,7 +22,8 @@ constexpr std::array<Target, 3> table{{
      .alignment = 1,
      .ram_bytes = 2048,
      .compiler = "avr-gcc -mmcu=atmega328p",
-     .packages = "gcc-avr and avr-libc"},
+     .packages = "gcc-avr and avr-libc",
+     .printf_lacks = "ll j z t L * a A e E f F g G n"},
     {.name = "cortex-m3",
      .int_bits = 32,
      .pointer_bits = 32,
@@ -31,7 +32,8 @@ constexpr std::array<Target, 3> table{{
      .alignment = 8,
      .ram_bytes = 4 << 20,
      .compiler = "arm-none-eabi-gcc -mcpu=cortex-m3 -mthumb",
-     .packages = "gcc-arm-none-eabi and libnewlib-arm-none-eabi"},
+     .packages = "gcc-arm-none-eabi and libnewlib-arm-none-eabi",
+     .printf_lacks = "hh j z t a A F"},
 }};
 
 }  // namespace

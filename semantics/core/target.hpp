@@ -18,6 +18,8 @@ struct Target {
   std::optional<std::uint64_t> ram_bytes;  // Of a board.
   std::string_view compiler;  // Of C, with the options that choose the processor, and spaces between.
   std::string_view packages;  // Debian's, for that compiler and its C library.
+  std::string_view
+      printf_lacks;  // The modifiers and conversions that its `printf` lacks, with spaces between.
 };
 
 std::span<const Target> targets();

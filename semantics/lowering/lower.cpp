@@ -200,6 +200,7 @@ void Lowerer::define(CodeId id) {
   code.body = build_.block(
       [&] {
         if (linker_ && id == Program::root) linker_->start();
+        if (id == Program::root) find_awaited_ends();
         open_pools(code.parameters);
         open_pools(code.fields);
         for (const EntityId field : symbol.fields) apply_defaults(storage(field, code.span), field);
@@ -266,7 +267,7 @@ Lowerer::Prepared Lowerer::prepare(Syntax id) {
   }
   std::vector<ExprId>& values = prepared.invocation.arguments;
   values = arguments(symbol.parameters, node.arguments);
-  if (!symbol.dynamic) return prepared;
+  if (!symbol.is_family) return prepared;
   for (std::size_t i = 0; i < values.size(); ++i) {
     values[i] =
         build_.typed<type::Record>(values[i]) != nullptr && build_.as<expr::Zero>(values[i]) != nullptr
@@ -288,14 +289,15 @@ ExprId Lowerer::call(Syntax id) {
   releasing_aliases([&] {
     const Prepared prepared = prepare(id);
     build_.at(span_of(id));
-    if (!model_[model_[id].code].dynamic) return build_.emit(stmt::Call{prepared.invocation, result});
+    if (!model_[model_[id].code].is_family) return build_.emit(stmt::Call{prepared.invocation, result});
     build_.scope([&] {
       std::vector<VarId> fields;
       fields.reserve(code.fields.size());
       for (const VarId field : code.fields)
         fields.push_back(build_.temporary(program_[field].type, program_[field].name));
       open_pools(fields);
-      dispatch(prepared, fields, result);
+      with_exports(tree_.as<syntax::expr::Invocation>(id)->exports, fields,
+                   [&] { dispatch(prepared, fields, result); });
     });
   });
   return result ? build_.local(result) : ExprId{};
@@ -310,7 +312,8 @@ void Lowerer::call_variant(CodeId variant, const Prepared& prepared, const std::
     invocation.arguments.push_back(build_.convert(next_type(), argument));
   for (const VarId field : fields)
     invocation.arguments.push_back(build_.address(next_type(), build_.local(field)));
-  build_.emit(stmt::Call{std::move(invocation), result});
+  // The variant's parameters may be what it exports.
+  announcing_ends(!fields.empty(), [&] { build_.emit(stmt::Call{invocation, result}); });
 }
 
 // Tries the variants from the most specific, by the first dynamic parameter and then by the next.

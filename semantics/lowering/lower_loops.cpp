@@ -89,6 +89,7 @@ void Lowerer::pool_loop(const surface_stmt::Loop& node, StmtId id) {
   build_.emit(stmt::ForEach{pool, instance, build_.block([&] {
                               count();
                               store(node.control, build_.local(instance));
+                              take_exports(node.exports, instance);
                               loop_body(node.body, id);
                             })});
 }

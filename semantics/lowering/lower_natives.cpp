@@ -36,26 +36,63 @@ ExprId Lowerer::native_value(ExprId native, Syntax id) {
   return links_ && !native_places_.contains(id) ? linker_->read(native, span_of(id)) : native;
 }
 
+// An argument that is a location, and waits in a temporary while those after it are evaluated.
+struct Lowerer::CopiedArgument {
+  Syntax location;
+  std::unordered_map<Syntax, ExprId> operands;  // Of the location, as `pin` has evaluated them.
+  ExprId copy;
+  ExprId before;
+};
+
+// A macro such as `bitWrite` assigns to its argument, and that must reach the location, not just its copy.
+ExprId Lowerer::copy_back(ExprId call, bool wants_value, const std::vector<CopiedArgument>& copies) {
+  if (copies.empty()) return call;
+  if (call && !wants_value) build_.emit(stmt::Evaluate{call});
+  const ExprId result = wants_value ? build_.hold(call) : ExprId{};
+  for (const CopiedArgument& argument : copies) {
+    build_.when(build_.binary(BinaryOp::not_equal, argument.copy, argument.before), [&] {
+      pinned_.insert(argument.operands.begin(), argument.operands.end());
+      assign_to(expression(argument.location), argument.copy);
+    });
+  }
+  return result;
+}
+
 // Of a call or of C text. Absent if a contract has left nothing to evaluate.
 ExprId Lowerer::native_call(Syntax id, bool wants_value) {
   const core::StmtId first{static_cast<std::uint32_t>(program_.stmts.size())};
   ExprId native;
+  std::vector<CopiedArgument> copies;
   if (const auto* call = tree_.as<surface_expr::NativeCall>(id)) {
     const NativeModifier modifier = modifier_of(call->callee);
     const ExprId callee = expression(call->callee);
-    std::vector<ExprId> values =
-        in_order(call->arguments, [&](std::size_t i) { return expression(call->arguments[i]); });
     const bool pure = modifier == NativeModifier::pure;
     const bool is_printf = native_name(program_, callee) == "_printf";
+    const auto acts = [&](Syntax argument) { return has_effects(argument); };
+    const auto last_to_act = std::find_if(call->arguments.rbegin(), call->arguments.rend(), acts);
+    std::vector<ExprId> values = in_order(call->arguments, [&](std::size_t i) {
+      const Syntax argument = call->arguments[i];
+      const bool is_copied = static_cast<std::ptrdiff_t>(i) + 1 < call->arguments.rend() - last_to_act;
+      if (!is_copied || pure || is_printf || !model_[argument].is_location ||
+          !Types::is_scalar(model_[argument].type) || tree_.operand_of(syntax::UnaryOp::length, argument))
+        return expression(argument);
+      pin(argument);
+      CopiedArgument& copied = copies.emplace_back(argument, pinned_);
+      copied.before = build_.hold(expression(argument));
+      copied.copy = build_.local(build_.temporary(build_.type(copied.before)));
+      build_.assign(copied.copy, copied.before);
+      return copied.copy;
+    });
     native = build_.add(model_[id].type,
                         expr::NativeCall{callee, std::move(values), pure,
                                          !pure && modifier != NativeModifier::nohold, !pure && !is_printf});
   } else {
     native = inline_c(id);
   }
-  if (!links_) return native;
+  if (!links_) return copy_back(native, wants_value, copies);
   // What C makes a place of must stay C, but it runs all the same.
-  if (!native_places_.contains(id)) return linker_->call(native, first, span_of(id), wants_value);
+  if (!native_places_.contains(id))
+    return copy_back(linker_->call(native, first, span_of(id), wants_value), wants_value, copies);
   if (build_.runs_c(native)) linker_->havoc(span_of(id));
   return native;
 }

@@ -14,10 +14,12 @@ namespace surface_stmt = syntax::stmt;
 
 void Lowerer::statements(syntax::BlockId id) {
   const std::vector<StmtId>& list = tree_[id].statements;
-  for (std::size_t i = 0; i < list.size(); ++i) {
-    next_statement_ = i + 1 < list.size() ? list[i + 1] : StmtId{};
-    statement(list[i]);
-  }
+  announcing_ends(has_lasting_referents(id), [&] {
+    for (std::size_t i = 0; i < list.size(); ++i) {
+      next_statement_ = i + 1 < list.size() ? list[i + 1] : StmtId{};
+      statement(list[i]);
+    }
+  });
 }
 
 void Lowerer::statement(StmtId id) {
@@ -84,10 +86,11 @@ void Lowerer::lower(const surface_stmt::NativeBlock& node, StmtId id) {
 }
 
 bool Lowerer::lower_assertion(Syntax id) {
+  constexpr std::array names{"_assert", "_ceu_assert", "_ceu_dbg_assert", "_ceu_callback_assert_msg"};
   const auto* call = tree_.as<syntax::expr::NativeCall>(id);
   const auto* callee = call != nullptr ? tree_.as<syntax::expr::NativeName>(call->callee) : nullptr;
-  if (callee == nullptr || (callee->name != "_assert" && callee->name != "_ceu_assert") ||
-      call->arguments.empty() || model_.data_of(model_[call->arguments[0]].type)) {
+  if (callee == nullptr || std::ranges::count(names, callee->name) == 0 || call->arguments.empty() ||
+      model_.data_of(model_[call->arguments[0]].type)) {
     return false;
   }
   const auto* message = tree_.as<syntax::expr::String>(call->arguments.back());
@@ -237,7 +240,8 @@ void Lowerer::await(const syntax::Trigger& trigger, const std::vector<Syntax>& t
     }
     case Kind::location:
       build_.at(trigger.span);
-      if (!model_.is<type::Event>(model_[trigger.expr].type)) return await_end(trigger.expr, targets);
+      if (model_.is<type::Instance>(model_[trigger.expr].type)) return await_end(trigger.expr, targets);
+      if (model_[trigger.expr].aliasing == Aliasing::optional) return await_referent(trigger.expr);
       node.trigger = event_trigger(trigger);
       payload = model_.as<type::Event>(model_[trigger.expr].type)->payload;
       break;
@@ -315,8 +319,15 @@ void Lowerer::lower(const surface_stmt::Emit& node, StmtId id) {
 void Lowerer::lower(const surface_stmt::Spawn& node, StmtId id) {
   const CodeId code = model_[node.invocation].code;
   const Syntax target = tree_[id].targets.empty() ? Syntax{} : tree_[id].targets[0];
+  const bool tells_of_room = target && !model_.is<type::Instance>(model_[target].type);
+  const std::vector<Syntax>& exports = tree_.as<syntax::expr::Invocation>(node.invocation)->exports;
+  std::vector<Syntax> bound = tree_.exports_of(id);
+  if (target && !tells_of_room) bound.push_back(target);
   const VarId instance =
-      target ? build_.temporary(build_.alias_to(model_[target].type, true), "instance") : VarId{};
+      bound.empty()
+          ? VarId{}
+          : build_.temporary(build_.alias_to(build_.intern(type::Instance{code}), true), "instance");
+  ExprId had_room;
   releasing_aliases([&] {
     Prepared prepared = prepare(node.invocation);
     for (const auto& [known, tag] : prepared.selectors) {
@@ -324,7 +335,7 @@ void Lowerer::lower(const surface_stmt::Spawn& node, StmtId id) {
         prepared.invocation.arguments.push_back(
             tag ? tag : build_.integer(of(Primitive::integer), program_[known].tag));
     }
-    if (model_[code].dynamic) spawned_families_.push_back(code);
+    if (model_[code].is_family) spawned_families_.push_back(code);
     // The arguments are evaluated even if the pool is full.
     for (ExprId& argument : prepared.invocation.arguments)
       argument = node.pool && has_effects(node.pool) ? build_.hold(argument) : build_.once(argument);
@@ -335,13 +346,16 @@ void Lowerer::lower(const surface_stmt::Spawn& node, StmtId id) {
     build_.at(tree_[id].span);
     if (!node.pool) {
       build_.emit(stmt::OpenPool{build_.as<expr::Local>(pool)->variable});
-    } else if (target && model_[target].aliasing == Aliasing::plain) {
+    } else if (std::ranges::any_of(bound,
+                                   [&](Syntax alias) { return model_[alias].aliasing == Aliasing::plain; })) {
       build_.check(Fault::pool_full, build_.test(UnaryOp::has_room, pool), tree_[id].span,
                    fmt::format("`{}` is full, and only `var&?` can be left unset", text_of(node.pool)));
     }
+    if (tells_of_room) had_room = build_.hold(build_.test(UnaryOp::has_room, pool));
     build_.emit(stmt::Spawn{std::move(prepared.invocation), pool, instance});
   });
-  if (target) store(target, build_.local(instance));
+  if (instance) take_exports(exports, instance);
+  if (target) store(target, tells_of_room ? had_room : build_.local(instance));
 }
 
 void Lowerer::lower(const surface_stmt::Kill& node, StmtId id) {

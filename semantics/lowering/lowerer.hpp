@@ -121,10 +121,21 @@ class Lowerer {
   void catch_into(const syntax::stmt::Catch& node, std::size_t count, core::LabelId done);
   bool lower_assertion(Syntax call);
 
+  // The exported aliases of 0.20, and the awaits of option aliases.
+  void find_awaited_ends();
+  void announcing_ends(bool has_referents, const Builder::Body& body);
+  bool has_lasting_referents(syntax::BlockId id) const;
+  void await_referent(Syntax alias);
+  void with_exports(const std::vector<Syntax>& aliases, const std::vector<core::VarId>& fields,
+                    const Builder::Body& run);
+  void take_exports(const std::vector<Syntax>& aliases, core::VarId instance);
+
   // Native code, and the primitives of an environment.
   void find_native_places();
   ExprId native_value(ExprId native, Syntax id);
   ExprId native_call(Syntax id, bool wants_value);
+  struct CopiedArgument;
+  ExprId copy_back(ExprId call, bool wants_value, const std::vector<CopiedArgument>& copies);
   ExprId native_element(ExprId array, ExprId index, Syntax id, bool past_end);
   ExprId native_referent(Syntax pointer, Span span);
   void assign_to(ExprId place, ExprId value);
@@ -224,6 +235,8 @@ class Lowerer {
   std::unordered_map<StmtId, Exits> exits_;
   std::unordered_map<Syntax, ExprId> pinned_;  // Operands of a location that were evaluated early.
   std::unordered_map<Syntax, bool> effects_;
+  std::unordered_set<EntityId> referents_;  // Those that `&` names, if some trail awaits an option alias.
+  core::VarId referent_ended_;              // The event that wakes such a trail.
   std::vector<core::CodeId> spawned_families_;
   std::vector<bool> defaulted_;  // By `data`: some field, however deep, has a default.
   Activation activation_;

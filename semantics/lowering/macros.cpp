@@ -64,7 +64,7 @@ void export_macros(const syntax::Tree& tree, const typing::Model& model, bool al
     if (!(is_value || (all && is_capitals && !comes_late)) || names_itself(line, name)) continue;
     for (; next != program.native_blocks.end() && next->span < macro.line; ++next)
       blocks.push_back(std::move(*next));
-    blocks.push_back({true, fmt::format("\n#ifndef {}\n{}\n#endif\n", name, line), macro.line});
+    blocks.push_back({true, fmt::format("\n#ifndef {}\n{}\n#endif\n", name, line), macro.line, true});
   }
   std::move(next, program.native_blocks.end(), std::back_inserter(blocks));
   program.native_blocks = std::move(blocks);

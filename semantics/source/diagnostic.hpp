@@ -20,6 +20,7 @@ enum class Phase { syntax, typing, rules };
   X(bad_literal, "bad-literal", syntax, error)                  \
   X(unreachable, "unreachable", syntax, error)                  \
   X(dialect, "dialect", syntax, error)                          \
+  X(unknown_escape, "unknown-escape", syntax, warning)          \
   X(undeclared, "undeclared", typing, error)                    \
   X(redeclared, "redeclared", typing, error)                    \
   X(bad_declaration, "bad-declaration", typing, error)          \
@@ -36,6 +37,7 @@ enum class Phase { syntax, typing, rules };
   X(prototype_mismatch, "prototype-mismatch", typing, error)    \
   X(bad_dispatch, "bad-dispatch", typing, error)                \
   X(shadowed, "shadowed", typing, warning)                      \
+  X(lossy_constant, "lossy-constant", typing, warning)          \
   X(forbidden_here, "forbidden-here", rules, error)             \
   X(recursion, "recursion", rules, error)                       \
   X(uninitialized, "uninitialized", rules, error)               \
@@ -49,6 +51,7 @@ enum class Phase { syntax, typing, rules };
   X(loose_alias, "loose-alias", rules, warning)                 \
   X(tight_loop, "tight-loop", rules, warning)                   \
   X(may_throw, "may-throw", rules, warning)                     \
+  X(unsupported_format, "unsupported-format", rules, warning)   \
   X(unused, "unused", rules, warning)                           \
   X(unspecified_value, "unspecified-value", rules, warning)
 

@@ -8,34 +8,58 @@
 namespace ceu {
 namespace {
 
-constexpr std::array<Dialect, 3> all_dialects{{
+constexpr std::array<Dialect, 4> all_dialects{{
     {.name = "reference",
      .early_spellings = true,
+     .late_spellings = true,
      .code_tight = true,
      .code_call = true,
      .high_low = true,
      .implicit_control = true,
      .implicit_resources = true,
      .tracking_aliases = true,
-     .element_aliases = true},
+     .writable_options = true,
+     .plain_resources = true,
+     .element_aliases = true,
+     .exported_aliases = true,
+     .instances = true},
+    {.name = "0.20",
+     .early_spellings = true,
+     .code_tight = true,
+     .early_initialization = true,
+     .tracking_aliases = true,
+     .vector_pointers = true,
+     .exported_aliases = true,
+     .tight_vectors = true,
+     .recursive_callers = true,
+     .packed_records = true,
+     .official_restrictions = true},
     {.name = "0.30",
+     .late_spellings = true,
      .code_tight = true,
      .loose_aliases = true,
+     .plain_resources = true,
      .vector_pointers = true,
      .instance_pointers = true,
      .option_arguments = true,
+     .instances = true,
      .recursive_callers = true,
-     .packed_records = true},
+     .packed_records = true,
+     .official_restrictions = true},
     {.name = "0.40",
+     .late_spellings = true,
      .code_call = true,
      .high_low = true,
      .loose_aliases = true,
+     .plain_resources = true,
      .pointer_indexing = true,
      .vector_pointers = true,
      .instance_pointers = true,
      .option_arguments = true,
+     .instances = true,
      .recursive_callers = true,
-     .packed_records = true},
+     .packed_records = true,
+     .official_restrictions = true},
 }};
 
 }  // namespace
@@ -56,7 +80,10 @@ std::string dialects_that_accept(bool Dialect::* feature) {
   for (const Dialect& dialect : all_dialects) {
     if (dialect.*feature) options.push_back(fmt::format("`--dialect {}`", dialect.name));
   }
-  return fmt::format("{} {} this", fmt::join(options, " and "), options.size() == 1 ? "accepts" : "accept");
+  const std::string last = options.back();
+  options.pop_back();
+  return options.empty() ? last + " accepts this"
+                         : fmt::format("{} and {} accept this", fmt::join(options, ", "), last);
 }
 
 }  // namespace ceu

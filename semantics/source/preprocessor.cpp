@@ -102,6 +102,19 @@ void add_original(const std::string& file, Originals& originals) {
   originals[file] = normalize_text(bytes);
 }
 
+// The files that the line markers name are read for the sake of messages, unless they are in `scratch`.
+std::string adopt_output(std::string_view cpp_text, const fs::path& scratch, Originals& originals) {
+  std::string output;
+  for (const std::string_view line : split_lines(cpp_text)) {
+    const std::optional<LineMarker> marker = parse_line_marker(line);
+    // A file's name stays as it is.
+    output.append(marker ? std::string(line) : as_utf8(line)).push_back('\n');
+    if (marker && (scratch.empty() || !marker->file.starts_with(scratch.string())))
+      add_original(marker->file, originals);
+  }
+  return output;
+}
+
 // Takes a trailing ":12" off `place`.
 int take_number(std::string_view& place) {
   const std::size_t colon = place.rfind(':');
@@ -174,6 +187,11 @@ Source report_complaints(const std::string& name, Originals originals, const std
 Source preprocess(const std::string& name, std::string text, const PreprocessorOptions& options,
                   Diagnostics& diagnostics) {
   const auto lines = split_lines(text);
+  if (!options.enabled && !lines.empty() && parse_line_marker(lines.front())) {
+    Originals originals;
+    const std::string output = adopt_output(text, {}, originals);
+    return Source::preprocessed(name, output, std::move(originals));
+  }
   if (!options.enabled ||
       (options.defines.empty() && std::none_of(lines.begin(), lines.end(), is_directive))) {
     return Source::plain(name, std::move(text));
@@ -188,14 +206,7 @@ Source preprocess(const std::string& name, std::string text, const PreprocessorO
         fmt::format("preprocessing `{}` is past the limit of {} s, {} MiB of text or {} GiB of memory", name,
                     cpp_time.count(), cpp_output >> 20, cpp_memory >> 30));
   }
-  std::string output;
-  for (const std::string_view line : split_lines(cpp.output)) {
-    const std::optional<LineMarker> marker = parse_line_marker(line);
-    output.append(marker ? std::string(line) : as_utf8(line))
-        .push_back('\n');  // A file's name stays as it is.
-    if (marker && !marker->file.starts_with(scratch.path().string()))
-      add_original(marker->file, copies.originals);
-  }
+  const std::string output = adopt_output(cpp.output, scratch.path(), copies.originals);
   if (!cpp.succeeded())
     return report_complaints(name, std::move(copies.originals), cpp.errors, options, diagnostics);
   return Source::preprocessed(name, output, std::move(copies.originals));

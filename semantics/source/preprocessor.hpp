@@ -19,7 +19,8 @@ struct PreprocessorOptions {
   std::string_view cross_packages;
 };
 
-// `text` is the contents of the file `name`; includes are looked up beside it first.
+// `text` is the contents of the file `name`; includes are looked up beside it first. With the preprocessor
+// off, the text may be what one has already made: its line markers then count.
 Source preprocess(const std::string& name, std::string text, const PreprocessorOptions& options,
                   Diagnostics& diagnostics);
 

@@ -17,21 +17,23 @@ bool is_lower(char c) { return c >= 'a' && c <= 'z'; }
 bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 bool is_blank(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
-bool is_keyword(std::string_view word) {
-  static const std::unordered_set<std::string_view> keywords{
-      "and",      "as",       "async",  "atomic", "await",    "bool",    "break",         "byte",
-      "call",     "catch",    "code",   "const",  "continue", "data",    "deterministic", "do",
-      "dynamic",  "else",     "emit",   "end",    "escape",   "event",   "every",         "false",
-      "finalize", "FOREVER",  "hold",   "if",     "in",       "input",   "int",           "integer",
-      "is",       "isr",      "kill",   "lock",   "loop",     "lua",     "native",        "NEVER",
-      "new",      "no",       "nohold", "none",   "not",      "nothing", "null",          "off",
-      "on",       "or",       "outer",  "output", "par",      "pause",   "plain",         "pool",
-      "pos",      "pre",      "pure",   "r32",    "r64",      "real",    "recursive",     "request",
-      "resume",   "s16",      "s32",    "s64",    "s8",       "sizeof",  "spawn",         "ssize",
-      "static",   "then",     "thread", "throw",  "throws",   "tight",   "traverse",      "true",
-      "u16",      "u32",      "u64",    "u8",     "uint",     "until",   "usize",         "val",
-      "var",      "watching", "with",   "yes"};
-  return keywords.contains(word);
+bool is_keyword(std::string_view word, const Dialect& dialect) {
+  using Words = std::unordered_set<std::string_view>;
+  static const Words common{
+      "and",     "as",       "async",  "atomic",    "await",    "bool",          "break", "byte",
+      "call",    "code",     "const",  "continue",  "data",     "deterministic", "do",    "dynamic",
+      "else",    "emit",     "end",    "escape",    "event",    "every",         "false", "finalize",
+      "FOREVER", "hold",     "if",     "in",        "input",    "int",           "is",    "isr",
+      "lock",    "loop",     "lua",    "native",    "new",      "nohold",        "not",   "nothing",
+      "null",    "or",       "outer",  "output",    "par",      "pause",         "plain", "pool",
+      "pos",     "pre",      "pure",   "recursive", "request",  "resume",        "s16",   "s32",
+      "s64",     "s8",       "sizeof", "spawn",     "ssize",    "static",        "then",  "thread",
+      "tight",   "traverse", "true",   "u16",       "u32",      "u64",           "u8",    "uint",
+      "until",   "usize",    "val",    "var",       "watching", "with"};
+  static const Words late{"catch", "integer", "kill", "NEVER", "no",    "none",   "off",
+                          "on",    "r32",     "r64",  "real",  "throw", "throws", "yes"};
+  static const Words early{"f32", "f64", "float", "vector", "void"};
+  return common.contains(word) || (dialect.late_spellings ? late : early).contains(word);
 }
 
 bool is_abstraction(std::string_view word) {
@@ -79,7 +81,7 @@ Token Lexer::word(std::uint32_t at) const {
   const std::string_view text = text_.substr(at, end - at);
   if (text == "_") return make(TokenKind::mark, at, end);
   if (text[0] == '_') return make(TokenKind::native, at, end);
-  if (is_keyword(text)) return make(TokenKind::keyword, at, end);
+  if (is_keyword(text, dialect_)) return make(TokenKind::keyword, at, end);
   if (is_lower(text[0])) return make(TokenKind::identifier, at, end);
   if (!is_abstraction(text)) return make(TokenKind::external, at, end);
   while (peek(end) == '.' && is_abstraction(text_.substr(end + 1, end_of_word(end + 1) - end - 1))) {
@@ -150,9 +152,9 @@ std::uint32_t Lexer::skip_directive(std::uint32_t at) {
   return end;
 }
 
-std::string decode_string(const Token& token) {
-  constexpr std::string_view letters = "abefnrtv";
-  constexpr std::string_view controls = "\a\b\x1B\f\n\r\t\v";
+std::string decode_string(const Token& token, Diagnostics& diagnostics) {
+  constexpr std::string_view letters = "abefnrtv\\\"'?";
+  constexpr std::string_view meanings = "\a\b\x1B\f\n\r\t\v\\\"'?";
   const std::string_view text = token.text.substr(1, token.text.size() - 2);
   std::string bytes;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -166,14 +168,31 @@ std::string decode_string(const Token& token) {
     unsigned value = 0;
     const auto [end, error] =
         std::from_chars(digits.data(), digits.data() + digits.size(), value, hexadecimal ? 16 : 8);
+    const auto begin = static_cast<std::uint32_t>(token.span.begin + at);
     if (error == std::errc()) {
       bytes += static_cast<char>(value);
       at = end - text.data() - 1;
+      if (value <= UINT8_MAX) continue;
+      diagnostics.report(DiagnosticKind::unknown_escape, {begin, begin + 4},
+                         fmt::format("no byte is above `\\377`, so this is `\\{:o}`", value & UINT8_MAX));
+    } else if (const std::size_t known = letters.find(escape); known != std::string_view::npos) {
+      bytes += meanings[known];
     } else {
-      bytes += letters.find(escape) == std::string_view::npos ? escape : controls[letters.find(escape)];
+      bytes += escape;
+      diagnostics
+          .report(DiagnosticKind::unknown_escape, {begin, begin + 2},
+                  "this is no escape that Céu knows, so the backslash is dropped")
+          .suggest(escape == 'u' || escape == 'U'
+                       ? "write the character itself, or its bytes as in `\\xC3\\xA9`"
+                       : "for a backslash, write `\\\\`");
     }
   }
   return bytes;
+}
+
+std::string decode_string(const Token& token) {
+  Diagnostics ignored;
+  return decode_string(token, ignored);
 }
 
 std::optional<std::uint64_t> microseconds_in(std::string_view unit) {

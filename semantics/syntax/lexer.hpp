@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "semantics/source/diagnostic.hpp"
+#include "semantics/source/dialect.hpp"
 
 namespace ceu::syntax {
 
@@ -36,7 +37,7 @@ struct SyntaxError {
 
 class Lexer {
  public:
-  explicit Lexer(std::string_view text) : whole_(text), text_(text) {}
+  Lexer(std::string_view text, const Dialect& dialect) : dialect_(dialect), whole_(text), text_(text) {}
 
   // Makes the text seem to end at `offset`.
   void cut_at(std::uint32_t offset) { text_ = whole_.substr(0, offset); }
@@ -57,6 +58,7 @@ class Lexer {
   Token make(TokenKind kind, std::uint32_t begin, std::uint32_t end) const;
   char peek(std::uint32_t at) const { return at < text_.size() ? text_[at] : '\0'; }
 
+  const Dialect& dialect_;
   std::string_view whole_;
   std::string_view text_;
   std::map<Span, Span> macros_;
@@ -64,6 +66,8 @@ class Lexer {
 
 // The bytes of a string token, with C's escapes.
 std::string decode_string(const Token& token);
+// The same, with a warning of any other escape.
+std::string decode_string(const Token& token, Diagnostics& diagnostics);
 
 // "ms" gives 1000.
 std::optional<std::uint64_t> microseconds_in(std::string_view unit);

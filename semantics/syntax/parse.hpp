@@ -17,4 +17,8 @@ Tree parse(const Source& source, const Dialect& dialect, Diagnostics& diagnostic
 std::string print(const Tree& tree, const Dialect& dialect);
 std::string print(const Tree& tree, ExprId expr);
 
+// The tree spells types as 0.30 does. This gives "void" for "none", and any name that did not change as it
+// is.
+std::string_view early_spelling(std::string_view type);
+
 }  // namespace ceu::syntax

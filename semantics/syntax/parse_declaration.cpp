@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
 
 #include "semantics/syntax/parser.hpp"
 
@@ -13,17 +12,28 @@ constexpr std::array<std::string_view, 19> primitives{
     "none", "bool", "byte", "int", "uint",  "integer", "s8",   "s16", "s32", "s64",
     "u8",   "u16",  "u32",  "u64", "ssize", "usize",   "real", "r32", "r64"};
 
-// Not keywords, so that later dialects can use them as names.
+struct Renaming {
+  std::string_view early;
+  std::string_view late;
+};
+constexpr std::array<Renaming, 4> renamings{
+    {{"void", "none"}, {"float", "real"}, {"f32", "r32"}, {"f64", "r64"}}};
+
+// The early words are keywords only in 0.20, so that later dialects can use them as names.
 std::string_view renamed_primitive(std::string_view early) {
-  static const std::map<std::string_view, std::string_view> names{
-      {"void", "none"}, {"float", "real"}, {"f32", "r32"}, {"f64", "r64"}};
-  const auto found = names.find(early);
-  return found == names.end() ? "" : found->second;
+  const auto* found = std::ranges::find(renamings, early, &Renaming::early);
+  return found == renamings.end() ? "" : found->late;
 }
 
 }  // namespace
 
+std::string_view early_spelling(std::string_view type) {
+  const auto* found = std::ranges::find(renamings, type, &Renaming::late);
+  return found == renamings.end() ? type : found->early;
+}
+
 bool Parser::starts_type(const Token& token) const {
+  if (token.kind == TokenKind::identifier && !dialect_.late_spellings) return false;
   return token.kind == TokenKind::native || token.kind == TokenKind::abstraction || token.text == "on" ||
          token.text == "yes" || (dialect_.early_spellings && !renamed_primitive(token.text).empty()) ||
          std::find(primitives.begin(), primitives.end(), token.text) != primitives.end();
@@ -31,6 +41,7 @@ bool Parser::starts_type(const Token& token) const {
 
 std::string Parser::base_type_name() {
   const Token word = token_;
+  if (word.kind == TokenKind::identifier && !dialect_.late_spellings) fail(expected("a type"));
   for (const auto& [first, second] : {std::pair("on", "off"), {"yes", "no"}, {"high", "low"}}) {
     if (!accept(first)) continue;
     if (!accept_modifier(second)) fail(expected(fmt::format("`/{}`", second)));
@@ -87,8 +98,10 @@ Declaration Parser::declaration_head() {
   const Token keyword = advance();
   if (keyword.text == "vector")
     require(&Dialect::early_spellings, keyword.span, "`vector`", "write `var[...]`");
-  if (accept("&"))
-    declaration.aliasing = keyword.text == "var" && accept("?") ? Aliasing::optional : Aliasing::plain;
+  if (accept("&")) {
+    const bool may_be_optional = keyword.text == "var" || !dialect_.instances;
+    declaration.aliasing = may_be_optional && accept("?") ? Aliasing::optional : Aliasing::plain;
+  }
 
   if (keyword.text == "event") {
     declaration.entity = EntityClass::event;
@@ -100,6 +113,8 @@ Declaration Parser::declaration_head() {
     return declaration;
   }
   if (keyword.text != "var" || at("[")) {
+    if (keyword.text == "var")
+      require(&Dialect::late_spellings, token_.span, "`var[...]`", "write `vector[...]`");
     declaration.entity = keyword.text == "pool" ? EntityClass::pool : EntityClass::vector;
     expect("[");
     if (!at("]") && !(at("*") && after(token_).text == "]")) declaration.dimension = expression();
@@ -107,7 +122,8 @@ Declaration Parser::declaration_head() {
     expect("]");
   }
   declaration.dynamic = accept_modifier("dynamic") || declaration.dynamic;
-  declaration.nohold = accept_modifier("nohold");
+  declaration.nohold =
+      accept_modifier(dialect_.late_spellings ? "nohold" : "hold") && dialect_.late_spellings;
   declaration.types = {type()};
   return declaration;
 }
@@ -133,7 +149,8 @@ void Parser::local_declarations(Statements& statements) {
 void Parser::member_declarations(std::vector<DeclarationId>& members, bool in_data) {
   Declaration declaration = declaration_head();
   do {
-    declaration.name = expect_name(TokenKind::identifier);
+    const bool is_unnamed = !in_data && !dialect_.late_spellings && (at(",") || at(")"));
+    declaration.name = is_unnamed ? Name{"", previous_} : expect_name(TokenKind::identifier);
     declaration.default_value = accept("=") ? value() : ExprId{};
     members.push_back(tree_.declarations.add(declaration));
   } while (in_data && accept_another_name());

@@ -109,7 +109,7 @@ ExprId Parser::postfix(ExprId base, bool calls) {
 ExprId Parser::primary() {
   const Span start = token_.span;
   if (at(TokenKind::number)) return number();
-  if (at(TokenKind::string)) return add(start, expr::String{decode_string(advance())});
+  if (at(TokenKind::string)) return add(start, expr::String{decode_string(advance(), diagnostics_)});
   if (at(TokenKind::identifier)) return add(start, expr::Identifier{std::string(advance().text)});
   if (at(TokenKind::native)) return add(start, expr::NativeName{std::string(advance().text)});
   if (at(TokenKind::abstraction)) return finish_invocation(start, {});
@@ -200,7 +200,26 @@ ExprId Parser::finish_invocation(Span start, expr::Invocation invocation) {
   invocation.name = expect_name(TokenKind::abstraction);
   expect("(");
   invocation.arguments = arguments(")");
+  if (at("->") && !in_range_) {
+    require(&Dialect::exported_aliases, advance().span, "`->` after an invocation",
+            "bind the instance to a `var&?`, and read its public fields");
+    invocation.exports = export_list(true);
+  }
   return add(start, std::move(invocation));
+}
+
+// `(&a, _)`, or `(a, _)`.
+std::vector<ExprId> Parser::export_list(bool with_ampersands) {
+  std::vector<ExprId> aliases;
+  expect("(");
+  do {
+    if (with_ampersands && !at("_")) expect("&");
+    const Span start = token_.span;
+    aliases.push_back(at("_") ? value()
+                              : add(start, expr::Identifier{expect_name(TokenKind::identifier).text}));
+  } while (accept(",") && !at(")"));
+  expect(")");
+  return aliases;
 }
 
 std::vector<ExprId> Parser::arguments(std::string_view closer) {

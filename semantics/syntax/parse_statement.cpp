@@ -8,7 +8,8 @@ namespace {
 using Keyword = expr::Invocation::Keyword;
 
 // Whether control never passes from this statement to the next.
-bool is_final(const Tree& tree, StmtId id) {
+bool is_final(const Tree& tree, StmtId id, const Dialect& dialect) {
+  if (tree.is<stmt::Throw>(id)) return dialect.official_restrictions;
   if (const auto* par = tree.as<stmt::Par>(id)) return par->rejoin == stmt::Par::Rejoin::never;
   if (const auto* await = tree.as<stmt::Await>(id)) return await->trigger.kind == Trigger::Kind::forever;
   return tree.is<stmt::Escape>(id) || tree.is<stmt::Break>(id);
@@ -61,7 +62,7 @@ void Parser::check_reachable(const Statements& statements, std::size_t first_new
   if (first_new == statements.size() || is_definition(tree_, statements[first_new])) return;
   std::size_t before = first_new;
   while (before > 0 && is_definition(tree_, statements[before - 1])) --before;
-  if (before == 0 || !is_final(tree_, statements[before - 1])) return;
+  if (before == 0 || !is_final(tree_, statements[before - 1], dialect_)) return;
   const Span last = tree_[statements[before - 1]].span;
   const bool is_par = tree_.is<stmt::Par>(statements[before - 1]);
   diagnostics_
@@ -133,10 +134,13 @@ Stmt::Node Parser::keyword_statement() {
     return stmt::LuaState{accept("]") ? ExprId{} : enclosed_expression("]"), do_block()};
   }
   if (accept("deterministic")) {  // An annotation for an analysis that Céu no longer has.
+    stmt::Nothing nothing;
     while (at(TokenKind::identifier) || at(TokenKind::external) || at(TokenKind::native) || at("with") ||
-           at(","))
-      advance();
-    return stmt::Nothing{};
+           at(",")) {
+      const Token word = advance();
+      if (word.kind == TokenKind::external) nothing.externals.push_back({std::string(word.text), word.span});
+    }
+    return nothing;
   }
   Diagnostic error = expected("a statement");
   if (at("async")) error.suggest("write `await async do`, or `spawn async/isr`");
@@ -296,8 +300,18 @@ stmt::If Parser::if_statement() {
 stmt::Loop Parser::loop() {
   advance();
   stmt::Loop node;
-  if (accept("/")) node.limit = expression();
-  if (at("_") || at(TokenKind::identifier)) {
+  if (accept("/"))
+    node.limit = dialect_.exported_aliases && at(TokenKind::number) && after(token_).text == "("
+                     ? number()
+                     : expression();
+  if (at("(") || at("in")) {
+    require(&Dialect::exported_aliases, token_.span, "pool iterators without a control variable",
+            "write `loop instance in pool`");
+    node.control = tree_.exprs.add({token_.span, expr::Blank{}});
+    if (at("(")) node.exports = export_list(false);
+    expect("in");
+    node.pool = location();
+  } else if (at("_") || at(TokenKind::identifier)) {
     node.control = at("_") ? value() : primary();
     if (accept("in")) {
       if (at("[") || at("]")) {

@@ -12,7 +12,7 @@ namespace ceu::syntax {
 class Parser {
  public:
   Parser(const Source& source, const Dialect& dialect, Diagnostics& diagnostics)
-      : source_(source), dialect_(dialect), diagnostics_(diagnostics), lexer_(source.text()) {}
+      : source_(source), dialect_(dialect), diagnostics_(diagnostics), lexer_(source.text(), dialect) {}
 
   Tree parse_program();
 
@@ -114,6 +114,7 @@ class Parser {
   ExprId size_of();
   ExprId invocation(expr::Invocation::Keyword keyword);
   ExprId finish_invocation(Span start, expr::Invocation invocation);
+  std::vector<ExprId> export_list(bool with_ampersands);
   std::vector<ExprId> arguments(std::string_view closer);
   ExprId value();
   ExprId concatenated_part();

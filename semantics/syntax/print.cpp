@@ -11,8 +11,8 @@ namespace {
 
 std::string when(bool condition, std::string text) { return condition ? std::move(text) : ""; }
 
-std::string show(const TypeName& type) {
-  std::string text = type.base.text;
+std::string show(const TypeName& type, const Dialect& dialect) {
+  std::string text(dialect.late_spellings ? type.base.text : early_spelling(type.base.text));
   for (int i = 0; i < type.pointers; ++i) text += "&&";
   return text + when(type.option, "?");
 }
@@ -33,7 +33,7 @@ std::string quote_directives(std::string_view text) {
 
 class ExpressionPrinter {
  public:
-  explicit ExpressionPrinter(const Tree& tree) : tree_(tree) {}
+  ExpressionPrinter(const Tree& tree, const Dialect& dialect) : tree_(tree), dialect_(dialect) {}
 
   std::string operator()(ExprId id) const {
     return id ? std::visit([this](const auto& node) { return this->text(node); }, tree_[id].node) : "";
@@ -104,23 +104,28 @@ class ExpressionPrinter {
   std::string text(const expr::NativeCall& e) const {
     return fmt::format("{}({})", operand(e.callee), (*this)(e.arguments));
   }
-  std::string text(const expr::Is& e) const { return term(e.operand) + " is " + show(e.type); }
-  std::string text(const expr::As& e) const { return term(e.operand) + " as " + show(e.type); }
+  std::string text(const expr::Is& e) const { return term(e.operand) + " is " + show(e.type, dialect_); }
+  std::string text(const expr::As& e) const { return term(e.operand) + " as " + show(e.type, dialect_); }
   std::string text(const expr::Modified& e) const {
     return fmt::format("{} as /{}", term(e.operand), spelling(e.modifier));
   }
   std::string text(const expr::SizeOf& e) const {
-    return fmt::format("sizeof({})", match(
-                                         e.operand, [](const TypeName& type) { return show(type); },
-                                         [&](ExprId id) { return term(id); }));
+    return fmt::format("sizeof({})",
+                       match(
+                           e.operand, [&](const TypeName& type) { return show(type, dialect_); },
+                           [&](ExprId id) { return term(id); }));
   }
   std::string text(const expr::Invocation& e) const {
     const std::string head = when(e.keyword == expr::Invocation::Keyword::call, "call") +
                              when(e.keyword == expr::Invocation::Keyword::val, "val") +
                              when(e.dispatch == Dispatch::dynamic, "/dynamic") +
                              when(e.dispatch == Dispatch::fixed, "/static") + when(e.recursive, "/recursive");
-    return fmt::format("{}{}{}({})", when(!head.empty(), head + " "),
-                       e.receiver ? operand(e.receiver) + "." : "", e.name.text, (*this)(e.arguments));
+    std::string exports;
+    for (const ExprId alias : e.exports)
+      exports += when(!exports.empty(), ", ") + when(!tree_.is<expr::Blank>(alias), "&") + (*this)(alias);
+    return fmt::format("{}{}{}({}){}", when(!head.empty(), head + " "),
+                       e.receiver ? operand(e.receiver) + "." : "", e.name.text, (*this)(e.arguments),
+                       when(!exports.empty(), " -> (" + exports + ")"));
   }
   std::string text(const expr::List& e) const {
     const std::string items = (*this)(e.items);
@@ -129,11 +134,13 @@ class ExpressionPrinter {
   std::string text(const expr::Concatenation& e) const { return (*this)(e.parts, " .. "); }
 
   const Tree& tree_;
+  const Dialect& dialect_;
 };
 
 class StatementPrinter {
  public:
-  StatementPrinter(const Tree& tree, const Dialect& dialect) : tree_(tree), dialect_(dialect), print_(tree) {}
+  StatementPrinter(const Tree& tree, const Dialect& dialect)
+      : tree_(tree), dialect_(dialect), print_(tree, dialect) {}
 
   std::string block(BlockId id) {
     std::string result;
@@ -183,23 +190,25 @@ class StatementPrinter {
 
   std::string declaration(DeclarationId id) const {
     const Declaration& d = tree_[id];
-    std::string head = d.entity == EntityClass::event  ? "event"
-                       : d.entity == EntityClass::pool ? "pool"
-                                                       : "var";
+    std::string head = d.entity == EntityClass::event                                ? "event"
+                       : d.entity == EntityClass::pool                               ? "pool"
+                       : d.entity == EntityClass::vector && !dialect_.late_spellings ? "vector"
+                                                                                     : "var";
+    if (d.dynamic && !dialect_.late_spellings) head.insert(0, "dynamic ");
     head += when(d.aliasing != Aliasing::none, "&") + when(d.aliasing == Aliasing::optional, "?");
     if (d.entity == EntityClass::vector || d.entity == EntityClass::pool) {
       head += "[" + print_(d.dimension) + when(d.ring, "*") + "]";
     }
     std::string types;
-    for (const TypeName& type : d.types) types += when(!types.empty(), ", ") + show(type);
-    return fmt::format("{}{}{} {} {}{}", head, when(d.dynamic, "/dynamic"), when(d.nohold, "/nohold"),
-                       d.types.size() > 1 ? "(" + types + ")" : types, d.name.text,
+    for (const TypeName& type : d.types) types += when(!types.empty(), ", ") + show(type, dialect_);
+    return fmt::format("{}{}{} {} {}{}", head, when(d.dynamic && dialect_.late_spellings, "/dynamic"),
+                       when(d.nohold, "/nohold"), d.types.size() > 1 ? "(" + types + ")" : types, d.name.text,
                        d.default_value ? " = " + print_(d.default_value) : "");
   }
   std::string parameters(const std::vector<DeclarationId>& ids) const {
     std::string list;
     for (const DeclarationId id : ids) list += when(!list.empty(), ", ") + declaration(id);
-    return "(" + (ids.empty() ? "none" : list) + ")";
+    return "(" + (ids.empty() ? show({{"none"}}, dialect_) : list) + ")";
   }
   static std::string names(const std::vector<Name>& list) {
     std::string result;
@@ -229,7 +238,7 @@ class StatementPrinter {
     for (const DeclarationId id : s.values) {
       const Declaration& value = tree_[id];
       values += when(!values.empty(), ", ") + when(value.aliasing != Aliasing::none, "&") +
-                show(value.types[0]) + when(!value.name.text.empty(), " " + value.name.text);
+                show(value.types[0], dialect_) + when(!value.name.text.empty(), " " + value.name.text);
     }
     if (values.find(' ') != std::string::npos) values = "(" + values + ")";
     return fmt::format("{} {} {}{}", s.is_input ? "input" : "output", values, s.name.text, body(s.body));
@@ -255,7 +264,9 @@ class StatementPrinter {
     return fmt::format("code/{}{}{} {} {}{} -> {}{}{}", s.awaits ? "await" : tight,
                        when(s.dynamic, "/dynamic"), when(s.recursive, "/recursive"), s.name.text,
                        parameters(s.parameters), when(!s.fields.empty(), " -> " + parameters(s.fields)),
-                       s.result ? show(*s.result) : "NEVER",
+                       s.result                  ? show(*s.result, dialect_)
+                       : dialect_.late_spellings ? "NEVER"
+                                                 : "FOREVER",
                        when(!s.throws.empty(), " throws " + names(s.throws)), body(s.body));
   }
   std::string text(const stmt::Evaluate& s) const {
@@ -283,7 +294,10 @@ class StatementPrinter {
                        r.step ? ", " + print_(r.step) : "");
   }
   std::string text(const stmt::Loop& s) {
-    return "loop" + (s.limit ? "/" + print_.term(s.limit) : "") + (s.control ? " " + print_(s.control) : "") +
+    const std::string control = !s.pool || (dialect_.instances && s.exports.empty())
+                                    ? print_(s.control)
+                                    : when(!s.exports.empty(), "(" + print_(s.exports) + ")");
+    return "loop" + (s.limit ? "/" + print_.term(s.limit) : "") + when(!control.empty(), " " + control) +
            (s.pool ? " in " + location(s.pool) : "") + (s.range.start ? " in " + range(s.range) : "") +
            body(s.body);
   }
@@ -347,6 +361,6 @@ std::string print(const Tree& tree, const Dialect& dialect) {
   return StatementPrinter(tree, dialect).block(tree.program);
 }
 
-std::string print(const Tree& tree, ExprId expr) { return ExpressionPrinter(tree)(expr); }
+std::string print(const Tree& tree, ExprId expr) { return ExpressionPrinter(tree, default_dialect())(expr); }
 
 }  // namespace ceu::syntax

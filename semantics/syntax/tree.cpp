@@ -45,6 +45,17 @@ ExprId Tree::operand_of(UnaryOp op, ExprId id) const {
   return unary != nullptr && unary->op == op ? unary->operand : ExprId{};
 }
 
+std::vector<ExprId> Tree::exports_of(StmtId id) const {
+  const auto* loop = as<stmt::Loop>(id);
+  std::vector<ExprId> aliases = loop != nullptr ? loop->exports : std::vector<ExprId>();
+  for_each_operand(*this, stmts[id], [&](ExprId operand) {
+    if (const auto* invocation = as<expr::Invocation>(operand))
+      aliases.insert(aliases.end(), invocation->exports.begin(), invocation->exports.end());
+  });
+  std::erase_if(aliases, [&](ExprId alias) { return is<expr::Blank>(alias); });
+  return aliases;
+}
+
 std::string_view spelling(UnaryOp op) {
   constexpr std::array names{"+", "-", "~", "not", "$", "$$", "*", "&&", "&", "?", "!"};
   return names[static_cast<std::size_t>(op)];

@@ -151,6 +151,7 @@ struct Invocation {
   ExprId receiver;  // Of a method.
   Name name;
   std::vector<ExprId> arguments;
+  std::vector<ExprId> exports;  // `-> (&a, _)`: the aliases that get the code's. They are not operands.
 };
 // `[1, 2]`, only as a part of a `Concatenation`.
 struct List {
@@ -200,7 +201,9 @@ struct Trigger {
 
 namespace stmt {
 
-struct Nothing {};
+struct Nothing {
+  std::vector<Name> externals;  // Of a `deterministic`, which only names them.
+};
 struct Declare {
   DeclarationId declaration;
 };
@@ -273,6 +276,7 @@ struct Loop {
   ExprId control;  // An identifier or `_`. Absent in a simple loop.
   Range range;     // If there is a control and no pool. Without a start, it is `[0 -> _[`.
   ExprId pool;
+  std::vector<ExprId> exports;  // `loop (a, _) in pool`, whose control is `_`.
   BlockId body;
 };
 // Its variables are the statement's targets.
@@ -404,6 +408,8 @@ struct Tree {
   }
   // The operand, if the expression applies `op`.
   ExprId operand_of(UnaryOp op, ExprId id) const;
+  // The aliases that a statement binds to a code's exports.
+  std::vector<ExprId> exports_of(StmtId id) const;
 };
 
 std::string_view spelling(UnaryOp op);

@@ -66,9 +66,9 @@ Checker::Slot Checker::target(ExprId id, bool binds) {
   } else if (info.aliasing == Aliasing::optional) {
     report(Kind::option_access, span, "an option alias is bound with `&`, not assigned")
         .note(declaration, "it is declared here");
-  } else if (unwrapped && model_[unwrapped].aliasing == Aliasing::optional && !dialect_.tracking_aliases) {
+  } else if (unwrapped && model_[unwrapped].aliasing == Aliasing::optional && !dialect_.writable_options) {
     report(Kind::read_only, span, "what an option alias names is read-only")
-        .suggest(dialects_that_accept(&Dialect::tracking_aliases));
+        .suggest(dialects_that_accept(&Dialect::writable_options));
   } else if (model_.is<type::Event>(info.type) || model_.is<type::Pool>(info.type) ||
              model_.is<type::Instance>(info.type) || info.type == type_of(Primitive::none)) {
     report(Kind::wrong_entity, span, "cannot assign to {}", describe(id))
@@ -150,6 +150,7 @@ void Checker::source(const Slot& slot, ExprId id) {
     }
   } else {
     copy(slot, value(id), span_of(id));
+    warn_if_narrowed(model_.without_option(slot.type), id);
   }
 }
 
@@ -205,6 +206,10 @@ void Checker::resource_binding(const Slot& slot, ExprId call) {
     report(Kind::bad_binding, span_of(call),
            "what a call returns is bound only by assigning it to an alias of a native type")
         .note(slot.declaration, "the alias is declared here");
+  } else if (slot.aliasing == Aliasing::plain && !dialect_.plain_resources) {
+    report(Kind::bad_binding, span_of(call), "the call may return null, so it takes a `var&?`")
+        .note(slot.declaration, "the alias is declared here")
+        .suggest(dialects_that_accept(&Dialect::plain_resources));
   } else {
     expect(call, model_.is<type::Native>(result) || model_.is<type::Pointer>(result), "a pointer");
   }
@@ -269,6 +274,7 @@ void Checker::constructor(const Slot& slot, ExprId id) {
         .note(model_[data].name.span, "it is declared `as nothing` here")
         .suggest("construct one of its subtypes");
   }
+  if (!node.exports.empty()) report(Kind::bad_constructor, span_of(id), "a `data` exports nothing");
   const TypeId made = model_.types.intern(type::Record{data});
   model_.exprs[id.index] = {.type = made, .data = data};
   arguments(slots_for(model_[data].fields), node.arguments, span_of(id), model_[data].name);
@@ -336,8 +342,41 @@ CodeId Checker::invoke(ExprId id, bool awaits) {
                               : "remove the modifier");
   }
   arguments(slots_for(code.parameters), node.arguments, span_of(id), code.name);
+  if (!node.exports.empty()) bind_exports(found, node.exports, span_of(id));
   model_.exprs[id.index] = {.type = code.result, .code = found};
   return found;
+}
+
+void Checker::bind_exports(CodeId code, const std::vector<ExprId>& aliases, Span span) {
+  const std::vector<EntityId>& fields = model_[code].fields;
+  if (fields.size() != aliases.size()) {
+    report(Kind::argument_count, span, "`{}` exports {}, not {}", model_[code].name.text,
+           counted(fields.size(), "value"), aliases.size())
+        .note(model_[code].name.span, "it is declared here");
+    return;
+  }
+  for (std::size_t i = 0; i < fields.size(); ++i) {
+    if (tree_.is<expr::Blank>(aliases[i]) || !expression(aliases[i]).type) continue;
+    const ExprInfo& alias = model_[aliases[i]];
+    const Entity& field = model_[fields[i]];
+    const Extent* wanted = extent_in(model_, alias.type);
+    if (field.aliasing == Aliasing::none) {
+      report(Kind::bad_binding, span_of(aliases[i]), "`{}` is not an alias, so it is not exported",
+             field.name.text)
+          .note(field.name.span, "it is declared here")
+          .suggest("write `_` in its place");
+    } else if (alias.aliasing != field.aliasing) {
+      report(Kind::bad_binding, span_of(aliases[i]), "this takes an alias that is declared with `{}`",
+             field.aliasing == Aliasing::optional ? "&?" : "&")
+          .note(field.name.span, "as the export is");
+    } else if (field.type &&
+               (!bindable(model_, alias.type, field.type) ||
+                (wanted != nullptr && wanted->kind != Extent::Kind::any && alias.type != field.type))) {
+      report(Kind::type_mismatch, span_of(aliases[i]), "an alias to `{}` cannot name `{}`", show(alias.type),
+             show(field.type))
+          .note(field.name.span, "the export is declared here");
+    }
+  }
 }
 
 }  // namespace ceu::typing

@@ -39,10 +39,17 @@ void Checker::check_signature(CodeId id, const stmt::DeclareCode& node) {
   });
   code_ = outer;
 
+  if (dialect_.official_restrictions && node.name.text.find('.') != std::string::npos)
+    report(Kind::bad_declaration, node.name.span, "only the name of a `data` may have a dot");
   bool dispatches = false;
   for (const EntityId parameter : code.parameters) {
     Entity& entity = model_.entities[parameter];
     entity.used = !node.body || entity.dynamic;
+    if (node.body && entity.name.text.empty())
+      report(Kind::bad_declaration, entity.name.span, "only a prototype may leave out a parameter's name");
+    if (dialect_.official_restrictions && !node.awaits && entity.aliasing == Aliasing::none &&
+        model_.is<type::Vector>(entity.type))
+      report(Kind::bad_declaration, entity.name.span, "a tight code takes a vector only by an alias");
     if (!entity.dynamic) continue;
     dispatches = true;
     if (!node.dynamic) {
@@ -55,7 +62,11 @@ void Checker::check_signature(CodeId id, const stmt::DeclareCode& node) {
              "a `/dynamic` parameter is a `data`, or an alias or pointer to one");
     }
   }
-  for (const EntityId field : code.fields) model_.entities[field].used = true;
+  for (const EntityId field : code.fields) {
+    model_.entities[field].used = true;
+    if (!dialect_.instances && model_[field].aliasing == Aliasing::none)
+      report(Kind::bad_declaration, model_[field].name.span, "a code exports only aliases");
+  }
   if (node.dynamic && !dispatches) {
     report(Kind::bad_dispatch, node.name.span, "a `/dynamic` code needs a `/dynamic` parameter")
         .suggest("mark one, as in `var&/dynamic Shape s`");
@@ -108,11 +119,14 @@ CodeId Checker::find_variant(CodeId family, const CodeSymbol& code) {
 // Every declaration gets a symbol. The name stays with the first of a block, which takes over a later
 // definition; a variant keeps its own symbol.
 void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
-  const CodeSymbol head{.name = node.name,
-                        .parent = code_,
-                        .awaits = node.awaits,
-                        .recursive = node.recursive,
-                        .dynamic = node.dynamic};
+  const CodeSymbol head{
+      .name = node.name,
+      .parent = code_,
+      .awaits = node.awaits,
+      .recursive = node.recursive,
+      .dynamic = node.dynamic,
+      .is_family = node.dynamic ||
+                   (!node.fields.empty() && (!dialect_.instances || exporters_.contains(node.name.text)))};
   CodeId first;
   if (const auto* previous = abstractions_.find(node.name.text);
       previous != nullptr && previous->depth == depth_) {
@@ -127,7 +141,7 @@ void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
     abstractions_.declare(node.name.text, first, depth_);
     check_signature(first, node);
     if (code_ != Model::root && depth_ == body_depth_) model_.codes[code_].methods[node.name.text] = first;
-    if (!node.dynamic) {
+    if (!head.is_family) {
       if (node.body) check_body(first, node.body, statement);
       return;
     }
@@ -138,13 +152,13 @@ void Checker::check(const stmt::DeclareCode& node, StmtId statement) {
   CodeSymbol& code = model_.codes[again];
   code.used = true;
   check_signature(again, node);
-  const CodeId defined = node.dynamic ? find_variant(first, code) : model_[first].body ? first : CodeId{};
+  const CodeId defined = head.is_family ? find_variant(first, code) : model_[first].body ? first : CodeId{};
   if (node.body && defined) {
     report(Kind::redeclared, node.name.span, "`{}` already has this body", node.name.text)
         .note(model_[defined].span, "here");
   }
   if (!match_prototype(first, code) || !node.body || defined) return;
-  if (node.dynamic) {
+  if (head.is_family) {
     code.family = first;
     if (model_[first].variants.size() == max_variants) {
       refuse(source_, node.name.span,

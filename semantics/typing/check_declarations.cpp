@@ -41,10 +41,11 @@ TypeId Checker::variable_type(const Declaration& declaration) {
   const bool is_alias = declaration.aliasing != Aliasing::none;
   if (const auto* instance = model_.as<type::Instance>(resolved)) {
     const CodeSymbol& code = model_[instance->code];
-    if (!is_alias || !code.awaits) {
+    if (!is_alias || !code.awaits || !dialect_.instances) {
       report(Kind::bad_declaration, span, "a variable cannot hold the code `{}`", code.name.text)
-          .suggest(code.awaits ? fmt::format("declare an alias to an instance: `var&? {}`", code.name.text)
-                               : "");
+          .suggest(code.awaits && !is_alias
+                       ? fmt::format("declare an alias to an instance: `var&? {}`", code.name.text)
+                       : "");
       return {};
     }
     if (declaration.aliasing == Aliasing::plain && !code.never) {
@@ -132,13 +133,12 @@ TypeId Checker::container_type(const Declaration& declaration, Entity::Role role
     }
     return model_.types.intern(type::Pool{instance->code, extent});
   }
-  if (instance != nullptr || element == type_of(Primitive::none) ||
-      declaration.aliasing == Aliasing::optional) {
-    if (declaration.aliasing == Aliasing::optional) {
-      report(Kind::bad_declaration, declaration.name.span, "there are no option aliases to vectors");
-    } else {
-      report(Kind::bad_declaration, name.base.span, "a vector cannot hold `{}`", show(element));
-    }
+  if (declaration.aliasing == Aliasing::optional && dialect_.instances) {
+    report(Kind::bad_declaration, declaration.name.span, "there are no option aliases to vectors");
+    return {};
+  }
+  if (instance != nullptr || element == type_of(Primitive::none)) {
+    report(Kind::bad_declaration, name.base.span, "a vector cannot hold `{}`", show(element));
     return {};
   }
   const bool is_array = name.base.text[0] == '_' && !name.option && !declaration.ring &&
@@ -199,7 +199,8 @@ std::vector<EntityId> Checker::external_values(const stmt::DeclareExternal& node
   for (const DeclarationId id : node.values) {
     const TypeName& name = tree_[id].types[0];
     if (name.base.text == "none" && name.pointers == 0 && !name.option) {
-      if (node.values.size() > 1 || tree_[id].aliasing != Aliasing::none) {
+      if (node.values.size() > 1 || tree_[id].aliasing != Aliasing::none ||
+          (dialect_.official_restrictions && !tree_[id].name.text.empty())) {
         report(Kind::bad_declaration, name.base.span,
                "`none` stands alone, for an event that carries nothing");
       }
@@ -347,13 +348,22 @@ void Checker::check(const stmt::DeclareData& node, StmtId) {
   }
   if (const auto* previous = abstractions_.find(node.name.text);
       previous != nullptr && previous->depth == depth_) {
-    report(Kind::redeclared, node.name.span, "`{}` is already declared in this block", node.name.text)
+    const bool hides = dialect_.official_restrictions && std::holds_alternative<DataId>(previous->meaning);
+    report(hides ? Kind::shadowed : Kind::redeclared, node.name.span,
+           "`{}` is already declared in this block", node.name.text)
         .note(std::visit([&](auto id) { return model_[id].name.span; }, previous->meaning), "here");
   }
   if (node.enumeration) {
     whole_number(node.enumeration);
     if (model_[node.enumeration].type && !model_[node.enumeration].is_constant) {
       report(Kind::not_constant, span_of(node.enumeration), "the value after `as` must be a constant");
+    }
+    if (dialect_.official_restrictions && data.parent && !model_[data.parent].enumeration &&
+        !model_[data.parent].abstract) {
+      report(Kind::bad_declaration, model_[data.parent].name.span,
+             "`{}` needs an `as`, since its subtype has one", model_[data.parent].name.text)
+          .note(span_of(node.enumeration), "here")
+          .suggest("add `as` and a constant, or `as nothing`");
     }
   } else if (data.parent && model_[data.parent].enumeration && !node.abstract) {
     report(Kind::bad_declaration, node.name.span, "`{}` needs a value, as its supertype has one",

@@ -30,8 +30,9 @@ std::optional<std::int64_t> fold(BinaryOp op, std::optional<std::int64_t> left,
 }  // namespace
 
 const ExprInfo& Checker::expression(ExprId id) {
-  return model_.exprs[id.index] =
-             std::visit([&](const auto& node) { return infer(node, id); }, tree_[id].node);
+  model_.exprs[id.index] = std::visit([&](const auto& node) { return infer(node, id); }, tree_[id].node);
+  warn_if_wrapped(id);
+  return model_[id];
 }
 
 TypeId Checker::value(ExprId id) {

@@ -33,6 +33,11 @@ void Checker::statement(StmtId id) {
   std::visit([&](const auto& node) { check(node, id); }, tree_[id].node);
 }
 
+void Checker::check(const stmt::Nothing& node, StmtId) {
+  if (!dialect_.official_restrictions) return;
+  for (const Name& name : node.externals) find_external(name.text, name.span);
+}
+
 void Checker::check(const stmt::Evaluate& node, StmtId id) {
   if (!tree_[id].targets.empty()) {
     const ExprId location = sole_target(id);
@@ -185,6 +190,7 @@ CodeId Checker::pool_operand(ExprId id) {
 void Checker::pool_loop(const stmt::Loop& node) {
   const CodeId code = pool_operand(node.pool);
   const TypeId instance = code ? model_.types.intern(type::Instance{code}) : TypeId{};
+  if (code && !node.exports.empty()) bind_exports(code, node.exports, span_of(node.pool));
   if (control_variable(node.control, instance, Aliasing::optional) && code) {
     expect(node.control, model_[node.control].type == instance,
            fmt::format("an alias to `{}`", show(instance)));
@@ -259,7 +265,10 @@ Checker::Payload Checker::awaited(const Trigger& trigger, bool has_targets) {
       return payload;
     }
     case Trigger::Kind::location: {
-      if (const auto* event = model_.as<type::Event>(expression(trigger.expr).type)) return event->payload;
+      const ExprInfo& info = expression(trigger.expr);
+      // In 0.20, the end of what any option alias names can be awaited.
+      if (!dialect_.instances && info.aliasing == Aliasing::optional) return std::vector<TypeId>();
+      if (const auto* event = model_.as<type::Event>(info.type)) return event->payload;
       Payload result = result_of(instance_operand(trigger.expr, "await"), trigger.span, has_targets);
       if (result && !result->empty() && result->front()) {
         result->front() = model_.types.intern(type::Option{model_.without_option(result->front())});
@@ -285,7 +294,8 @@ void Checker::check(const stmt::Every& node, StmtId id) {
   Payload payload = awaited(trigger, !tree_[id].targets.empty());
   if (payload &&
       (trigger.kind == Trigger::Kind::code || trigger.kind == Trigger::Kind::forever ||
-       (trigger.kind == Trigger::Kind::location && !model_.is<type::Event>(model_[trigger.expr].type)))) {
+       (trigger.kind == Trigger::Kind::location && (!model_.is<type::Event>(model_[trigger.expr].type) ||
+                                                    model_[trigger.expr].aliasing == Aliasing::optional)))) {
     report(Kind::wrong_entity, trigger.span, "`every` takes an event or a time")
         .suggest("use `await` in a `loop`");
     payload.reset();
@@ -302,6 +312,7 @@ void Checker::check(const stmt::Watching& node, StmtId id) {
     const Payload payload = awaited(trigger, is_first && !tree_[id].targets.empty());
     if (is_first) receive(id, payload, trigger.span, true);
     if (payload && tree_.is<expr::Identifier>(trigger.expr) &&
+        model_.is<type::Instance>(model_[trigger.expr].type) &&
         model_[trigger.expr].aliasing == Aliasing::optional) {
       watched_.try_emplace(model_[trigger.expr].entity, depth_ + 1);
     }
@@ -328,7 +339,7 @@ void Checker::check(const stmt::Emit& node, StmtId id) {
     const ExprInfo& info = expression(trigger.expr);
     const auto* event = model_.as<type::Event>(info.type);
     expect(trigger.expr, event != nullptr, "an event");
-    if (event == nullptr) return;
+    if (event == nullptr || !is_unwrapped(trigger.expr)) return;
     const Name name{print(tree_, trigger.expr), info.entity ? model_[info.entity].name.span : Span{}};
     std::vector<Slot> slots;
     slots.reserve(event->payload.size());
@@ -346,6 +357,16 @@ void Checker::check(const stmt::Spawn& node, StmtId id) {
   if (code && pooled && code != pooled) {
     report(Kind::type_mismatch, span_of(node.pool), "this pool holds `{}`, not `{}`",
            model_[pooled].name.text, model_[code].name.text);
+  }
+  const auto* name = tree_.as<expr::Identifier>(sole_target(id));
+  const auto* assigned = name != nullptr ? entities_.find(name->name) : nullptr;
+  const bool takes_bool = assigned != nullptr &&
+                          model_[assigned->meaning].type == type_of(Primitive::boolean) &&
+                          model_[assigned->meaning].aliasing == Aliasing::none;
+  if (!dialect_.instances || (dialect_.exported_aliases && node.pool && takes_bool)) {
+    // What is assigned says whether the pool had room.
+    receive(id, node.pool ? std::vector{type_of(Primitive::boolean)} : std::vector<TypeId>(), tree_[id].span);
+    return;
   }
   const ExprId location = sole_target(id);
   if (location && target(location, true).type && code) {

@@ -31,6 +31,10 @@ Checker::Checker(const Source& source, const syntax::Tree& tree, const Dialect& 
       diagnostics_(diagnostics),
       model_{.types = core::Types(target)} {
   model_.exprs.resize(tree.exprs.size());
+  for (const syntax::Expr& expression : tree.exprs) {
+    const auto* invocation = std::get_if<syntax::expr::Invocation>(&expression.node);
+    if (invocation != nullptr && !invocation->exports.empty()) exporters_.insert(invocation->name.text);
+  }
 }
 
 Model Checker::check_program() {
@@ -63,8 +67,8 @@ void Checker::declare_builtins() {
   model_.lock = data("Lock", {},
                      {field("is_locked", type_of(core::Primitive::boolean)),
                       field("ok_unlocked", model_.types.intern(core::type::Event{}))});
-  model_.natives["_ceu_assert"] = {
-      .name = {"_ceu_assert"}, .modifier = syntax::NativeModifier::nohold, .used = true};
+  const char* assertion = dialect_.late_spellings ? "_ceu_assert" : "_ceu_callback_assert_msg";
+  model_.natives[assertion] = {.name = {assertion}, .modifier = syntax::NativeModifier::nohold, .used = true};
   model_.natives["_char"] = {.name = {"_char"}, .modifier = syntax::NativeModifier::plain, .used = true};
   if (!dialect_.environment) return;
 

@@ -103,7 +103,7 @@ class Checker {
   // Statements.
   void block(syntax::BlockId id);
   void statement(StmtId id);
-  void check(const syntax::stmt::Nothing&, StmtId) {}
+  void check(const syntax::stmt::Nothing& node, StmtId id);
   void check(const syntax::stmt::NativeBlock&, StmtId) {}
   void check(const syntax::stmt::Declare& node, StmtId id);
   void check(const syntax::stmt::DeclareExternal& node, StmtId id);
@@ -159,6 +159,12 @@ class Checker {
   std::vector<Slot> slots_for(const std::vector<EntityId>& entities) const;
   CodeId invoke(ExprId id, bool awaits);
   CodeId find_code(const syntax::expr::Invocation& node);
+  void bind_exports(CodeId code, const std::vector<ExprId>& aliases, Span span);
+
+  // Constants whose value changes on the way.
+  void warn_if_narrowed(TypeId to, ExprId id);
+  void warn_if_wrapped(ExprId id);
+  TypeId computed_type(ExprId constant) const;
 
   // Expressions. `expression` takes any entity; `value` only what can be computed with.
   const ExprInfo& expression(ExprId id);
@@ -215,6 +221,7 @@ class Checker {
   std::unordered_map<std::string, int> output_depths_;  // Of the outputs whose body is in scope.
   std::vector<std::function<void()>> deferred_;         // What later declarations can still put right.
   std::set<std::string> missing_;                       // Names that were reported as undeclared.
+  std::set<std::string> exporters_;  // The names of the codes that are invoked with `-> (...)`.
   std::optional<Span> natives_closed_;
   std::unordered_map<DataId, std::size_t> field_counts_;    // With those inside the fields.
   std::unordered_map<DataId, std::size_t> subtype_counts_;  // Of the top of each hierarchy.

@@ -64,13 +64,16 @@ struct DataSymbol {
   bool in_hierarchy() const { return parent || !children.empty(); }
 };
 
-// A `/dynamic` name is a family, which has no body, and each of its definitions is a variant.
+// A `/dynamic` name is a family, which has no body, and each of its definitions is a variant. So is a code
+// that exports aliases, with one variant: whoever runs a variant holds its public fields, and can hand them
+// over.
 struct CodeSymbol {
   syntax::Name name;
   CodeId parent;
   bool awaits = false;
   bool recursive = false;
   bool dynamic = false;
+  bool is_family = false;
   std::vector<EntityId> parameters;
   std::vector<EntityId> fields;
   TypeId result;
