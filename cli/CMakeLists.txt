@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-ceu_library(cli USES ceu_rules ceu_verifier ceu_fuzz ceu_scenarios nlohmann_json::nlohmann_json)
+ceu_library(cli USES ceu_rules ceu_verifier ceu_fuzz ceu_lsp nlohmann_json::nlohmann_json)
 
 add_executable(ceu-check main.cpp)
 target_link_libraries(ceu-check PRIVATE ceu_cli CLI11::CLI11)

@@ -45,6 +45,7 @@ struct RunArguments {
   std::vector<std::string> events;  // Files, or folders of them.
   std::string vcd;
   std::string coverage;
+  std::vector<std::string> requirements;  // Without any, all of them.
   std::string engine = "interp";
   bool trace = false;
   bool skip_native = false;

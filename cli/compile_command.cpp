@@ -18,8 +18,9 @@ namespace {
 // Gives what the generator may leave out, and shows each violation.
 codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& program,
                               const CompileArguments& arguments, Answer& answer) {
-  const verify::Result result = run_verifier(
-      loaded.model(), {.timeout = arguments.timeout, .answers_when_interrupted = false}, program);
+  const verify::Result result =
+      run_verifier(loaded.model(), {.timeout = arguments.timeout, .answers_when_interrupted = false}, program)
+          .result;
   const codegen::Options options = toolchain::proofs_for_generator(*loaded.program, result);
   answer.fields()["verification"] = name(toolchain::verdict_of(result));
   if (result.status() == verify::Status::proved) return options;

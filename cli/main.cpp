@@ -12,6 +12,7 @@
 #include "cli/verify_command.hpp"
 #include "environments/shipped.hpp"
 #include "execution/engine.hpp"
+#include "lsp/server.hpp"
 #include "semantics/support/entry.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/terminal.hpp"
@@ -48,6 +49,7 @@ class CommandLine {
     add_run();
     add_compile();
     add_explain();
+    add_lsp();
     add_conform();
     add_fuzz();
   }
@@ -177,6 +179,7 @@ class CommandLine {
     program_.depfile_target = compile_.output.empty()
                                   ? std::filesystem::path(program_.depfile).replace_extension().string()
                                   : compile_.output;
+    program_.load.check_overflow |= program_.load.check_lossless;
     program_.load.dialect = *find_dialect(dialect_);
     for (const std::string& environment : program_.load.environments) {
       const environments::Shipped* shipped = environments::find_shipped(environment);
@@ -205,6 +208,13 @@ class CommandLine {
         ->capture_default_str();
   }
 
+  void add_overflow_options(CLI::App& command) {
+    command.add_flag("--overflow", program_.load.check_overflow,
+                     "Make it a fault when signed arithmetic wraps");
+    command.add_flag("--lossless", program_.load.check_lossless,
+                     "The same for unsigned arithmetic too, and for conversions that change an integer");
+  }
+
   void add_verify() {
     CLI::App* command = add_program_command("verify", "Prove that no input can make a program fail",
                                             &verify_.file, [this] { return verify(program_, verify_); });
@@ -213,7 +223,7 @@ class CommandLine {
         ->required();
     command->add_flag("--exclusive", verify_.exclusive,
                       "Forbid races, and two aliases to what a code writes");
-    command->add_flag("--overflow", program_.load.check_overflow, "Forbid signed arithmetic that wraps");
+    add_overflow_options(*command);
     add_timeout(*command, verify_.timeout);
     command->add_option("--max-ram", verify_.max_ram, "Fail if the program needs more memory")
         ->type_name("BYTES")
@@ -252,8 +262,13 @@ class CommandLine {
         ->capture_default_str();
     command->add_option("--vcd", run_.vcd, "Write a waveform of the inputs, outputs and variables")
         ->type_name("FILE");
+    command
+        ->add_option("--requirement", run_.requirements,
+                     "Check only this one of the environments', or `none`")
+        ->type_name("NAME")
+        ->allow_extra_args(false);
     command->add_flag("--trace", run_.trace, "Show each step of the machine, with its rule and place");
-    command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
+    add_overflow_options(*command);
     command->add_flag("--skip-native", run_.skip_native, "Let the machine pass over native statements");
     command->add_option("--cc-arg", run_.cc_arguments, "Pass this to the C compiler")
         ->type_name("ARG")
@@ -282,7 +297,7 @@ class CommandLine {
                       "Leave out proved checks, and give static storage to what has a proved bound");
     add_timeout(*command, compile_.timeout);
     command->add_flag("!--no-line-directives", compile_.line_directives, "Leave out `#line`");
-    command->add_flag("--overflow", program_.load.check_overflow, "Trap when signed arithmetic wraps");
+    add_overflow_options(*command);
   }
 
   void add_explain() {
@@ -291,6 +306,21 @@ class CommandLine {
         [this] { return explain(kind_); });
     command->add_option("kind", kind_, "Such as `out-of-bounds`; without one, all are listed")
         ->type_name("KIND");
+  }
+
+  void add_lsp() {
+    add_command("lsp", "Serve an editor, by the Language Server Protocol",
+                [] { return lsp::serve(settings_for); })
+        ->add_flag("--stdio")
+        ->description("Use standard input and output, as it does anyway");
+  }
+
+  // Those that `ceu-check verify PATH` would have.
+  static lsp::Settings settings_for(const std::string& path) {
+    CommandLine line;
+    line.app_.parse(std::vector<std::string>{"-", "verify"});
+    line.finish_program_arguments(path);
+    return {line.program_.load, line.verify_.exclusive, in_milliseconds(line.verify_.timeout)};
   }
 
   void add_implementation_options(CLI::App& command) {

@@ -98,6 +98,9 @@ TEST_F(Reports, EveryKindOfAnswerFitsTheSchema) {
   put("called.ceu",
       "input none SPARE;  // ceu-check: allow unused: for later\n"
       "code/tight Tenth (var int n) -> int do escape 10 / n; end escape call Tenth(0);");
+  put("called.env",
+      "code/await Requirement_a (none) -> none do _assert(false); end\n"
+      "code/await Requirement_b (none) -> none do await 1s; await 1s; _assert(false); end");
   put("busy.ceu", "await async do loop do end end escape 0;");
   const std::vector<Words> commands{
       {"check", "bad.ceu", "done.ceu"},
@@ -109,6 +112,7 @@ TEST_F(Reports, EveryKindOfAnswerFitsTheSchema) {
       {"run", "done.ceu", "--events", "done.events", "--coverage", "done.info"},
       {"run", "busy.ceu", "--timeout", "0.01"},
       {"called.ceu"},
+      {"called.ceu", "--environment", "called.env"},
       {"run", "native.ceu"},
       {"third one.ceu", "--max-ram", "1"},
       {"done.ceu"},
@@ -156,7 +160,7 @@ TEST_F(Reports, NamesAndComplaintsStayTextInJunitAndTap) {
 TEST_F(Reports, EveryVerdictAndStatusIsExplained) {
   const Json schema = Json::parse(read_file(CEU_SOURCE_DIR "/docs/answer.schema.json"));
   for (const Json& words :
-       {schema["properties"]["verdict"], schema["$defs"]["obligation"]["properties"]["status"]}) {
+       {schema["properties"]["verdict"], schema["$defs"]["requirement"]["properties"]["status"]}) {
     for (const std::string word : words.at("enum"))
       EXPECT_TRUE(call({"explain", word}).output.starts_with(word + ": "));
   }

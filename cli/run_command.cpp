@@ -13,6 +13,7 @@
 #include "semantics/support/files.hpp"
 #include "semantics/support/spool.hpp"
 #include "semantics/support/text.hpp"
+#include "toolchain/requirements.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -218,7 +219,12 @@ int run(const ProgramArguments& program, const RunArguments& arguments) {
       refuse_to_replace(input, arguments.coverage);
     }
   }
-  Runner runner(loaded.model(), program, arguments);
+  std::optional<core::Program> narrowed;
+  if (std::vector<std::string> names = arguments.requirements; !names.empty()) {
+    std::erase(names, "none");
+    narrowed = toolchain::with_requirements(loaded.model(), names);
+  }
+  Runner runner(narrowed ? *narrowed : loaded.model(), program, arguments);
   return is_test ? run_tests(runner, events, answer)
                  : run_once(runner, events.empty() ? "" : events[0], answer);
 }

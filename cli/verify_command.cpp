@@ -83,7 +83,7 @@ class ObligationWriter {
     answer_.fields()["obligations"] = Json::array();
   }
 
-  void add(const core::Program& program, const Obligation& obligation) {
+  void add(const core::Program& program, const Obligation& obligation, const ProgramArguments& replay) {
     using enum reports::TestCase::Outcome;
     Json& object = answer_.fields()["obligations"].emplace_back(json_of(program, obligation));
     reports::TestCase test{object["file"],
@@ -98,11 +98,21 @@ class ObligationWriter {
           saves ? save_events(program, obligation, arguments_.events_folder, titles_) : "";
       const bool is_excused = answer_.add_obligation(reports::finding_of(program, obligation));
       test.outcome = is_excused ? skipped : violated ? failure : error;
-      test.detail = (violated ? describe_violation : describe_unknown)(program, obligation, shared_,
+      test.detail = (violated ? describe_violation : describe_unknown)(program, obligation, replay,
                                                                        arguments_.file, saved);
       if (!is_excused && shared_.dump != "smt") answer_.report(test.detail);
     }
     answer_.add_test(std::move(test));
+  }
+
+  // Its run replays only with those requirements.
+  void add_isolated(const core::Program& program, const Obligation& obligation,
+                    const std::vector<std::string>& requirements) {
+    ProgramArguments replay = shared_;
+    const std::string name = requirements.empty() ? "none" : requirements[0];
+    replay.replay_flags.insert(replay.replay_flags.end(), {"--requirement", name});
+    add(toolchain::with_requirements(program, requirements), obligation, replay);
+    answer_.fields()["obligations"].back()["requirement"] = name;
   }
 
  private:
@@ -112,10 +122,16 @@ class ObligationWriter {
   std::map<std::string, int> titles_;
 };
 
+void add_requirement(const Source& source, const toolchain::Requirement& requirement, Answer& answer) {
+  Json& object = answer.fields()["requirements"].emplace_back(with_place(
+      {{"name", requirement.name}, {"status", name(requirement.status)}}, source, requirement.span));
+  if (!requirement.reason.empty()) object["reason"] = requirement.reason;
+}
+
 }  // namespace
 
-verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
-                            const ProgramArguments& shared) {
+toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
+                                     const ProgramArguments& shared) {
   verify::Options options{
       .exclusive = arguments.exclusive,
       .threads = static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 16U)),
@@ -133,9 +149,9 @@ verify::Result run_verifier(const core::Program& program, const VerifyArguments&
   }
   std::optional<Interruption> interruption;
   if (arguments.answers_when_interrupted) interruption.emplace();
-  verify::Result result = verify::verify(program, options);
+  toolchain::Verification found = toolchain::verify_with_requirements(program, options);
   if (options.on_progress) show_status("");
-  return result;
+  return found;
 }
 
 int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
@@ -149,7 +165,9 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   }
 
   const core::Program& core = loaded.model();
-  verify::Result result = run_verifier(core, arguments, program);
+  toolchain::Verification found = run_verifier(core, arguments, program);
+  verify::Result& result = found.result;
+  std::ranges::move(toolchain::warnings_of(found.requirements), std::back_inserter(loaded.diagnostics));
   toolchain::drop_disproved_warnings(loaded.diagnostics, result);
   answer.add_program(loaded);
   const Footprint footprint = toolchain::footprint_of(loaded, result);
@@ -157,9 +175,16 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
 
   ObligationWriter writer(program, arguments, answer);
-  for (const Obligation& obligation : result.obligations) writer.add(core, obligation);
+  for (const Obligation& obligation : result.obligations) {
+    const auto names = found.isolated.find({obligation.kind, obligation.span});
+    names == found.isolated.end() ? writer.add(core, obligation, program)
+                                  : writer.add_isolated(core, obligation, names->second);
+  }
+  for (const toolchain::Requirement& requirement : found.requirements)
+    add_requirement(*core.source, requirement, answer);
   answer.warn_of_idle_waivers();
-  if (program.dump != "smt") answer.report(summarize(core, result, footprint));
+  if (program.dump != "smt")
+    answer.report(summarize(found.requirements) + summarize(core, result, footprint));
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;
   if (!core.missing.empty()) {

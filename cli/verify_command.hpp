@@ -3,7 +3,7 @@
 
 #include "checker/verify/verify.hpp"
 #include "cli/commands.hpp"
-#include "codegen/options.hpp"
+#include "toolchain/requirements.hpp"
 
 namespace ceu::cli {
 
@@ -19,7 +19,7 @@ struct VerifyArguments {
 int verify(const ProgramArguments& program, const VerifyArguments& arguments);
 
 // On all cores, with progress on a terminal.
-verify::Result run_verifier(const core::Program& program, const VerifyArguments& arguments,
-                            const ProgramArguments& shared);
+toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
+                                     const ProgramArguments& shared);
 
 }  // namespace ceu::cli

@@ -28,7 +28,8 @@ std::string replay_command(const core::Program& program, const Obligation& oblig
                            const std::string& saved) {
   std::vector<std::string> words{as_operand(file)};
   words.insert(words.end(), shared.replay_flags.begin(), shared.replay_flags.end());
-  if (shared.load.check_overflow) words.emplace_back("--overflow");
+  if (shared.load.check_overflow)
+    words.emplace_back(shared.load.check_lossless ? "--lossless" : "--overflow");
   std::string feed;
   if (!obligation.events.empty() && saved.empty()) {
     // A program that comes on standard input leaves no room for the events there.
@@ -133,6 +134,15 @@ std::string describe_unknown(const core::Program& program, const Obligation& obl
     text += fmt::format("  = help: if it cannot, say what it does in a file for `--environment`:\n      {}\n",
                         obligation.contract);
   return text + "\n";
+}
+
+std::string summarize(const std::vector<toolchain::Requirement>& requirements) {
+  std::string text;
+  for (const toolchain::Requirement& requirement : requirements) {
+    text += fmt::format("requirement `{}`: {}{}{}\n", requirement.name, name(requirement.status),
+                        requirement.reason.empty() ? "" : "; ", requirement.reason);
+  }
+  return text;
 }
 
 std::string summarize(const core::Program& program, const verify::Result& result,

@@ -4,6 +4,7 @@
 #include "checker/verify/verify.hpp"
 #include "cli/answer.hpp"
 #include "toolchain/footprint.hpp"
+#include "toolchain/requirements.hpp"
 
 namespace ceu::cli {
 
@@ -18,6 +19,7 @@ std::string describe_violation(const core::Program& program, const verify::Oblig
 std::string describe_unknown(const core::Program& program, const verify::Obligation& obligation,
                              const ProgramArguments& shared, const std::string& file,
                              const std::string& saved);
+std::string summarize(const std::vector<toolchain::Requirement>& requirements);
 std::string summarize(const core::Program& program, const verify::Result& result, const Footprint& footprint);
 
 }  // namespace ceu::cli

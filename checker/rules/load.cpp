@@ -11,8 +11,9 @@ namespace ceu {
 namespace {
 
 void lower_and_link(const Unit& unit, const LoadOptions& options, Diagnostics& diagnostics, Loaded& loaded) {
-  const lowering::Options lowering{options.dialect.element_aliases, options.check_overflow,
-                                   options.dialect.packed_records};
+  lowering::Options lowering{options.dialect.element_aliases, options.check_overflow,
+                             options.dialect.packed_records};
+  lowering.check_lossless = options.check_lossless;
   if (options.lower || options.link)
     loaded.program = lowering::lower(unit.source, unit.tree, unit.model, lowering);
   if (!options.link || (options.environments.empty() && !has_native_code(*loaded.program))) return;

@@ -19,6 +19,7 @@ struct LoadOptions {
   Dialect dialect = default_dialect();
   core::Target target = core::host_target();
   bool check_overflow = false;            // Puts an `overflow` check before signed arithmetic.
+  bool check_lossless = false;            // Also before unsigned arithmetic, and conversions that may lose.
   bool warn_unspecified = false;          // Warns of `= _` where other implementations may not give zero.
   bool lower = true;                      // `check` has no use for the core.
   bool link = false;                      // Whether the machine or the verifier will get the program.

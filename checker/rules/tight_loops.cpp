@@ -54,6 +54,21 @@ class TightLoops {
            (beside_emit_ || !model_.is<core::type::Event>(model_[trigger.expr].type));
   }
 
+  bool awaits_internal_event(StmtId id) const {
+    const auto is_event = [&](const Trigger& trigger) {
+      return trigger.kind == Trigger::Kind::location && is_instant(trigger);
+    };
+    const auto* await = tree_.as<stmt::Await>(id);
+    const auto* watching = tree_.as<stmt::Watching>(id);
+    bool found = (await != nullptr && is_event(await->trigger)) ||
+                 (watching != nullptr && std::ranges::any_of(watching->triggers, is_event));
+    for_each_block(tree_[id], [&](BlockId body) {
+      found = found || std::ranges::any_of(tree_[body].statements,
+                                           [&](StmtId each) { return awaits_internal_event(each); });
+    });
+    return found;
+  }
+
   bool is_bounded(const stmt::Loop& loop) const {
     const auto constant = [&](ExprId id) { return id && model_[id].is_constant; };
     return loop.limit || loop.pool || (constant(loop.range.start) && constant(loop.range.finish));
@@ -66,8 +81,10 @@ class TightLoops {
       subject_.diagnostics
           .report(DiagnosticKind::tight_loop, head_of(subject_, id), "this loop can repeat without awaiting")
           .suggest(
-              "await on every path, or give it a limit as in `loop/100`; `verify` decides whether it always "
-              "ends");
+              std::string(awaits_internal_event(id) ? "an internal event does not count, since it can come "
+                                                      "within the reaction; await an input or a time"
+                                                    : "await") +
+              " on every path, or give it a limit as in `loop/100`; `verify` decides whether it always ends");
     }
     exits.falls = exits.jumps.erase({id, false}) > 0 || node.pool ||
                   (node.range.finish && (repeats || !is_bounded(node)));

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "semantics/lowering/observers.hpp"
+
 namespace ceu::lowering {
 namespace {
 
@@ -19,6 +21,7 @@ bool holds_statement(const core::Program& program, core::StmtId id) {
 std::string flaw_of(const Environment& environment, const core::Code& code) {
   const core::Program& program = environment.program;
   const std::size_t count = code.parameters.size();
+  if (is_requirement(code)) return flaw_of_requirement(program, code);
   if (code.awaits) return "a contract is a `code/tight`, since C does not await";
   if (code.result && !core::Types::is_scalar(program[code.result].type) &&
       program.types.as<core::type::Pointer>(program[code.result].type) == nullptr)
@@ -76,7 +79,8 @@ Parameter Environment::kind_of(core::VarId parameter) const {
 
 bool names_a_contract(std::string_view code) {
   return code == role::havoc || code.starts_with(role::call) || code.starts_with(role::read) ||
-         code.starts_with(role::write) || code.starts_with(role::interrupt);
+         code.starts_with(role::write) || code.starts_with(role::interrupt) ||
+         code.starts_with(requirement_prefix);
 }
 
 void check_contracts(const Environment& environment, Diagnostics& diagnostics) {

@@ -7,6 +7,7 @@
 
 #include "semantics/core/members.hpp"
 #include "semantics/core/print.hpp"
+#include "semantics/lowering/observers.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::lowering {
@@ -74,6 +75,8 @@ class Importer::Copy {
   StmtId operator()(StmtId id) {
     Stmt::Node node = renamed(from_[id].node);
     if (std::holds_alternative<stmt::Assume>(node)) importer_.assumed_.insert(from_[id].span);
+    if (auto* await = std::get_if<stmt::Await>(&node)) redirect(await->trigger);
+    if (auto* pause = std::get_if<stmt::PauseIf>(&node)) redirect(pause->trigger);
     if (auto* choose = std::get_if<stmt::Choose>(&node); choose != nullptr && use_)
       choose->native = use_->native;
     if (auto* check = std::get_if<stmt::Check>(&node); check != nullptr && use_)
@@ -82,6 +85,13 @@ class Importer::Copy {
   }
 
  private:
+  // What is an input to the environment may be an output of the program.
+  void redirect(Trigger& trigger) const {
+    const auto* input = std::get_if<trigger::Input>(&trigger);
+    if (const VarId event = input != nullptr ? importer_.event_of(input->input) : VarId{})
+      trigger = trigger::Event{importer_.build_.local(event)};
+  }
+
   // A code that awaits has one copy, since its type may stand in the environment's variables.
   bool is_shared(CodeId code) const { return use_ && from_[code].awaits; }
   Span span(Span own) const { return use_ ? use_->span : importer_.environment_.place_of(own); }
@@ -113,6 +123,7 @@ Importer::Importer(const Environment& environment, Program& program, Builder& bu
   import_datas();
   import_externals(diagnostics);
   start();
+  start_requirements();
 }
 
 Importer::~Importer() = default;
@@ -150,13 +161,17 @@ void Importer::import_externals(Diagnostics& diagnostics) {
     const auto twin = std::ranges::find(ids, external.name, [&](ExternalId id) { return program_[id].name; });
     if (twin == ids.end() && external.is_input) {
       diagnostics.report(DiagnosticKind::unused, external.span,
-                         fmt::format("the program has no input `{}`", external.name));
-    } else if (twin != ids.end() && (program_[*twin].is_input != external.is_input ||
+                         fmt::format("the program has no input or output `{}`", external.name));
+    } else if (twin != ids.end() && ((program_[*twin].is_input && !external.is_input) ||
                                      program_[*twin].payload != external.payload)) {
       diagnostics
           .report(DiagnosticKind::type_mismatch, external.span,
                   fmt::format("the program declares `{}` otherwise", external.name))
           .note(program_[*twin].span, "it is declared here");
+    } else if (twin != ids.end() && external.is_input && !program_[*twin].is_input) {
+      const VarId event = heard_[*twin] =
+          build_.declare(external.name, build_.intern(type::Event{external.payload}), external.span, true);
+      program_.variables[event].of_environment = true;
     }
     externals_.push_back(twin != ids.end() ? *twin : program_.externals.add(std::move(external)));
   }
@@ -180,6 +195,31 @@ void Importer::start() {
   const Span span = environment_.place_of(root.span);
   top.body.push_back(build_.statement(span, stmt::Await{trigger::Forever{}}));
   build_.emit(stmt::Fork{build_.statement(span, std::move(top))});
+}
+
+void Importer::start_requirements() {
+  for (const CodeId own : from_.codes.ids()) {
+    if (!is_requirement(from_[own])) continue;
+    const CodeId code = (*shared_)(own);
+    const Span span = program_[code].span;
+    const std::function<void(StmtId)> name_assertions = [&](StmtId id) {
+      for_each_body(program_[id], name_assertions);
+      auto* check = std::get_if<stmt::Check>(&program_.stmts[id].node);
+      if (check == nullptr || check->kind != FaultKind::assertion) return;
+      const bool says_more = check->message != "`false` is false";
+      check->message =
+          fmt::format("the requirement `{}` is broken{}", from_[own].name.substr(requirement_prefix.size()),
+                      says_more ? ": " + check->message : "");
+    };
+    name_assertions(program_[code].body);
+    build_.emit(
+        stmt::Fork{build_.statement(span, stmt::Block{.body = {build_.statement(span, stmt::Call{{code}})}})},
+        span);
+  }
+}
+
+VarId Importer::event_of(ExternalId output) const {
+  return heard_.contains(output) ? heard_.at(output) : VarId{};
 }
 
 CodeId Importer::instantiate(CodeId contract, const std::string& native, Span use) {

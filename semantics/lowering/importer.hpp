@@ -27,6 +27,9 @@ class Importer {
   // `native` is the name by which events files and messages know the use.
   core::CodeId instantiate(core::CodeId contract, const std::string& native, Span use);
 
+  // The event by which the environment hears that output; absent if it does not.
+  core::VarId event_of(core::ExternalId output) const;
+
   // What has been imported, as sentences for an answer.
   std::vector<std::string> assumptions() const;
 
@@ -36,6 +39,7 @@ class Importer {
   void import_datas();
   void import_externals(Diagnostics& diagnostics);
   void start();
+  void start_requirements();
 
   const Environment& environment_;
   const core::Program& from_;
@@ -44,6 +48,7 @@ class Importer {
   std::unique_ptr<Copy> shared_;  // Of all but the tight codes that contracts call.
   std::vector<core::DataId> datas_;
   std::vector<core::ExternalId> externals_;
+  std::map<core::ExternalId, core::VarId> heard_;
   std::set<std::string> natives_;
   std::set<Span> assumed_;
 };

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "semantics/lowering/observers.hpp"
 #include "semantics/support/c_text.hpp"
 #include "semantics/support/text.hpp"
 
@@ -37,7 +38,16 @@ void Linker::start() {
     importers_.emplace_back(environment, program_, build_, linkage_.diagnostics);
 }
 
+std::vector<VarId> Linker::observers_of(ExternalId output) const {
+  std::vector<VarId> events;
+  for (const Importer& importer : importers_) {
+    if (const VarId event = importer.event_of(output)) events.push_back(event);
+  }
+  return events;
+}
+
 void Linker::finish() {
+  settle_observed_outputs(program_, linkage_.diagnostics);
   program_.types.fix_extents([&](const std::string& text) -> std::optional<std::uint64_t> {
     const std::optional<std::int64_t> size = linkage_.facts.about({text}).value;
     if (size >= 0) program_.native_sizes[text] = static_cast<std::uint64_t>(*size);

@@ -43,6 +43,8 @@ class Linker {
   bool has_contract(const core::Spliced& text, Span use);
   std::optional<std::uint64_t> length_of(core::ExprId array);
   void enter_interrupt(const std::string& vector, Span use);
+  // The events by which environments hear the output.
+  std::vector<core::VarId> observers_of(core::ExternalId output) const;
   // C that has no contract is about to run.
   void havoc(Span use);
 

@@ -20,6 +20,7 @@ struct Options {
   Diagnostics* environment_errors = nullptr;  // Present if the tree is that of an environment.
   // Checks that each range of `_any` has a value. An empty one would hide the rest of its run from a proof.
   bool check_ranges = false;
+  bool check_lossless = false;  // Of unsigned arithmetic, and of conversions between integers.
 };
 
 // The program must have passed the type checker and the static rules.

@@ -103,7 +103,7 @@ ExprId Lowerer::source(TypeId type, Syntax id, EntityId slot) {
   const bool constructs = tree_.is<surface_expr::Invocation>(id) && model_[id].data;
   if (!is_blank && !constructs && !tree_.is<surface_expr::Concatenation>(id) &&
       program_.types.as<type::Array>(type) == nullptr) {
-    return build_.convert(type, expression(id));
+    return build_.convert(type, fitting(type, expression(id), span_of(id)));
   }
   const ExprId made = build_.local(build_.temporary(constructs ? model_[id].type : type));
   initialize(made, id, slot);

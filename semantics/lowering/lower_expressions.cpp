@@ -212,7 +212,8 @@ ExprId Lowerer::sign(syntax::UnaryOp op, ExprId operand, Span span) {
                                                   : program_.types.promoted(build_.type(operand));
   if (!build_.is_native(operand)) operand = build_.convert(result, operand);
   if (op == syntax::UnaryOp::plus) return operand;
-  if (op == syntax::UnaryOp::minus && options_.check_overflow && Types::is_signed(result)) {
+  if (op == syntax::UnaryOp::minus && options_.check_overflow &&
+      (Types::is_signed(result) || (options_.check_lossless && Types::is_integer(result)))) {
     return arithmetic(BinaryOp::subtract, build_.zero(result), operand, span);
   }
   return build_.unary(op == syntax::UnaryOp::minus ? UnaryOp::negate : UnaryOp::complement, result, operand);
@@ -275,6 +276,7 @@ ExprId Lowerer::logical(const surface_expr::Binary& node) {
 }
 
 ExprId Lowerer::arithmetic(BinaryOp op, ExprId left, ExprId right, Span span) {
+  check_lossless(op, left, right, span);
   std::tie(left, right) = build_.balanced(op, left, right);
   const bool is_real = Types::is_real(build_.type(left)) || Types::is_real(build_.type(right));
   const bool divides = (op == BinaryOp::divide || op == BinaryOp::remainder) && !is_real;
@@ -367,7 +369,7 @@ ExprId Lowerer::lower(const surface_expr::As& node, Syntax id) {
     build_.check(Fault::bad_cast, build_.binary(BinaryOp::logical_or, is_null, fits), span_of(id),
                  fmt::format("`{}` is not a `{}`", text_of(node.operand), program_[wanted].name));
   }
-  return build_.convert(to, operand, true);
+  return build_.convert(to, fitting(to, operand, span_of(id)), true);
 }
 
 ExprId Lowerer::lower(const surface_expr::SizeOf& node, Syntax id) {

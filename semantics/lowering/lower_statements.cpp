@@ -288,14 +288,17 @@ void Lowerer::emit_external(const surface_stmt::Emit& node, const std::vector<Sy
   const VarId result = targets.empty() ? VarId{} : build_.temporary(of(Primitive::integer), "result");
   releasing_aliases([&] {
     std::vector<ExprId> values = arguments(symbol.values, node.arguments);
+    const std::vector<VarId> observers = linker_ ? linker_->observers_of(external) : std::vector<VarId>();
+    for (ExprId& value : values) value = observers.empty() ? value : build_.hold(value);
     build_.at(span);
     if (symbol.is_input) {
-      build_.emit(stmt::EmitInput{external, std::move(values)});
+      build_.emit(stmt::EmitInput{external, values});
     } else if (symbol.body) {
-      build_.emit(stmt::Call{{symbol.body, std::move(values)}, result});
+      build_.emit(stmt::Call{{symbol.body, values}, result});
     } else {
-      build_.emit(stmt::EmitOutput{external, std::move(values), result});
+      build_.emit(stmt::EmitOutput{external, values, result});
     }
+    for (const VarId event : observers) build_.emit(stmt::Emit{build_.local(event), values});
   });
   if (result) store(targets[0], build_.local(result));
   if (symbol.is_input) take_turn();

@@ -217,6 +217,9 @@ class Lowerer {
   static ExprId lower(const syntax::expr::Concatenation&, Syntax) { return not_an_operand(); }
   ExprId sign(syntax::UnaryOp op, ExprId operand, Span span);
   ExprId logical(const syntax::expr::Binary& node);
+  ExprId fitting(TypeId to, ExprId value, Span span);
+  void check_lossless(core::BinaryOp op, ExprId& left, ExprId& right, Span span);
+  ExprId product_fits(ExprId a, ExprId b);
   ExprId arithmetic(core::BinaryOp op, ExprId left, ExprId right, Span span);
   ExprId enumeration(ExprId tag, core::DataId data, ExprId otherwise);
   ExprId extent(const core::Extent& extent);

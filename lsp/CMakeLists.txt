@@ -1,0 +1,1 @@
+ceu_library(lsp USES ceu_reports)
