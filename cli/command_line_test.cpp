@@ -76,6 +76,12 @@ TEST_F(CommandLine, EachCounterexampleHasAFileOfItsOwn) {
   EXPECT_EQ(shell("LC_ALL=C ls found"), "d-1-20-division-by-zero-2.events\nd-1-20-division-by-zero.events\n");
 }
 
+TEST_F(CommandLine, ATightLoopIsExplainedAndIsNoWarningOnceItIsProvedToEnd) {
+  put("a.ceu", "event none e; par do loop do await e; end with every 1s do emit e; end end");
+  EXPECT_TRUE(holds(call({"check", "a.ceu"}).errors, "an internal event does not count"));
+  EXPECT_EQ(call({"a.ceu"}).errors, "");
+}
+
 TEST_F(CommandLine, AMisspeltCommandIsCorrected) {
   EXPECT_EQ(call({"verfy", "echo.ceu"}).errors,
             "error: there is no command `verfy`; did you mean `verify`?\n");

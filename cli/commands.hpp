@@ -63,6 +63,12 @@ struct CompileArguments {
   double timeout = 30;  // Of the verifier, in seconds.
 };
 
+struct CoverArguments {
+  std::string file;
+  std::string folder;
+  double timeout = 60;  // Seconds.
+};
+
 // What `conform` and `fuzz` test: an engine, unless `official` or `command` is given.
 struct ImplementationArguments {
   std::string engine;
@@ -104,6 +110,7 @@ int dump(const ProgramArguments& program, const std::vector<std::string>& files)
 int check(const ProgramArguments& program, const CheckArguments& arguments);
 int run(const ProgramArguments& program, const RunArguments& arguments);
 int compile(const ProgramArguments& program, const CompileArguments& arguments);
+int cover(const ProgramArguments& program, const CoverArguments& arguments);
 int explain(const std::string& kind);  // Without one, lists the kinds.
 int conform(const ImplementationArguments& which, const ConformArguments& arguments);
 int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments);

@@ -17,10 +17,14 @@ class Installation : public ProgramTest {
         ceu-check run blink.ceu --events blink.events --engine c | tail -1
         ceu-check compile crossing.ceu -o crossing.c && cc -c crossing.c && echo compiled
         ceu --pre --pre-input=crossing.ceu --ceu --ceu-output=crossing.c && man -w ceu >/dev/null && ceu --version | cut -c1-8
+        ceu-check requirements/heater.ceu --environment requirements/heater.env --format html | grep -c 'function drawStep'
+        ceu-check cover blink.ceu -o tests >/dev/null && ceu-check run blink.ceu --events tests --format junit | grep -c '<testsuites'
+        printf 'Content-Length: 30\r\n\r\n{"id":1,"method":"initialize"}' | ceu-check lsp | grep -o hoverProvider
         rm -r ../../../ceu-check/suite/[a-s]*
         ceu-check conform --only '^(timers|loops)/' | grep -o -e ^timers -e ^loops -e '0 failed'
         MANWIDTH=200 man --warnings ceu-check | grep -o -e '--vcd FILE' -e 'CEU-CHECK FUZZ')"),
-              "safe\nexited with 0\ncompiled\nceu 0.30\ntimers\n0 failed\n--vcd FILE\nCEU-CHECK FUZZ\n");
+              "safe\nexited with 0\ncompiled\nceu 0.30\n1\n1\nhoverProvider\ntimers\n0 failed\n--vcd "
+              "FILE\nCEU-CHECK FUZZ\n");
   }
 };
 
@@ -53,7 +57,7 @@ TEST_F(Installation, BashCompletes) {
         printf '%s\n' "${{COMPREPLY[@]}}" | sort | tr '\n' ,)",
                              shell_word(CEU_SOURCE_DIR "/packaging/completion.bash"), words));
   };
-  EXPECT_EQ(offers("co"), "compile,conform,");
+  EXPECT_EQ(offers("co"), "compile,conform,cover,");
   EXPECT_EQ(offers("a"), "a b.ceu,");
   EXPECT_EQ(offers("run --e"), "--engine,--environment,--events,");
   EXPECT_EQ(offers("run --engine c"), "c,cortex-m,");

@@ -48,6 +48,7 @@ class CommandLine {
     add_check();
     add_run();
     add_compile();
+    add_cover();
     add_explain();
     add_lsp();
     add_conform();
@@ -300,6 +301,20 @@ class CommandLine {
     add_overflow_options(*command);
   }
 
+  void add_cover() {
+    CLI::App* command =
+        add_program_command("cover", "Write tests that cover a program, and name its dead code", &cover_.file,
+                            [this] { return cover(program_, cover_); });
+    command->add_option("file", cover_.file, "The program; `-` is standard input")
+        ->type_name("FILE")
+        ->required();
+    command->add_option("-o", cover_.folder, "Where the tests go, as events files")
+        ->type_name("DIR")
+        ->required();
+    add_timeout(*command, cover_.timeout);
+    add_overflow_options(*command);
+  }
+
   void add_explain() {
     CLI::App* command = add_command(
         "explain", "Say what a kind of error, a fault or a verdict means, with an example and its fix",
@@ -427,6 +442,7 @@ class CommandLine {
   std::vector<std::string> last_checked_;
   RunArguments run_;
   CompileArguments compile_;
+  CoverArguments cover_;
   std::string kind_;
   ImplementationArguments implementation_;
   ConformArguments conform_;

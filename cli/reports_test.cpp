@@ -112,6 +112,8 @@ TEST_F(Reports, EveryKindOfAnswerFitsTheSchema) {
       {"run", "done.ceu", "--events", "done.events", "--coverage", "done.info"},
       {"run", "busy.ceu", "--timeout", "0.01"},
       {"called.ceu"},
+      {"cover", "done.ceu", "-o", "tests"},
+      {"cover", "third one.ceu", "-o", "tests", "--timeout", "0"},
       {"called.ceu", "--environment", "called.env"},
       {"run", "native.ceu"},
       {"third one.ceu", "--max-ram", "1"},

@@ -112,6 +112,47 @@ TEST_F(RunTests, AddUpToACoverageThatLcovReads) {
   EXPECT_TRUE(holds(summary, "(3 of 4 branches)"));
 }
 
+TEST_F(RunTests, AreWrittenForAllThatCanBeReachedAndTheRestIsNamedDead) {
+  put("a.ceu", R"(input u8 KEY; output int O;
+var u8 key = await KEY until key == 77;
+watching 1s do
+    key = await KEY;
+    if (key as int) > 300 then
+        emit O(0);
+    else/if key == 5 then
+        emit O(1);
+        key = await KEY until key == 6;
+        emit O(2);
+    end
+end
+escape 0;
+)");
+  put("tests/a-01.events", "// Mine.\n");
+  const Json answer = json({"cover", "a.ceu", "-o", "tests", "--timeout", "200"});
+  EXPECT_EQ(answer["verdict"], "covered");
+  EXPECT_EQ(answer["branches"], Json::parse(R"({"covered": 7, "dead": 1, "unreached": 0})"));
+  ASSERT_EQ(answer["dead"].size(), 2U);
+  EXPECT_EQ(answer["dead"][0]["message"], "no run makes the test here true");
+  EXPECT_EQ(answer["dead"][1]["line"], 6);
+  EXPECT_EQ(read_file(at("tests/a-01.events")), "// Mine.\n");
+  EXPECT_TRUE(holds(shell("ceu-check run a.ceu --events tests --coverage a.info"),
+                    "0 failed\ncoverage: 9 of 10 lines, 7 of 8 branches"));
+  EXPECT_EQ(call({"run", "a.ceu", "--events", "tests", "--engine", "c", "--cc", "tcc"}).code, 0);
+  EXPECT_EQ(shell("sed 's/O(2)/O(3)/' a.ceu | ceu-check run - --events tests >/dev/null; echo $?"), "1\n");
+  EXPECT_EQ(shell("echo 'escape 0;' >a.ceu; ceu-check cover a.ceu -o tests >/dev/null; ls tests"),
+            "a-01.events\na-02.events\n");
+}
+
+// While the probe of the outer test stops every run that passes it, the inner statement seems out of reach.
+TEST_F(RunTests, WhatLiesBehindAnUndecidedTestIsNotCalledDead) {
+  put("a.ceu",
+      "input int A; output none O; var int n = 0; every A do n = n + 1; if n == 2000000000 then emit O; end "
+      "end");
+  const Json answer = json({"cover", "a.ceu", "-o", "tests", "--timeout", "1"});
+  EXPECT_EQ(answer["verdict"], "incomplete");
+  EXPECT_EQ(answer["dead"].size(), 0U);
+}
+
 TEST_F(RunTests, TakeCharactersAndStrings) {
   put("a.ceu",
       R"(native _getc; data Line with var[4] byte text; end input s8 RX; input Line LINE; output int O;

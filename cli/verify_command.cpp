@@ -130,8 +130,8 @@ void add_requirement(const Source& source, const toolchain::Requirement& require
 
 }  // namespace
 
-toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
-                                     const ProgramArguments& shared) {
+void with_verifier(const VerifyArguments& arguments, const ProgramArguments& shared,
+                   const std::function<void(const verify::Options&)>& work) {
   verify::Options options{
       .exclusive = arguments.exclusive,
       .threads = static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 16U)),
@@ -149,8 +149,16 @@ toolchain::Verification run_verifier(const core::Program& program, const VerifyA
   }
   std::optional<Interruption> interruption;
   if (arguments.answers_when_interrupted) interruption.emplace();
-  toolchain::Verification found = toolchain::verify_with_requirements(program, options);
+  work(options);
   if (options.on_progress) show_status("");
+}
+
+toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
+                                     const ProgramArguments& shared) {
+  toolchain::Verification found;
+  with_verifier(arguments, shared, [&](const verify::Options& options) {
+    found = toolchain::verify_with_requirements(program, options);
+  });
   return found;
 }
 

@@ -18,7 +18,9 @@ struct VerifyArguments {
 
 int verify(const ProgramArguments& program, const VerifyArguments& arguments);
 
-// On all cores, with progress on a terminal.
+// Gives `work` the options for a verifier on all cores, with progress on a terminal.
+void with_verifier(const VerifyArguments& arguments, const ProgramArguments& shared,
+                   const std::function<void(const verify::Options&)>& work);
 toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
                                      const ProgramArguments& shared);
 

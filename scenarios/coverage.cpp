@@ -7,6 +7,8 @@
 
 namespace ceu::scenarios {
 
+using Kind = toolchain::Point::Kind;
+
 Coverage::Coverage(const core::Program& program)
     : program_(program), statement_goals_(program.stmts.size(), no_goal), then_goals_(statement_goals_) {
   for (const core::Code& code : program.codes) {
@@ -20,14 +22,14 @@ void Coverage::add_goals(core::StmtId id, bool is_in_text) {
   const core::Stmt& statement = program_[id];
   if (statement.begins) {
     statement_goals_[id.index] = goals_.size();
-    goals_.push_back({Goal::Kind::statement, id, *statement.begins});
+    goals_.push_back({{Kind::before, id}, *statement.begins});
   }
   const auto* test = std::get_if<core::stmt::If>(&statement.node);
   if (is_in_text && test != nullptr &&
       !std::holds_alternative<core::expr::Integer>(program_[test->condition].node)) {
     then_goals_[id.index] = goals_.size();
-    goals_.push_back({Goal::Kind::then, id, statement.span});
-    goals_.push_back({Goal::Kind::otherwise, id, statement.span});
+    goals_.push_back({{Kind::then, id}, statement.span});
+    goals_.push_back({{Kind::otherwise, id}, statement.span});
   }
   core::for_each_body(statement, [&](core::StmtId body) {
     is_in_text = is_in_text || program_[body].begins;
@@ -74,7 +76,7 @@ Coverage::Ratio Coverage::lines() const {
 Coverage::Ratio Coverage::branches() const {
   Ratio ratio;
   for (std::size_t goal = 0; goal < goals_.size(); ++goal) {
-    if (goals_[goal].kind == Goal::Kind::statement) continue;
+    if (goals_[goal].point.kind == Kind::before) continue;
     ++ratio.total;
     if (counts_[goal] > 0) ++ratio.covered;
   }
@@ -85,7 +87,7 @@ std::string Coverage::lcov() const {
   std::map<std::string, std::multimap<int, std::size_t>> tests;
   for (std::size_t goal = 0; goal < goals_.size(); ++goal) {
     const Place place = program_.source->locate(goals_[goal].span);
-    if (goals_[goal].kind == Goal::Kind::then) tests[place.file].emplace(place.line, goal);
+    if (goals_[goal].point.kind == Kind::then) tests[place.file].emplace(place.line, goal);
   }
   std::string text;
   for (const auto& [file, lines] : line_counts()) {

@@ -8,15 +8,14 @@
 #include <vector>
 
 #include "semantics/machine/machine.hpp"
+#include "toolchain/reachability.hpp"
 
 namespace ceu::scenarios {
 
 // A statement of the text, or one way out of a test. The tests are those of `if`, of `until` and of a loop's
 // range, and the others that the core spells out; one whose condition is a constant is left out.
 struct Goal {
-  enum class Kind { statement, then, otherwise };
-  Kind kind;
-  core::StmtId statement;
+  toolchain::Point point;
   Span span;
 };
 
@@ -26,7 +25,6 @@ class Coverage {
   explicit Coverage(const core::Program& program);
 
   const std::vector<Goal>& goals() const { return goals_; }
-  std::uint64_t count(std::size_t goal) const { return counts_[goal]; }
 
   // Makes a machine with these options count, for as long as this lives.
   void watch(machine::Options& options);

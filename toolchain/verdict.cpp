@@ -9,7 +9,7 @@
 namespace ceu::toolchain {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, ExitStatus>, 12> verdicts{{
+constexpr std::array<std::pair<std::string_view, ExitStatus>, 14> verdicts{{
     {"accepted", exit_ok},
     {"rejected", exit_failed},
     {"safe", exit_ok},
@@ -21,6 +21,8 @@ constexpr std::array<std::pair<std::string_view, ExitStatus>, 12> verdicts{{
     {"unsupported", exit_undecided},
     {"passed", exit_ok},
     {"failed", exit_failed},
+    {"covered", exit_ok},
+    {"incomplete", exit_undecided},
     {"refused", exit_usage},
 }};
 static_assert(verdicts.size() == static_cast<std::size_t>(Verdict::refused) + 1);

@@ -20,7 +20,9 @@ enum class Verdict {
   unsupported,
   passed,
   failed,
-  refused,  // A run was stopped by a limit or an error.
+  covered,
+  incomplete,  // Some code is neither covered by a generated test nor proved dead.
+  refused,     // A run was stopped by a limit or an error.
 };
 
 enum ExitStatus { exit_ok = 0, exit_failed = 1, exit_usage = 2, exit_undecided = 3, exit_bug = 70 };

@@ -16,10 +16,15 @@ namespace {
 enum class Colour { red = 31, green = 32, yellow = 33, blue = 34, cyan = 36 };
 
 // The words that can start a line of a report.
-constexpr std::array<std::pair<std::string_view, Colour>, 13> headings{{
+constexpr std::array<std::pair<std::string_view, Colour>, 18> headings{{
     {"error", Colour::red},
     {"unsafe", Colour::red},
     {"trapped", Colour::red},
+    {"failed", Colour::red},
+    {"incomplete", Colour::yellow},
+    {"unreached", Colour::yellow},
+    {"passed", Colour::green},
+    {"covered", Colour::green},
     {"FAIL", Colour::red},
     {"warning", Colour::yellow},
     {"unknown", Colour::yellow},
