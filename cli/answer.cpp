@@ -7,6 +7,7 @@
 
 #include "cli/depfile.hpp"
 #include "reports/html.hpp"
+#include "semantics/source/built_in.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
@@ -38,24 +39,39 @@ Answer::Answer(const ProgramArguments& arguments) : arguments_(arguments) {
   invocation_.has_baseline = excuses_.has_baseline();
 }
 
-bool Answer::excuse(Finding& finding) {
-  excuses_.apply(finding);
-  return finding.excuse.has_value();
+Finding& Answer::add_finding(Finding finding) {
+  if (format() == Format::sarif || excuses_.has_baseline())
+    finding.fingerprint = fingerprints_.of(*source_, finding);
+  return findings_.emplace_back(std::move(finding));
+}
+
+// Tells whether it has an excuse.
+bool Answer::add_excusable(Finding finding) {
+  Finding& added = add_finding(std::move(finding));
+  excuses_.apply(added);
+  return added.excuse.has_value();
 }
 
 bool Answer::add_program(const Loaded& loaded) {
-  const Source& source = *loaded.source;
+  source_ = loaded.source;
+  const Source& source = *source_;
   title_ += (title_.empty() ? "" : ", ") + source.name();
-  for (const std::string& file : source.files())
-    files_[file] = format() == Format::html ? source.text_of_file(file) : "";
+  for (const std::string& file : source.files()) {
+    if (!is_built_in(source, file)) files_[file] = format() == Format::html ? source.text_of_file(file) : "";
+  }
   excuses_.read_waivers(source);
   const int earlier_warnings = warnings_;
   std::string shown;
   for (const Diagnostic& diagnostic : loaded.diagnostics) {
     diagnostics_.push_back(to_json(diagnostic, source));
-    Finding& finding = findings_.emplace_back(reports::finding_of(source, diagnostic));
-    if (!diagnostic.is_error() && excuse(finding)) continue;
-    if (!diagnostic.is_error()) ++warnings_;
+    Finding finding = reports::finding_of(source, diagnostic);
+    if (diagnostic.is_error()) {
+      add_finding(std::move(finding));
+    } else if (add_excusable(std::move(finding))) {
+      continue;
+    } else {
+      ++warnings_;
+    }
     shown += render(source, diagnostic) + "\n";
   }
   const bool is_too_loud = arguments_.warnings_as_errors && warnings_ > earlier_warnings;
@@ -71,9 +87,9 @@ bool Answer::add_program(const Loaded& loaded) {
 }
 
 bool Answer::add_obligation(Finding finding) {
-  const bool is_excused = excuse(finding);
-  if (!is_excused) ++open_obligations_[finding.severity];
-  add_finding(std::move(finding));
+  const Severity severity = finding.severity;
+  const bool is_excused = add_excusable(std::move(finding));
+  if (!is_excused) ++open_obligations_[severity];
   return is_excused;
 }
 

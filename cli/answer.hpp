@@ -8,6 +8,7 @@
 
 #include "cli/commands.hpp"
 #include "reports/excuses.hpp"
+#include "reports/fingerprints.hpp"
 #include "reports/junit.hpp"
 #include "reports/sarif.hpp"
 #include "semantics/support/spool.hpp"
@@ -33,8 +34,9 @@ class Answer {
   bool add_obligation(Finding finding);
   // Warns of each waiver for a fault that has excused nothing.
   void warn_of_idle_waivers();
-  // Both are for SARIF. A notice is about the run as a whole.
-  void add_finding(Finding finding) { findings_.push_back(std::move(finding)); }
+  // Both are for SARIF. A finding is in the program that was added last, and a notice is about the run as a
+  // whole.
+  Finding& add_finding(Finding finding);
   void add_notice(std::string message) { invocation_.notices.push_back(std::move(message)); }
   void add_test(reports::TestCase test) { tests_.push_back(std::move(test)); }
 
@@ -54,7 +56,7 @@ class Answer {
   int refuse(const std::string& reason);
 
  private:
-  bool excuse(Finding& finding);
+  bool add_excusable(Finding finding);
   void list_excuses(Verdict verdict, int status);
   void note(std::string_view message) const;
   void print_json(const Json& document);
@@ -62,6 +64,8 @@ class Answer {
 
   ProgramArguments arguments_;
   reports::Excuses excuses_;
+  reports::Fingerprints fingerprints_;
+  std::shared_ptr<const Source> source_;
   std::string title_;
   std::map<std::string, std::string> files_;  // That were read; for HTML, with their texts.
   int warnings_ = 0;                          // That have no excuse,

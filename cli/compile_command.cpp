@@ -28,10 +28,10 @@ codegen::Options verify_first(const Loaded& loaded, const ProgramArguments& prog
   Json violations = Json::array();
   for (const verify::Obligation& obligation : result.obligations) {
     if (obligation.status != verify::Status::violated) continue;
-    violations.push_back(json_of(loaded.model(), obligation));
-    if (program.format == Format::sarif) answer.add_finding(reports::finding_of(loaded.model(), obligation));
-    if (program.format == Format::text)
-      print_report(stderr, describe_violation(loaded.model(), obligation, program, arguments.file, ""));
+    const ObligationReport report(loaded.model(), obligation);
+    violations.push_back(report.json());
+    answer.add_finding(report.finding());
+    if (program.format == Format::text) print_report(stderr, report.text(program, arguments.file, ""));
   }
   answer.fields()["violations"] = std::move(violations);
   const std::string notice = toolchain::why_checks_stay(*loaded.program, result);

@@ -51,7 +51,7 @@ std::vector<std::string> write_tests(const core::Program& program, const Suite& 
   return names;
 }
 
-// What follows a goal of the same status, in the same file, is left to that one in text.
+// What follows a goal of the same status, with no covered statement between, is left to that one in text.
 void list_uncovered(const Source& source, const std::vector<Goal>& goals, const Suite& suite,
                     Answer& answer) {
   answer.fields().update({{"dead", Json::array()}, {"unreached", Json::array()}});
@@ -62,6 +62,7 @@ void list_uncovered(const Source& source, const std::vector<Goal>& goals, const 
   for (const std::size_t goal : order) {
     const auto& [point, span] = goals[goal];
     const Suite::Status status = suite.statuses[goal];
+    if (status == Suite::Status::covered && point.kind != Point::Kind::before) continue;
     const bool follows = std::exchange(previous, status) == status;
     if (status == Suite::Status::covered) continue;
     const bool is_dead = status == Suite::Status::dead;

@@ -12,6 +12,7 @@
 #include "semantics/support/error.hpp"
 #include "semantics/support/files.hpp"
 #include "semantics/support/spool.hpp"
+#include "semantics/support/terminal.hpp"
 #include "semantics/support/text.hpp"
 #include "toolchain/requirements.hpp"
 
@@ -31,11 +32,12 @@ void read_events(const core::Program& program, const std::string& file,
   const std::string name = input_name(file);
   run::MovesReader reader(program, name);
   std::vector<run::Move> moves;
+  const bool is_pipe = is_live(file);
   int number = 0;
   for_each_line(file, [&](std::string_view text) {
     moves.clear();
     reader.read(text, moves);
-    if (const run::Line line{name, ++number, text}; moves.empty() && is_expectation(line))
+    if (const run::Line line{name, ++number, text}; is_pipe && moves.empty() && is_expectation(line))
       line.fail(line.content(), "a pipe is answered as it comes, so it cannot be a test; save it as a file");
     return std::ranges::all_of(moves, std::cref(take));
   });
@@ -44,8 +46,7 @@ void read_events(const core::Program& program, const std::string& file,
 // Each input is read, answered, handed to the transcript and forgotten, so a long run takes constant memory.
 class Interpretation {
  public:
-  Interpretation(Runner& runner, Transcript& transcript, Format format)
-      : program_(runner.program), transcript_(transcript), format_(format) {
+  Interpretation(Runner& runner, Transcript& transcript) : program_(runner.program), transcript_(transcript) {
     machine::Options options = runner.machine_options();
     if (!runner.arguments.vcd.empty()) {
       waveform_.emplace(program_, runner.arguments.vcd);
@@ -57,7 +58,7 @@ class Interpretation {
     options.on_deadline = [this] { hand_over(); };
     options.on_move = [this](const run::Move& move) {
       hand_over();
-      transcript_.add_move(move, input_, cause_);
+      transcript_.add_move(move, number_of(cause_), cause());
       if (waveform_) waveform_->before(move, *machine_);
     };
     machine_.emplace(program_, options);
@@ -75,8 +76,14 @@ class Interpretation {
   }
 
  private:
+  // Most inputs cause nothing to show, so each is spelled only when it is needed.
+  const std::string& cause() {
+    if (spelled_cause_.empty() && number_of(cause_) > 0) spelled_cause_ = run::to_string(program_, cause_);
+    return spelled_cause_;
+  }
+
   void hand_over() {
-    for (const run::Output& output : machine_->report().outputs) transcript_.add_output(output, cause_);
+    for (const run::Output& output : machine_->report().outputs) transcript_.add_output(output, cause());
     transcript_.add_printed(machine_->report().printed);
     machine_->clear_outputs();
   }
@@ -101,8 +108,8 @@ class Interpretation {
       return true;
     }
     if (!boot()) return false;
-    input_ = number_of(move);
-    if (format_ == Format::text) cause_ = run::to_string(program_, move);
+    cause_ = move;
+    spelled_cause_.clear();
     if (waveform_) waveform_->before(move, *machine_);
     machine_->play(move);
     return settle();
@@ -110,11 +117,10 @@ class Interpretation {
 
   const core::Program& program_;
   Transcript& transcript_;
-  Format format_;
   std::optional<reports::Waveform> waveform_;
   std::optional<machine::Machine> machine_;
-  int input_ = 0;
-  std::string cause_;
+  run::Move cause_;  // Of the reaction under way; the boot's has the number 0.
+  std::string spelled_cause_;
   bool flushes_ = false;
   bool has_booted_ = false;
   bool has_settled_ = true;
@@ -151,7 +157,7 @@ int run_once(Runner& runner, const std::string& events, Answer& answer) {
     if (runner.is_generated) {
       report = run_generated(runner, events, transcript);
     } else {
-      Interpretation interpretation(runner, transcript, answer.format());
+      Interpretation interpretation(runner, transcript);
       const machine::Machine& machine = interpretation.play(events);
       report = machine.report();
       context = machine::context_of_fault(runner.program, machine);
@@ -192,17 +198,17 @@ void check_usage(const RunArguments& arguments, bool is_test, Format format) {
     throw UserError("`--format junit` needs tests; name them with `--events`");
   if (is_test && format == Format::sarif)
     throw UserError("the results of tests are text, JSON or JUnit, not SARIF");
-  if (is_test && !arguments.vcd.empty())
-    throw UserError(
-        "`--vcd` draws one run, not tests; `grep -v ^expect FILE` gives a test's moves for `--events -`");
+  if (is_test && !arguments.vcd.empty()) throw UserError("`--vcd` draws one run; give it one events file");
 }
 
 }  // namespace
 
 int run(const ProgramArguments& program, const RunArguments& arguments) {
   const std::vector<std::string> events = events_files(arguments.events);
+  const bool expects = events.size() == 1 && !is_live(events[0]) && scenarios::has_expectations(events[0]);
+  if (expects && !arguments.vcd.empty()) warn("`--vcd` draws the run, and does not check its `expect` lines");
   const bool is_test = program.format == Format::junit || events != arguments.events || events.size() > 1 ||
-                       (events.size() == 1 && !is_live(events[0]) && scenarios::has_expectations(events[0]));
+                       (expects && arguments.vcd.empty());
   check_usage(arguments, is_test, program.format);
   LoadOptions options = program.load;
   options.warn_unspecified = true;

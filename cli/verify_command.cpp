@@ -85,21 +85,21 @@ class ObligationWriter {
 
   void add(const core::Program& program, const Obligation& obligation, const ProgramArguments& replay) {
     using enum reports::TestCase::Outcome;
-    Json& object = answer_.fields()["obligations"].emplace_back(json_of(program, obligation));
+    const ObligationReport report(program, obligation);
+    Json& object = answer_.fields()["obligations"].emplace_back(report.json());
     reports::TestCase test{object["file"],
                            fmt::format("{} at {}:{}", name(obligation.kind), object["line"].get<int>(),
                                        object["column"].get<int>())};
     if (obligation.status != Status::proved) {
       const bool violated = obligation.status == Status::violated;
-      const bool has_run = (violated || !obligation.events.empty()) && obligation.span != Span{};
+      const bool has_run = reports::has_run(obligation) && obligation.span != Span{};
       if (has_run && shared_.format == Format::html) object["steps"] = reports::steps_of(program, obligation);
       const bool saves = has_run && !arguments_.events_folder.empty();
       const std::string saved =
           saves ? save_events(program, obligation, arguments_.events_folder, titles_) : "";
-      const bool is_excused = answer_.add_obligation(reports::finding_of(program, obligation));
+      const bool is_excused = answer_.add_obligation(report.finding());
       test.outcome = is_excused ? skipped : violated ? failure : error;
-      test.detail = (violated ? describe_violation : describe_unknown)(program, obligation, replay,
-                                                                       arguments_.file, saved);
+      test.detail = report.text(replay, arguments_.file, saved);
       if (!is_excused && shared_.dump != "smt") answer_.report(test.detail);
     }
     answer_.add_test(std::move(test));

@@ -45,19 +45,6 @@ std::string replay_command(const core::Program& program, const Obligation& oblig
   return fmt::format("  = replay: {}ceu-check run {}\n", feed, fmt::join(words, " "));
 }
 
-std::string describe_run(const core::Program& program, const Obligation& obligation) {
-  const auto inputs =
-      static_cast<std::size_t>(std::ranges::count_if(obligation.events, run::starts_reaction));
-  const reports::Timeline timeline = reports::timeline_of(program, obligation);
-  const std::string context = reports::describe(*program.source, timeline.fault);
-  const std::string table = as_table(timeline, *program.source);
-  if (inputs == 0)
-    return context + "  = it happens before any input" + (table.empty() ? "\n" : ", given:\n" + table);
-  return fmt::format("{}  = {} {}:\n{}", context,
-                     obligation.cycle.empty() ? "it happens after" : "it starts after",
-                     counted(inputs, "input"), table);
-}
-
 std::string excerpt(const core::Program& program, Span span) {
   return span == Span{} ? "" : render_excerpt(*program.source, span);
 }
@@ -90,50 +77,63 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
 
 }  // namespace
 
-Json json_of(const core::Program& program, const Obligation& obligation) {
-  Json object = with_place({{"kind", name(obligation.kind)}}, *program.source, obligation.span);
-  object["status"] = name(obligation.status);
-  object["message"] = obligation.message;
-  if (obligation.status == Status::unknown) object["reason"] = obligation.reason;
-  if (!obligation.contract.empty()) object["contract"] = obligation.contract;
-  object["events"] = event_lines(program, obligation.events);
-  object["cycle"] = event_lines(program, obligation.cycle);
-  for (const Note& note : obligation.notes)
-    object["notes"].push_back(with_place({{"message", note.message}}, *program.source, note.span));
-  if (obligation.status == Status::violated || !obligation.events.empty())
-    reports::add_context(object, *program.source, reports::timeline_of(program, obligation).fault);
+std::string ObligationReport::describe_run() const {
+  const auto inputs =
+      static_cast<std::size_t>(std::ranges::count_if(obligation_.events, run::starts_reaction));
+  const std::string context = reports::describe(*program_.source, timeline_.fault);
+  const std::string table = as_table(timeline_, *program_.source);
+  if (inputs == 0)
+    return context + "  = it happens before any input" + (table.empty() ? "\n" : ", given:\n" + table);
+  return fmt::format("{}  = {} {}:\n{}", context,
+                     obligation_.cycle.empty() ? "it happens after" : "it starts after",
+                     counted(inputs, "input"), table);
+}
+
+Json ObligationReport::json() const {
+  Json object = with_place({{"kind", name(obligation_.kind)}}, *program_.source, obligation_.span);
+  object["status"] = name(obligation_.status);
+  object["message"] = obligation_.message;
+  if (obligation_.status == Status::unknown) object["reason"] = obligation_.reason;
+  if (!obligation_.contract.empty()) object["contract"] = obligation_.contract;
+  object["events"] = event_lines(program_, obligation_.events);
+  object["cycle"] = event_lines(program_, obligation_.cycle);
+  for (const Note& note : obligation_.notes)
+    object["notes"].push_back(with_place({{"message", note.message}}, *program_.source, note.span));
+  reports::add_context(object, *program_.source, timeline_.fault);
   return object;
 }
 
-std::string describe_violation(const core::Program& program, const Obligation& obligation,
-                               const ProgramArguments& shared, const std::string& file,
-                               const std::string& saved) {
-  std::string text = fmt::format("error[{}]: {}\n{}", name(obligation.kind), obligation.message,
-                                 excerpt(program, obligation.span));
-  for (const Note& note : obligation.notes)
-    text += fmt::format("note: {}\n{}", note.message, excerpt(program, note.span));
-  const bool is_trap = obligation.kind != FaultKind::unbounded_memory && obligation.kind != FaultKind::race &&
-                       obligation.kind != FaultKind::shared_alias &&
-                       obligation.kind != FaultKind::out_of_memory;
-  if (is_trap || !obligation.events.empty()) text += describe_run(program, obligation);
-  if (!obligation.cycle.empty())
+std::string ObligationReport::describe_violation(const std::string& replay) const {
+  std::string text = fmt::format("error[{}]: {}\n{}", name(obligation_.kind), obligation_.message,
+                                 excerpt(program_, obligation_.span));
+  for (const Note& note : obligation_.notes)
+    text += fmt::format("note: {}\n{}", note.message, excerpt(program_, note.span));
+  const bool is_trap = obligation_.kind != FaultKind::unbounded_memory &&
+                       obligation_.kind != FaultKind::race && obligation_.kind != FaultKind::shared_alias &&
+                       obligation_.kind != FaultKind::out_of_memory;
+  if (is_trap || !obligation_.events.empty()) text += describe_run();
+  if (!obligation_.cycle.empty())
     text += fmt::format("  = it grows each time that this comes: {}\n",
-                        fmt::join(event_lines(program, obligation.cycle), ", "));
+                        fmt::join(event_lines(program_, obligation_.cycle), ", "));
   if (!is_trap) return text + "\n";
-  return text + replay_command(program, obligation, shared, file, saved) + "\n";
+  return text + replay + "\n";
 }
 
-std::string describe_unknown(const core::Program& program, const Obligation& obligation,
-                             const ProgramArguments& shared, const std::string& file,
-                             const std::string& saved) {
-  std::string text = fmt::format("unknown[{}]: not ruled out: {}\n{}  = {}\n", name(obligation.kind),
-                                 obligation.message, excerpt(program, obligation.span), obligation.reason);
-  if (!obligation.events.empty())
-    text += describe_run(program, obligation) + replay_command(program, obligation, shared, file, saved);
-  if (!obligation.contract.empty())
+std::string ObligationReport::describe_unknown(const std::string& replay) const {
+  std::string text =
+      fmt::format("unknown[{}]: not ruled out: {}\n{}  = {}\n", name(obligation_.kind), obligation_.message,
+                  excerpt(program_, obligation_.span), obligation_.reason);
+  if (!obligation_.events.empty()) text += describe_run() + replay;
+  if (!obligation_.contract.empty())
     text += fmt::format("  = help: if it cannot, say what it does in a file for `--environment`:\n      {}\n",
-                        obligation.contract);
+                        obligation_.contract);
   return text + "\n";
+}
+
+std::string ObligationReport::text(const ProgramArguments& shared, const std::string& file,
+                                   const std::string& saved) const {
+  const std::string replay = replay_command(program_, obligation_, shared, file, saved);
+  return obligation_.status == Status::violated ? describe_violation(replay) : describe_unknown(replay);
 }
 
 std::string summarize(const std::vector<toolchain::Requirement>& requirements) {

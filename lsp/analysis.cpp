@@ -7,6 +7,7 @@
 
 #include "lsp/positions.hpp"
 #include "reports/excuses.hpp"
+#include "reports/timeline.hpp"
 #include "toolchain/footprint.hpp"
 #include "toolchain/requirements.hpp"
 #include "toolchain/verdict.hpp"
@@ -127,7 +128,8 @@ Analysis verify_text(const std::string& path, const std::string& text, Settings 
       analysis.verdicts.push_back(
           {obligation.span, fmt::format("`{}`: {}", name(obligation.kind), name(obligation.status))});
       if (obligation.status != verify::Status::proved && findings.size() < max_shown)
-        findings.push_back(reports::finding_of(loaded.model(), obligation));
+        findings.push_back(reports::finding_of(loaded.model(), obligation,
+                                               reports::timeline_of(loaded.model(), obligation)));
     }
     analysis.summary = summarize(found);
   }

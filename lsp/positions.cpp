@@ -4,6 +4,7 @@
 
 #include "reports/sarif.hpp"
 #include "semantics/run/line.hpp"
+#include "semantics/source/built_in.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::lsp {
@@ -63,7 +64,7 @@ Json Locator::range(const reports::Remark& remark) {
 
 Json Locator::location(const reports::Remark& remark) {
   const std::string& file = remark.place.file;
-  if (file.starts_with('<')) return nullptr;
+  if (is_built_in(source_, file)) return nullptr;
   const bool is_uri = file == source_.name() && !file.starts_with('/');
   return {{"uri", is_uri ? file : reports::uri_of(std::filesystem::absolute(file))},
           {"range", range(remark)}};

@@ -6,53 +6,14 @@
 #include <filesystem>
 
 #include "reports/timeline.hpp"
-#include "semantics/support/text.hpp"
 
 namespace ceu::reports {
 namespace {
 
-std::string without_blanks(std::string_view text) {
-  constexpr std::size_t longest = 400;
-  std::string kept;
-  for (std::size_t at = 0; at < text.size() && kept.size() < longest; ++at) {
-    if (text[at] != ' ' && text[at] != '\t') kept += text[at];
-  }
-  return kept;
-}
-
-// A waiver may be added to a line, or taken from it.
-std::string code_of(std::string_view line) { return without_blanks(line.substr(0, line.find("//"))); }
-
-// FNV-1a. Baselines keep these, so the recipe must not change.
-std::string fingerprint_of(const Source& source, std::string_view kind, Span span) {
-  const Place place = source.locate(span);
-  const auto [before, after] = source.line_around(span);
-  const std::string line = code_of(std::string(before).append(after));
-  std::string_view above = source.text_of_file(place.file);
-  int twins = 0;
-  for (int number = 1; number < place.line && !above.empty(); ++number) {
-    const std::string_view other = above.substr(0, above.find('\n'));
-    if (code_of(other) == line) ++twins;
-    above.remove_prefix(std::min(other.size() + 1, above.size()));
-  }
-  const std::string_view spanned = source.text(span);
-  std::error_code ignored;
-  const std::string file = std::filesystem::absolute(place.file, ignored)
-                               .lexically_normal()
-                               .lexically_proximate(std::filesystem::current_path(ignored));
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const unsigned char byte :
-       fmt::format("{}\n{}\n{}\n{}\n{}\n{}", kind, file, line, twins, without_blanks(before),
-                   code_of(spanned.substr(0, spanned.find('\n')))))
-    hash = (hash ^ byte) * 0x100000001B3;
-  return fmt::format("{:016x}", hash);
-}
-
 Finding finding_at(const Source& source, std::string_view kind, Severity severity, Span span,
                    std::string message, const std::vector<Note>& notes) {
-  Finding finding{kind, severity, remark_at(source, span, std::move(message))};
+  Finding finding{kind, severity, span, remark_at(source, span, std::move(message))};
   for (const Note& note : notes) finding.related.push_back(remark_at(source, note.span, note.message));
-  finding.fingerprint = fingerprint_of(source, kind, span);
   return finding;
 }
 
@@ -79,17 +40,17 @@ Finding finding_of(const Source& source, const core::Fault& fault, const machine
                     context.calls);
 }
 
-Finding finding_of(const core::Program& program, const verify::Obligation& obligation) {
+Finding finding_of(const core::Program& program, const verify::Obligation& obligation,
+                   const Timeline& timeline) {
   const Source& source = *program.source;
   if (obligation.status != verify::Status::violated) {
     return finding_at(source, name(obligation.kind), Severity::warning, obligation.span,
                       fmt::format("not ruled out: {}; {}", obligation.message, obligation.reason),
                       obligation.notes);
   }
-  Timeline timeline = timeline_of(program, obligation);
-  timeline.fault.calls.insert(timeline.fault.calls.begin(), obligation.notes.begin(), obligation.notes.end());
-  Finding finding =
-      finding_of(source, {obligation.kind, obligation.span, obligation.message}, timeline.fault);
+  machine::FaultContext context = timeline.fault;
+  context.calls.insert(context.calls.begin(), obligation.notes.begin(), obligation.notes.end());
+  Finding finding = finding_of(source, {obligation.kind, obligation.span, obligation.message}, context);
   finding.story = story_of(program, timeline, obligation);
   finding.events = event_lines(program, obligation.events);
   return finding;

@@ -12,6 +12,8 @@
 
 namespace ceu::reports {
 
+struct Timeline;
+
 struct Remark {
   std::string message;
   Place place;
@@ -31,17 +33,19 @@ struct Excuse {
 struct Finding {
   std::string_view kind;
   Severity severity;
+  Span span;
   Remark what;
   std::vector<Remark> related;
   std::vector<Remark> story;        // The steps of a counterexample.
   std::vector<std::string> events;  // Its inputs, as lines of an events file.
-  std::string fingerprint;          // Stays the same when other lines change, or this one's blanks.
+  std::string fingerprint;          // See fingerprints.hpp.
   std::optional<Excuse> excuse;
 };
 
 Finding finding_of(const Source& source, const Diagnostic& diagnostic);
 Finding finding_of(const Source& source, const core::Fault& fault, const machine::FaultContext& context);
-Finding finding_of(const core::Program& program, const verify::Obligation& obligation);
+Finding finding_of(const core::Program& program, const verify::Obligation& obligation,
+                   const Timeline& timeline);
 
 std::vector<std::string> event_lines(const core::Program& program, const std::vector<run::Move>& moves);
 

@@ -73,8 +73,15 @@ void replay(const core::Program& program, const std::vector<run::Move>& moves,
   boot_once();
 }
 
+bool has_run(const verify::Obligation& obligation) {
+  return !obligation.events.empty() ||
+         (obligation.status == verify::Status::violated &&
+          obligation.kind != core::FaultKind::out_of_memory && obligation.span != Span{});
+}
+
 Timeline timeline_of(const core::Program& program, const verify::Obligation& obligation) {
   Timeline timeline;
+  if (!has_run(obligation)) return timeline;
   std::vector<Row>& rows = timeline.rows;
   replay(program, obligation.events, [&](const Reaction& reaction, const machine::Machine& machine) {
     const std::optional<core::Fault>& fault = machine.report().fault;

@@ -33,6 +33,10 @@ struct Timeline {
   machine::FaultContext fault;
 };
 
+// Whether it has a run to show, even one of no moves: a fault at the boot.
+bool has_run(const verify::Obligation& obligation);
+
+// Empty unless it has a run.
 Timeline timeline_of(const core::Program& program, const verify::Obligation& obligation);
 
 std::string as_table(const Timeline& timeline, const Source& source);

@@ -54,7 +54,7 @@ std::string diff(Outputs expected, Outputs actual) {
 bool has_expectations(const std::string& file) {
   bool found = false;
   for_each_line(file, [&](std::string_view text) {
-    found = run::is_expectation({file, 0, text});
+    found = text.find("expect") != std::string_view::npos && run::is_expectation({file, 0, text});
     return !found;
   });
   return found;

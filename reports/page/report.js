@@ -41,7 +41,7 @@ function drawSummary() {
 }
 
 function drawSource() {
-  for (const {name, text} of files) {
+  for (const {name, text} of files.sort((a, b) => (b.name === title) - (a.name === title))) {
     rows.set(name, text.replace(/\n$/, "").split("\n").map((line, i) => element(
         "tr", {}, element("th", {}, i + 1), element("td", {className: "marks"}), element("td", {}, line))));
     document.getElementById("source").append(

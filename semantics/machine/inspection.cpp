@@ -7,6 +7,7 @@
 
 #include "semantics/core/print.hpp"
 #include "semantics/machine/evaluator.hpp"
+#include "semantics/source/built_in.hpp"
 #include "semantics/support/text.hpp"
 
 namespace ceu::machine {
@@ -197,9 +198,12 @@ std::vector<Binding> live_variables(const Program& program, const Machine& machi
                                  : nth == 1            ? program[code].name + "."
                                                        : fmt::format("{}#{}.", program[code].name, nth);
       for (const CellId cell : activation.parts) {
-        if (!cell || program[configuration.store[cell].variable].temporary) continue;
+        if (!cell) continue;
+        const Variable& variable = program[configuration.store[cell].variable];
+        if (variable.temporary || is_built_in(*program.source, program.source->file_of(variable.span)))
+          continue;
         if (std::string value = inspector.contents(cell); !value.empty())
-          bindings.push_back({prefix + program[configuration.store[cell].variable].name, std::move(value)});
+          bindings.push_back({prefix + variable.name, std::move(value)});
       }
     }
   }
