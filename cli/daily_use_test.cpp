@@ -68,6 +68,14 @@ TEST_F(DailyUse, RunningOutOfMemoryIsAnError) {
   EXPECT_EQ(Json::parse(done.output)["runs"][0]["invocations"][0]["executionSuccessful"], false);
 }
 
+TEST_F(DailyUse, TheLimitsOfGeneratedCAreNamed) {
+  EXPECT_TRUE(holds(shell("seq -f 'A(%.0f)' 8193 | ceu-check run echo.ceu --engine avr --events -"),
+                    "the inputs take 32772 bytes, and the board's flash has a limit of 32768"));
+  put("a.ceu", "native/nohold _printf; loop do _printf(\"%1000000d\", 1); end");
+  EXPECT_TRUE(holds(shell("ceu-check run a.ceu --engine c --cc tcc | tail -1"),
+                    "printed more than the limit of 64 MiB"));
+}
+
 TEST_F(DailyUse, TheTimeoutBoundsTheMachineAndTheCCompiler) {
   put("suite/one.ceu", "var u64 n = 0; loop do n = n + 1; end\n//@ exit 1\n");
   put_script("slow-cc", "exec sleep 1000");

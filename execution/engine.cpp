@@ -104,6 +104,12 @@ Outcome build_and_run(const Platform& platform, const core::Program& program, Sc
     throw UserError(fmt::format("the engine {} runs programs for the target {}, not {}", name(options.engine),
                                 target, program.types.target().name));
   }
+  if (script.bytes.size() > platform.max_script_bytes) {
+    return failed({}, Failure::too_large,
+                  fmt::format("the inputs take {} bytes, and the board's flash has a limit of {}",
+                              script.bytes.size(), platform.max_script_bytes),
+                  {});
+  }
   platform.require_tools(options);
 
   codegen::Options generator = options.generator;

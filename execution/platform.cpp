@@ -127,6 +127,7 @@ const Platform atmega328p = {
         },
     .run_command = [](const Job& job) { return Arguments{SimavrRunner::path(), job.program()}; },
     .collect_output = [](const Job&, const Completion& run) { return RunOutput{run.output, {}}; },
+    .max_script_bytes = std::size_t{32} << 10,
 };
 
 const Platform cortex_m3 = {
@@ -166,6 +167,7 @@ const Platform cortex_m3 = {
                            job.program()};
         },
     .collect_output = [](const Job&, const Completion& run) { return RunOutput{run.output, {}}; },
+    .max_script_bytes = std::size_t{4} << 20,
 };
 
 }  // namespace

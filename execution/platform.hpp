@@ -1,6 +1,7 @@
 // How each engine builds generated C and runs it.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <string>
@@ -39,6 +40,8 @@ struct Platform {
   std::function<std::vector<std::string>(const Job&)> build_command;
   std::function<std::vector<std::string>(const Job&)> run_command;
   std::function<RunOutput(const Job&, const Completion& run)> collect_output;
+  // A board's script is in its flash, and a compiler takes long to find that it does not fit.
+  std::size_t max_script_bytes = SIZE_MAX;
 };
 
 // Of an engine that runs generated C.

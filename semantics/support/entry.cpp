@@ -72,7 +72,11 @@ int run_as_main(int refusal_status, const std::function<int()>& body) {
   } catch (const UserError& error) {
     return end_with_error(refusal_status, error.what());
   } catch (const std::system_error& refusal) {
-    return end_with_error(refusal_status, refusal.what());
+    // This is all that the library says when it cannot start a thread.
+    const bool lacks_thread = refusal.code() == std::errc::resource_unavailable_try_again;
+    return end_with_error(
+        refusal_status, lacks_thread ? "cannot start a thread: out of memory, or past the limit on processes"
+                                     : refusal.what());
   } catch (const std::bad_alloc&) {
     return end_with_error(refusal_status, "out of memory");
   } catch (const std::exception& error) {
