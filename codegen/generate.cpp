@@ -55,6 +55,7 @@ constexpr std::array parts = {
     Part{Feature::scopes, "SCOPES", "scope.h"},
     Part{Feature::pools, "POOLS", "pool.h", "pool.c"},
     Part{Feature::timers, "TIMERS", {}, "time.c"},
+    Part{Feature::residuals, "RESIDUALS"},
     Part{Feature::long_times, "LONG_TIMES"},
     Part{Feature::time_inputs, "TIME_INPUTS"},
     Part{Feature::deadline, "DEADLINE"},

@@ -41,13 +41,9 @@ CEU_INLINE void ceu_take_time(const void* payload) {
 
 void ceu_input(tceu_nevt input, void* payload) {
 #if CEU_USES_TIMERS
-  ceu_time deadline = CEU_APP.next;
-  bool time_passed = ceu_follow_clock();
+  ceu_follow_clock();
 #if CEU_USES_TIME_INPUTS
-  if (input == CEU_INPUT__WCLOCK) {
-    ceu_take_time(payload);
-    time_passed = 1;
-  }
+  if (input == CEU_INPUT__WCLOCK) ceu_take_time(payload);
 #endif
 #endif
 #if CEU_USES_THREADS
@@ -59,7 +55,7 @@ void ceu_input(tceu_nevt input, void* payload) {
   ceu_threads_collect(0);
 #endif
 #if CEU_USES_TIMERS
-  if (time_passed || CEU_APP.next != deadline) ceu_report_deadline();
+  if (CEU_APP.deadline_moved) ceu_report_deadline();
 #endif
 }
 

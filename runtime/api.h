@@ -36,6 +36,21 @@ typedef u32 ceu_time;
 #define CEU_EXTENSION
 #endif
 
+/* A function that is worth a call where flash counts for more than time. */
+#ifdef __OPTIMIZE_SIZE__
+#define CEU_SHARED CEU_HELPER
+#else
+#define CEU_SHARED CEU_INLINE
+#endif
+
+/* A long function. avr-gcc reaches the state in it through one pointer, unless its global pass puts an
+ * address, which takes twice the bytes, into each access. */
+#if defined(__AVR__) && defined(__OPTIMIZE_SIZE__) && !defined(__clang__)
+#define CEU_LONG __attribute__((optimize("no-gcse")))
+#else
+#define CEU_LONG
+#endif
+
 /* In 0.40 each request is a macro of the environment, so a call must shrink to that macro alone. */
 #if CEU_API_VERSION == 40 && defined(__GNUC__)
 #define CEU_REQUEST static inline __attribute__((unused, always_inline))
@@ -166,7 +181,7 @@ void ceu_stop(void);
 int ceu_loop(CEU_START_PARAMETERS);
 
 /* Gives 1 if the environment has handled the request. */
-CEU_REQUEST int ceu_request(int request, tceu_callback_val first, tceu_callback_val second);
+CEU_REQUEST bool ceu_request(u8 request, tceu_callback_val first, tceu_callback_val second);
 CEU_INLINE void ceu_log(const char* text);
 CEU_HELPER CEU_FATAL void ceu_fail_in_c(const char* kind, const char* file, u32 line, const char* message);
 

@@ -17,11 +17,33 @@ ceu_type ceu_decay(ceu_type);
 #define CEU_TYPE_OF(...) __typeof__(((void)0, (__VA_ARGS__)))
 #endif
 
-CEU_REQUEST int ceu_notify(int request, s32 number, void* pointer) {
+/* Only a deadline needs more than an `int`. */
+#if CEU_USES_TIMERS
+typedef s32 ceu_number;
+#else
+typedef int ceu_number;
+#endif
+
+CEU_REQUEST bool ceu_notify(u8 request, ceu_number number, void* pointer) {
   tceu_callback_val first = {NULL};
   tceu_callback_val second = {pointer};
   first.num = number;
   return ceu_request(request, first, second);
+}
+
+/* Hides a pointer's value from avr-gcc, which would otherwise reach each member by its address, in twice the
+ * bytes. */
+#ifdef __AVR__
+#define CEU_KEEP_POINTER(pointer) __asm__("" : "+b"(pointer))
+#else
+#define CEU_KEEP_POINTER(pointer) (void)0
+#endif
+
+/* The state, for a function that reaches it often. */
+CEU_INLINE tceu_app* ceu_app(void) {
+  tceu_app* app = &CEU_APP;
+  CEU_KEEP_POINTER(app);
+  return app;
 }
 
 /* For an `emit` whose value is used. A callback may answer and yet leave the request to the older ones. */

@@ -5,7 +5,7 @@ void ceu_callback_register(tceu_callback* callback) {
   CEU_APP.callbacks = callback;
 }
 
-CEU_REQUEST int ceu_request(int request, tceu_callback_val first, tceu_callback_val second) {
+CEU_REQUEST bool ceu_request(u8 request, tceu_callback_val first, tceu_callback_val second) {
   for (tceu_callback* callback = CEU_APP.callbacks; callback != NULL; callback = callback->nxt) {
 #ifdef CEU_FEATURES_TRACE
     if (callback->f(request, first, second, CEU_TRACE_null)) return 1;

@@ -1,6 +1,6 @@
 /* The callbacks of 0.40: a macro for each request that the environment wants. */
 
-CEU_REQUEST int ceu_request(int request, tceu_callback_val first, tceu_callback_val second) {
+CEU_REQUEST bool ceu_request(u8 request, tceu_callback_val first, tceu_callback_val second) {
   switch (request) {
 #ifdef ceu_callback_start
     case CEU_CALLBACK_START: ceu_callback_start(CEU_TRACE_null); return 1;

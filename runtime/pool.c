@@ -7,6 +7,7 @@ CEU_INLINE void ceu_pool_init(ceu_pool* pool) {
 
 /* The frame of a new last node, or null if there is no room. */
 CEU_INLINE void* ceu_pool_add(ceu_pool* pool, usize size, usize frame_offset) {
+  CEU_KEEP_POINTER(pool);
   ceu_link* node = pool->free;
   if (pool->room == 0) return NULL;
   if (node != NULL) {
@@ -28,7 +29,8 @@ CEU_INLINE void* ceu_pool_add(ceu_pool* pool, usize size, usize frame_offset) {
   return (byte*)node + frame_offset;
 }
 
-CEU_INLINE void ceu_pool_remove(ceu_pool* pool, ceu_link* node) {
+CEU_SHARED void ceu_pool_remove(ceu_pool* pool, ceu_link* node) {
+  CEU_KEEP_POINTER(pool);
   /* A cursor that is on the node moves back, so that its next step reaches the node's successor. */
 #if CEU_USES_GUARDS
   for (ceu_guard* guard = CEU_APP.guards; guard != NULL; guard = guard->below) {

@@ -18,26 +18,32 @@
 #endif
 
 CEU_INLINE void ceu_note_deadline(ceu_time left) {
-  if (left < CEU_APP.next) CEU_APP.next = left;
+  tceu_app* app = ceu_app();
+  if (left >= app->next) return;
+  app->next = left;
+  app->deadline_moved = 1;
 }
 
+CEU_SHARED void ceu_set_timer(ceu_time* timer, ceu_time left) { ceu_note_deadline(*timer = left); }
+
 CEU_INLINE void ceu_arm(ceu_time* timer, ceu_span duration) {
-  *timer = (duration > 0 ? (ceu_time)duration : 0) + CEU_APP.behind;
-  ceu_note_deadline(*timer);
+  ceu_set_timer(timer, (duration > 0 ? (ceu_time)duration : 0) + CEU_APP.behind);
 }
 
 /* Whether the timer expires within `step`; if not, it loses that time. A null `residual` means that time only
  * catches up, and no timer expires. */
 CEU_INLINE bool ceu_tick(ceu_time* timer, ceu_time step, const void* residual) {
   if (*timer <= step && (!CEU_USES_PAUSES || residual != NULL)) return 1;
-  ceu_note_deadline(*timer -= step);
+  ceu_set_timer(timer, *timer - step);
   return 0;
 }
 
 CEU_INLINE void ceu_pass(ceu_time step, ceu_span* residual) {
   /* A timer that starts in this reaction counts from the deadline. */
-  CEU_APP.behind = 0;
-  CEU_APP.next = CEU_NEVER;
+  tceu_app* app = ceu_app();
+  app->behind = 0;
+  app->next = CEU_NEVER;
+  app->deadline_moved = 1;
   ceu_expire(step, residual);
 }
 
@@ -49,40 +55,43 @@ CEU_INLINE bool ceu_is_due(void) { return CEU_APP.next <= CEU_APP.behind; }
 
 /* Lets time pass, up to the earliest deadline. */
 CEU_HELPER void ceu_advance(ceu_span duration) {
-  ceu_time behind = CEU_APP.behind + (duration > 0 ? (ceu_time)duration : 0);
+  tceu_app* app = ceu_app();
+  ceu_time behind = app->behind + (duration > 0 ? (ceu_time)duration : 0);
 #if CEU_USES_PAUSES
   ceu_pass(0, NULL); /* Timers may have been resumed. */
 #endif
-  ceu_time step = CEU_APP.next < behind ? CEU_APP.next : behind;
-  ceu_span residual = behind - step < (ceu_time)CEU_LONGEST ? (ceu_span)(behind - step) : CEU_LONGEST;
-  ceu_pass(step, &residual);
+  ceu_time step = app->next < behind ? app->next : behind;
+  ceu_span residual = (ceu_span)(behind - step);
+  if (residual < 0 || (ceu_time)residual != behind - step) residual = CEU_LONGEST;
+  /* The address also tells one broadcast from another, and says that timers expire. */
+  ceu_pass(step, CEU_USES_RESIDUALS || CEU_USES_PAUSES ? &residual : NULL);
 #if CEU_USES_PAUSES
   ceu_pass(behind - step, NULL);
 #else
-  CEU_APP.behind = (ceu_time)residual;
+  ceu_app()->behind = (ceu_time)residual;
 #endif
 }
 
-/* Asks the environment how much time has passed, and says whether it knew. */
-CEU_INLINE bool ceu_follow_clock(void) {
+/* Asks the environment how much time has passed. */
+CEU_INLINE void ceu_follow_clock(void) {
   /* A callback may answer and yet leave the request to the older ones. */
   ceu_callback_ret.num = CEU_WCLOCK_INACTIVE;
   ceu_notify(CEU_CALLBACK_WCLOCK_DT, 0, NULL);
-  if (ceu_callback_ret.num == CEU_WCLOCK_INACTIVE) return 0;
-  ceu_advance(ceu_callback_ret.num);
-  return 1;
+  if (ceu_callback_ret.num != CEU_WCLOCK_INACTIVE) ceu_advance(ceu_callback_ret.num);
 }
 
 CEU_INLINE void ceu_report_deadline(void) {
-  ceu_span left = (ceu_span)(CEU_APP.next - CEU_APP.behind);
+  tceu_app* app = ceu_app();
+  ceu_span left = (ceu_span)(app->next - app->behind);
 #if CEU_USES_LONG_TIMES
   /* The environment then calls too early, and hears of the rest. */
   if (left >= CEU_WCLOCK_INACTIVE) left = CEU_WCLOCK_INACTIVE - 1;
   if (left < -CEU_WCLOCK_INACTIVE) left = -CEU_WCLOCK_INACTIVE;
 #endif
-  s32 wait = CEU_APP.next == CEU_NEVER ? CEU_WCLOCK_INACTIVE : (s32)left;
+  s32 wait = app->next == CEU_NEVER ? CEU_WCLOCK_INACTIVE : (s32)left;
 #if CEU_USES_DEADLINE
-  CEU_APP.wclk_min_set = wait;
+  app->wclk_min_set = wait;
 #endif
+  app->deadline_moved = 0;
   ceu_notify(CEU_CALLBACK_WCLOCK_MIN, wait, NULL);
 }

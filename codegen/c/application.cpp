@@ -109,6 +109,7 @@ Shape define_state(Unit& unit) {
   add(Feature::arguments, {"argc", types.scalar(Primitive::integer)});
   add(Feature::arguments, {"argv", types.pointer_to("char*")});
   add(Feature::deadline, {"wclk_min_set", types.scalar(Primitive::s32)});
+  add(Feature::timers, {"deadline_moved", types.scalar(Primitive::boolean)});
   add(Feature::timers, {"next", types.time()});
   add(Feature::timers, {"behind", types.time()});
   add(Feature::guards, {"guards", types.pointer_to("ceu_guard")});

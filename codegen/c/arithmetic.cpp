@@ -85,6 +85,12 @@ std::string arithmetic(Unit& unit, BinaryOp op, TypeId type, const std::string& 
                      bare(left), bare(right));
 }
 
+std::string remainder_by_mask(Unit& unit, TypeId type, const std::string& dividend, std::int64_t mask) {
+  const std::string value = "ceu_a < 0 && (ceu_a & ceu_b) != 0 ? ceu_a | ~ceu_b : ceu_a & ceu_b";
+  return fmt::format("{}({}, {})", helper(unit, "mask", type, name_of(unit.program, type), value),
+                     bare(dividend), integer_literal(unit.program, type, mask));
+}
+
 bool may_overflow(BinaryOp op, bool plain_divisor) {
   if (is_division(op)) return !plain_divisor;
   return op == BinaryOp::add || op == BinaryOp::subtract || op == BinaryOp::multiply ||

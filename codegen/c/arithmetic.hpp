@@ -25,4 +25,7 @@ std::string wraps(Unit& unit, core::BinaryOp op, TypeId type, const std::string&
 // A real, to an integer type.
 std::string saturate(Unit& unit, TypeId type, const std::string& real);
 
+// The signed remainder by a power of two, `mask + 1`, for which avr-gcc would call its division.
+std::string remainder_by_mask(Unit& unit, TypeId type, const std::string& dividend, std::int64_t mask);
+
 }  // namespace ceu::codegen

@@ -116,10 +116,8 @@ class Walk {
       const int slot = plan_.trails[*first].own;
       const auto last =
           std::find_if(first, stops.end(), [&](StmtId stop) { return plan_.trails[stop].own != slot; });
-      const bool alone = last == first + 1;
-      if (!alone) out.open("switch ({})", Unit::slot(code, slot));
-      for (; first != last; ++first) write_stop(out, *first, alone);
-      if (!alone) out.close();
+      write_slot(out, Unit::slot(code, slot), {first, last});
+      first = last;
       if (last == stops.end()) break;
       if (leaves(code)) out.line("if (ceu_left) goto {};", out.use("ceu_done"));
       if (guarded) out.line("if (ceu_here.at == NULL) goto {};", out.use("ceu_done"));
@@ -129,22 +127,41 @@ class Walk {
     if (leaves(code)) out.line("return ceu_left;");
   }
 
-  void write_stop(Writer& out, StmtId stop, bool alone) const {
+  // If the trail is sure to be at one of some stops, the others cannot be reached, and the last needs no
+  // test.
+  void write_slot(Writer& out, const std::string& slot, std::vector<StmtId> stops) const {
+    const auto is_sure = [&](StmtId stop) {
+      const Standing& standing = plan_.standings[stop];
+      return standing.always_listens || (standing.stays_open && !plan_.effects.is_used_in_boot(id_));
+    };
+    const bool sure = std::ranges::any_of(stops, is_sure);
+    if (sure) std::erase_if(stops, std::not_fn(is_sure));
+    const bool alone = stops.size() == 1;
+    if (!alone) out.open("switch ({})", slot);
+    for (const StmtId stop : stops) write_stop(out, stop, alone, sure && stop == stops.back());
+    if (!alone) out.close();
+  }
+
+  void write_stop(Writer& out, StmtId stop, bool alone, bool is_default) const {
     const bool is_pause = as<stmt::PauseIf>(program_, stop) != nullptr;
     if (is_pause && pass_ == wake) return;
     const int state = plan_.trails[stop].state + (callee_of(program_, stop) || selects() ? 0 : 1);
     std::string condition = condition_of(stop);
-    if (alone) {
+    if (alone && !is_default) {
       const std::string slot = unit_.slot(stop);
       const std::string test = is_pause ? fmt::format("({0} == {1} || {0} == {2})", slot, state, state + 1)
                                         : fmt::format("{} == {}", slot, state);
       condition = condition.empty() ? bare(test) : test + " && " + condition;
-    } else {
+    } else if (!alone && is_default) {
+      out.open("default:");
+    } else if (!alone) {
       out.open("case {}:{}", state, is_pause ? fmt::format(" case {}:", state + 1) : "");
     }
-    if (!condition.empty()) out.open("if ({})", condition);
+    // A visit may declare variables.
+    const bool has_braces = !condition.empty() || (alone && callee_of(program_, stop));
+    if (has_braces) out.open("{}", condition.empty() ? "" : "if (" + condition + ")");
     write_visit(out, stop);
-    if (!condition.empty()) out.close();
+    if (has_braces) out.close();
     if (alone) return;
     out.line("break;");
     out.close();

@@ -1,6 +1,7 @@
 #include "codegen/c/expressions.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cctype>
 
 #include "codegen/c/arithmetic.hpp"
@@ -273,6 +274,10 @@ std::string Expressions::write(TypeId type, const expr::Binary& node) const {
   const TypeId right = program_[node.right].type;
   const auto* constant = as<expr::Integer>(program_, node.right);
   const bool plain_divisor = constant && constant->value != -1;
+  if (node.op == BinaryOp::remainder && constant && Types::is_signed(left) && constant->value > 1 &&
+      std::has_single_bit(static_cast<std::uint64_t>(constant->value)) &&
+      program_.types.target().word_bits == 8)
+    return remainder_by_mask(unit_, left, first, constant->value - 1);
   if (Types::is_scalar(left) && Types::is_scalar(right))
     return arithmetic(unit_, node.op, left, first, second, plain_divisor);
 

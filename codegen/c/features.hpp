@@ -14,6 +14,7 @@ enum class Feature {
   pools,
   scopes,
   timers,
+  residuals,  // Some timer's await takes the payload of its broadcast.
   long_times,
   time_inputs,
   deadline,  // `CEU_APP.wclk_min_set`

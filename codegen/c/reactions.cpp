@@ -25,13 +25,18 @@ void Routine::entry(int number, const std::string& label) {
 // Halts the trail in the statement's state, and starts the code that goes on from there.
 void Routine::halt(StmtId id) {
   const std::string_view source = program_.source->text(program_[id].span);
-  out_.line("{} = {}; {}", unit_.slot(id), plan_.trails[id].state,
-            comment(source.substr(0, std::min(source.find('\n'), max_quotation))));
+  const Standing& standing = plan_.standings[id];
+  const std::string quotation = comment(source.substr(0, std::min(source.find('\n'), max_quotation)));
+  if (!standing.is_written_once) {
+    out_.line("{} = {}; {}", unit_.slot(id), plan_.trails[id].state, quotation);
+  } else {
+    out_.line("{}", quotation);
+  }
   jump(trails_.back().halt);
   const std::string label = fresh_label("wake");
   entry(plan_.trails[id].entry, label);
   out_.label(label);
-  out_.line("{} = 0;", unit_.slot(id));
+  if (!standing.keeps_state) out_.line("{} = 0;", unit_.slot(id));
 }
 
 // Control may have come here from a nested trail, so `ceu_base` must not be deeper than this one.
@@ -137,6 +142,7 @@ void Routine::write(StmtId id, const stmt::Await& node) {
   remember_subject(id, node.trigger);
   if (const auto* timer = std::get_if<trigger::Timer>(&node.trigger)) {
     unit_.features.add(Feature::timers);
+    if (!node.results.empty() || plan_.trails.has_owner(id)) unit_.features.add(Feature::residuals);
     out_.line("ceu_arm(&{}, {});", unit_.kept(id, Role::timer), bare(in(id).value(timer->duration)));
   }
   if (std::holds_alternative<trigger::Turn>(node.trigger)) {

@@ -114,7 +114,8 @@ void Routine::write(StmtId id, const stmt::If& node) {
   out_.close();
 }
 
-void Routine::write(StmtId /*id*/, const stmt::Loop& node) {
+void Routine::write(StmtId id, const stmt::Loop& node) {
+  if (const StmtId await = plan_.standings.written_before(id)) activate(await);
   out_.open("for (;;)");
   if (in_thread_) thread_checkpoint();
   block_contents(node.body, *as<stmt::Block>(program_, node.body));

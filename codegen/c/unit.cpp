@@ -4,6 +4,9 @@
 
 namespace ceu::codegen {
 
+// From this length on, CEU_LONG saves more flash in ceu-arduino's samples than the lost inlining costs.
+constexpr std::size_t long_function_lines = 150;
+
 Unit::Unit(const Plan& decided)
     : plan(decided),
       program(plan.program),
@@ -40,8 +43,9 @@ void Unit::write_functions() {
     write(function);
     limit_size(function.body, program[Program::root].span);
     const std::string parameters = comma_separated(function.parameters);
-    const std::string head = fmt::format("static inline {} {}({})", function.result, name,
-                                         parameters.empty() ? "void" : parameters);
+    const std::string head = fmt::format("static inline {}{} {}({})",
+                                         function.body.line_count() >= long_function_lines ? "CEU_LONG " : "",
+                                         function.result, name, parameters.empty() ? "void" : parameters);
     prototypes_ += head + ";\n";
 
     Writer out;

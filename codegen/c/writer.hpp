@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 #include <string>
 #include <string_view>
@@ -39,6 +40,10 @@ class Writer {
   std::string text() const;
   // The bytes so far, without indentation.
   std::size_t size() const { return size_; }
+  // Without the directives, so that `#line` makes no difference.
+  std::size_t line_count() const {
+    return std::ranges::count_if(lines_, [](const Line& line) { return !line.text.starts_with('#'); });
+  }
 
  private:
   struct Line {

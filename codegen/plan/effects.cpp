@@ -37,6 +37,13 @@ class EffectAnalysis::Search {
     return finish();
   }
 
+  std::set<ChannelId> channels_of_boot() {
+    begin({});
+    visit(Point::before(program_[Program::root].body), other);
+    finish();
+    return broadcast_;
+  }
+
  private:
   bool is_exhausted() const { return std::ranges::any_of(visited_, &Visited::is_exhausted); }
   static Effects unknown() {
@@ -178,6 +185,7 @@ EffectAnalysis::EffectAnalysis(const Program& program, const Structure& structur
   }
 
   Search search(*this);
+  used_in_boot_ = search.channels_of_boot();
   for (const ChannelId channel : channels.ids()) {
     by_channel_.push_back(search.from_broadcast(channel));
     const Channel::Kind kind = channels[channel].kind;
@@ -188,6 +196,12 @@ EffectAnalysis::EffectAnalysis(const Program& program, const Structure& structur
   for (const CodeId code : structure.codes()) {
     if (code != Program::root) by_code_[code.index] = search.from_start(code);
   }
+}
+
+// The search does not follow the walks that look for an instance or a catch.
+bool EffectAnalysis::is_used_in_boot(ChannelId channel) const {
+  const Channel::Kind kind = channels_[channel].kind;
+  return used_in_boot_.contains(channel) || kind == Channel::Kind::kill || kind == Channel::Kind::caught;
 }
 
 AbortRisk EffectAnalysis::abort_risk(StmtId id) const {

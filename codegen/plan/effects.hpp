@@ -41,6 +41,9 @@ class EffectAnalysis {
   const Effects& of(ChannelId channel) const { return by_channel_[channel.index]; }
   const Effects& of_start(CodeId code) const { return by_code_[code.index]; }
 
+  // Whether the boot reaction may broadcast on the channel.
+  bool is_used_in_boot(ChannelId channel) const;
+
   // For a statement of a reactive routine. A block's risk comes from the finalizers that clearing it runs.
   AbortRisk abort_risk(StmtId id) const;
 
@@ -73,6 +76,7 @@ class EffectAnalysis {
   bool pauses_frames_ = false;
   std::vector<Effects> by_channel_;
   std::vector<Effects> by_code_;
+  std::set<ChannelId> used_in_boot_;
   mutable Visited rearm_search_;
 };
 

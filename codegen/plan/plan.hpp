@@ -4,7 +4,7 @@
 #include "codegen/plan/booleans.hpp"
 #include "codegen/plan/packing.hpp"
 #include "codegen/plan/sharing.hpp"
-#include "codegen/plan/trails.hpp"
+#include "codegen/plan/standing.hpp"
 #include "semantics/core/time.hpp"
 
 namespace ceu::codegen {
@@ -24,6 +24,7 @@ struct Plan {
   const Homes homes{program, structure, flow, references};
   const Sharing sharing{program, structure, references, homes};
   const Trails trails{program, structure, channels, effects, references, homes};
+  const Standings standings{program, structure, flow, channels, effects, trails};
 
   const bool has_long_times = options.long_times || !core::time_limits(program).are_short();
 

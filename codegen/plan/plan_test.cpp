@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 
 #include "checker/rules/load.hpp"
 
@@ -33,6 +34,13 @@ class Planned {
     throw std::runtime_error("no emit");
   }
 
+  Standing standing_of_first_await() const {
+    for (const StmtId id : plan_.structure.statements()) {
+      if (as<stmt::Await>(program_, id)) return plan_.standings[id];
+    }
+    throw std::runtime_error("no await");
+  }
+
  private:
   Program program_;
   Options options_;
@@ -42,6 +50,21 @@ class Planned {
 TEST(Plan, IndependentTrailsNeedNoMarks) {
   const Planned plan("input none A; par do every A do end with every A do end end");
   EXPECT_EQ(plan.marking_of_first_input(), Marking::none);
+}
+
+TEST(Plan, ASlotIsUsedOnlyAsFarAsSomethingCanSeeIt) {
+  const auto standing = [](const std::string& text) {
+    const Standing found = Planned("input none A, B; event none e; " + text).standing_of_first_await();
+    return std::array{found.keeps_state, found.is_written_once, found.always_listens, found.is_stateless};
+  };
+  EXPECT_EQ(standing("every A do emit e; end"), (std::array{true, true, true, true}));
+  EXPECT_EQ(standing("loop do await A; await A; end"), (std::array{true, false, true, false}));
+  EXPECT_EQ(standing("loop do await A; await B; end"), (std::array{true, false, false, false}));
+  EXPECT_EQ(standing("par/or do every A do end with await B; end escape 0;"),
+            (std::array{true, true, false, false}));
+  EXPECT_EQ(standing("par do every e do end with emit e; await FOREVER; end"),
+            (std::array{true, true, false, false}));
+  EXPECT_EQ(standing("every e do emit e; end"), (std::array{false, false, false, false}));
 }
 
 TEST(Plan, ATrailThatArmsALaterOneNeedsMarks) {
