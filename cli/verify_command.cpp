@@ -50,9 +50,18 @@ Json to_json(const core::Program& program, const verify::Memory& memory, const F
     object["max"] = or_null(container.max);
     object["reached"] = container.reached;
   }
+  const toolchain::StackBound stack =
+      footprint.board ? footprint.board->stack : toolchain::StackBound{.reason = "the target is not a board"};
+  Json parts = Json::array();
+  for (const codegen::StatePart& part : footprint.parts)
+    parts.push_back(with_place({{"name", part.name}, {"bytes", part.bytes}}, *program.source, part.span));
   return {{"bounded", memory.bounded},
           {"state_bytes", or_null(footprint.state)},
           {"total_bytes", or_null(footprint.total)},
+          {"static_bytes", or_null(footprint.board ? footprint.board->static_bytes : std::nullopt)},
+          {"stack_bytes", or_null(stack.bytes)},
+          {"stack_reason", stack.bytes ? Json() : Json(stack.reason)},
+          {"parts", std::move(parts)},
           {"emit_depth", or_null(memory.emit_depth)},
           {"containers", std::move(containers)}};
 }

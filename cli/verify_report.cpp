@@ -60,7 +60,7 @@ std::string describe_memory(const core::Program& program, const verify::Memory& 
   if (!memory.bounded) text += "; not proved bounded";
   if (!memory.emit_depth) text += "; no bound on the nesting of emits is known";
   if (memory.emit_depth > 0) text += fmt::format("; emits nest at most {} deep", *memory.emit_depth);
-  text += "\n";
+  text += "\n" + ram_table(program, footprint);
   std::size_t shown = 0;
   for (const verify::Container& container : memory.containers) {
     if (++shown > max_containers)

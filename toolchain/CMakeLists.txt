@@ -1,1 +1,1 @@
-ceu_library(toolchain USES ceu_rules ceu_verifier ceu_codegen)
+ceu_library(toolchain USES ceu_rules ceu_verifier ceu_codegen TEST_USES ceu_fuzz)

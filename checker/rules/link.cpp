@@ -129,11 +129,10 @@ bool has_native_code(const core::Program& program) {
   return has_native_extent || std::ranges::any_of(program.exprs, is_native);
 }
 
-std::optional<core::Program> link(const Unit& unit, const core::Program& plain, const LoadOptions& options,
-                                  lowering::Options lowering, Diagnostics& diagnostics,
-                                  std::shared_ptr<const Source>& source) {
+std::optional<core::Program> link(const Unit& unit, const LoadOptions& options, lowering::Options lowering,
+                                  Diagnostics& diagnostics, Loaded& loaded) {
   const auto joined = std::make_shared<Source>(*unit.source);
-  source = joined;
+  loaded.source = joined;
   std::deque<EnvironmentFile> files;
   files.push_back(read_environment("c", options, *joined, diagnostics));
   for (const std::string& name : options.environments) {
@@ -142,7 +141,8 @@ std::optional<core::Program> link(const Unit& unit, const core::Program& plain, 
   }
   if (diagnostics.has_errors()) return std::nullopt;
 
-  const native::Context context = c_context(plain, files, options);
+  const native::Context context = c_context(*loaded.program, files, options);
+  loaded.c_setup = {context.options, context.prelude, context.is_cpp};
   native::Facts facts;
   const auto lower_all = [&]() -> std::optional<core::Program> {
     std::vector<lowering::Environment> lowered;
@@ -161,7 +161,7 @@ std::optional<core::Program> link(const Unit& unit, const core::Program& plain, 
     if (diagnostics.has_errors()) return std::nullopt;
     const lowering::Linkage linkage{lowered, facts, diagnostics, own_names(context)};
     lowering.linkage = &linkage;
-    core::Program linked = lowering::lower(source, unit.tree, unit.model, lowering);
+    core::Program linked = lowering::lower(joined, unit.tree, unit.model, lowering);
     return diagnostics.has_errors() ? std::nullopt : std::optional(std::move(linked));
   };
 

@@ -12,10 +12,9 @@ namespace ceu {
 // Whether linking could make a difference. The machine knows `_printf` itself.
 bool has_native_code(const core::Program& program);
 
-// `plain` is the unit as lowered for the generator. `source` gets the environments' texts after the
-// program's, and their diagnostics have spans in it. Absent after an error.
-std::optional<core::Program> link(const Unit& unit, const core::Program& plain, const LoadOptions& options,
-                                  lowering::Options lowering, Diagnostics& diagnostics,
-                                  std::shared_ptr<const Source>& source);
+// `loaded` has the unit as lowered for the generator. Its source gets the environments' texts after the
+// program's, so that their diagnostics have spans in it, and it gets their C setup. Absent after an error.
+std::optional<core::Program> link(const Unit& unit, const LoadOptions& options, lowering::Options lowering,
+                                  Diagnostics& diagnostics, Loaded& loaded);
 
 }  // namespace ceu

@@ -17,7 +17,7 @@ void lower_and_link(const Unit& unit, const LoadOptions& options, Diagnostics& d
   if (options.lower || options.link)
     loaded.program = lowering::lower(unit.source, unit.tree, unit.model, lowering);
   if (!options.link || (options.environments.empty() && !has_native_code(*loaded.program))) return;
-  loaded.linked = link(unit, *loaded.program, options, lowering, diagnostics, loaded.source);
+  loaded.linked = link(unit, options, lowering, diagnostics, loaded);
   loaded.accepted = loaded.linked.has_value();
 }
 

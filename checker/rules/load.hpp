@@ -26,12 +26,20 @@ struct LoadOptions {
   std::vector<std::string> environments;  // Names of shipped ones, or files. `c` always comes first.
 };
 
+// What a C compiler needs for the program's C, besides that C.
+struct CSetup {
+  std::vector<std::string> options;
+  std::string prelude;  // The environments' native blocks.
+  bool is_cpp = false;
+};
+
 struct Loaded {
   std::shared_ptr<const Source> source;
   std::vector<Diagnostic> diagnostics;
   bool accepted = false;
   std::optional<core::Program> program;  // If accepted and lowered. This is what the generator gets.
   std::optional<core::Program> linked;   // If asked for, and the program has native code or an environment.
+  CSetup c_setup;                        // If linked.
 
   // What the machine and the verifier get.
   const core::Program& model() const { return linked ? *linked : *program; }

@@ -79,8 +79,7 @@ class Walk {
 
   std::string call(CodeId code, const std::string& frame, const Message& message,
                    const std::string& reach) const {
-    const std::string name =
-        fmt::format("ceu_{}_{}_in_{}", pass_ == mark ? "mark" : "wake", channel_.name, unit_.names.of(code));
+    const std::string name = walk_name(pass_ == mark ? "mark" : "wake", channel_, unit_.names.of(code));
     unit_.function(name, [*this, code](Function& function) { define(function, code); });
     return fmt::format(
         "{}({})", name,
@@ -314,6 +313,10 @@ class Walk {
 };
 
 }  // namespace
+
+std::string walk_name(std::string_view pass, const Channel& channel, std::string_view code) {
+  return fmt::format("ceu_{}_{}_in_{}", pass, channel.name, code);
+}
 
 void write_marking(Unit& unit, Writer& out, ChannelId channel, const Message& message) {
   if (unit.plan.trails.marking(channel) != Marking::none) Walk(unit, channel, Walk::mark).start(out, message);

@@ -16,6 +16,9 @@ struct Message {
   std::string step;                // The time that has passed.
 };
 
+// The C function of one pass of a channel's walk, in the code of that name.
+std::string walk_name(std::string_view pass, const Channel& channel, std::string_view code);
+
 void write_broadcast(Unit& unit, Writer& out, ChannelId channel, const Message& message);
 // Its two halves.
 void write_marking(Unit& unit, Writer& out, ChannelId channel, const Message& message);
