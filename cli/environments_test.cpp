@@ -171,11 +171,12 @@ TEST_F(Environments, AnUncoveredValueIsUnknownUntilItsContractIsPasted) {
 TEST_F(Environments, AMacroMayEvaluateItsArgumentAgain) {
   const std::string head =
       "native _constrain, _analogRead, _bitRead, _PINB, _map;\n" + four_ + "var int raw = _analogRead(0);\n";
+  const auto indexing = [&](const std::string& index) { return head + "escape v[" + index + "];"; };
   for (const std::string index :
        {"_constrain(raw, 0, 3)", "_constrain(_map(raw, 0, 9, 0, 3), 0, 3)", "_bitRead(_PINB, 2)"})
-    EXPECT_EQ(verified(head + "escape v[" + index + "];", "", arduino_)["verdict"], "safe") << index;
+    EXPECT_EQ(verified(indexing(index), "", arduino_)["verdict"], "safe") << index;
   for (const std::string index : {"_constrain(_analogRead(0), 0, 3)", "{constrain(@(_PINB), 0, 3)}"})
-    EXPECT_EQ(verified(head + "escape v[" + index + "];", "", arduino_)["verdict"], "unknown") << index;
+    EXPECT_EQ(verified(indexing(index), "", arduino_)["verdict"], "unknown") << index;
 }
 
 TEST_F(Environments, OnlyMemmoveCopiesBetweenPartsThatOverlap) {

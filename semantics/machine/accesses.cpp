@@ -77,8 +77,8 @@ std::vector<Access> accesses_of(const Program& program, StmtId statement, Evalua
       operand == std::exchange(written, {})
           ? finder.touch(operand, true, std::holds_alternative<stmt::Assign>(node))
           : finder.read(operand);
-    } catch (
-        const Unsupported&) {  // NOLINT(bugprone-empty-catch): what C touches is no cell of the machine's.
+    } catch (const Unsupported&) {
+      return;  // What C touches is no cell of the machine's.
     }
   });
   return std::move(finder.found);
