@@ -230,6 +230,11 @@ class CommandLine {
         ->type_name("BYTES")
         ->check(whole_from(0));
     command
+        ->add_option("--max-reaction", verify_.max_reaction,
+                     "Fail unless every reaction is proved to be that short")
+        ->type_name("STEPS")
+        ->check(whole_from(0));
+    command
         ->add_option("--save-events", verify_.events_folder,
                      "Write the inputs of each violation to a file there")
         ->type_name("DIR");

@@ -117,6 +117,7 @@ TEST_F(Reports, EveryKindOfAnswerFitsTheSchema) {
       {"called.ceu", "--environment", "called.env"},
       {"run", "native.ceu"},
       {"third one.ceu", "--max-ram", "1"},
+      {"done.ceu", "--max-reaction", "100"},
       {"done.ceu"},
       {"native.ceu"},
       {"leak.ceu"},

@@ -11,6 +11,7 @@
 #include "cli/verify_report.hpp"
 #include "reports/html.hpp"
 #include "semantics/support/files.hpp"
+#include "toolchain/reaction.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -64,6 +65,15 @@ Json to_json(const core::Program& program, const verify::Memory& memory, const F
           {"parts", std::move(parts)},
           {"emit_depth", or_null(memory.emit_depth)},
           {"containers", std::move(containers)}};
+}
+
+Json to_json(const Source& source, const toolchain::ReactionBound& bound) {
+  if (!bound.steps)
+    return {{"steps", nullptr}, {"reason", with_place({{"message", bound.reason}}, source, bound.span)}};
+  Json trails = Json::array();
+  for (const auto& [await, steps] : bound.trails)
+    trails.push_back(with_place({{"steps", steps}}, source, await));
+  return {{"steps", *bound.steps}, {"cause", bound.cause}, {"trails", std::move(trails)}};
 }
 
 // Gives the file's name, which is not among those `taken`.
@@ -190,6 +200,14 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
   const Footprint footprint = toolchain::footprint_of(loaded, result);
   require_board_ram(loaded, footprint, result);
   if (arguments.max_ram) result.obligations.push_back(fits_in(*arguments.max_ram, footprint));
+  std::string reaction;
+  if (arguments.max_reaction) {
+    const toolchain::ReactionBound bound =
+        toolchain::bound_reactions(loaded, result.memory, {.timeout = in_milliseconds(arguments.timeout)});
+    result.obligations.push_back(reacts_within(*arguments.max_reaction, *core.source, bound));
+    answer.fields()["reaction"] = to_json(*core.source, bound);
+    reaction = describe_reaction(*core.source, bound);
+  }
 
   ObligationWriter writer(program, arguments, answer);
   for (const Obligation& obligation : result.obligations) {
@@ -201,7 +219,7 @@ int verify(const ProgramArguments& program, const VerifyArguments& arguments) {
     add_requirement(*core.source, requirement, answer);
   answer.warn_of_idle_waivers();
   if (program.dump != "smt")
-    answer.report(summarize(found.requirements) + summarize(core, result, footprint));
+    answer.report(summarize(found.requirements) + summarize(core, result, footprint) + reaction);
   answer.fields()["memory"] = to_json(core, result.memory, footprint);
   answer.fields()["assumptions"] = result.assumptions;
   if (!core.missing.empty()) {

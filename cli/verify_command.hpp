@@ -12,6 +12,7 @@ struct VerifyArguments {
   bool exclusive = false;
   double timeout = 30;  // Seconds.
   std::optional<std::uint64_t> max_ram;
+  std::optional<std::uint64_t> max_reaction;
   std::string events_folder;
   bool answers_when_interrupted = true;  // Ctrl-C ends the search early, like the timeout.
 };

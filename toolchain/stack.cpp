@@ -8,6 +8,7 @@
 #include "checker/graph/components.hpp"
 #include "codegen/generate.hpp"
 #include "codegen/layout.hpp"
+#include "runtime/files.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/text.hpp"
 
@@ -68,6 +69,7 @@ class StackDepth {
       const std::string& name = function.name;
       if (name == "ceu_start" || name == "ceu_input" || name == "ceu_stop" || name == "ceu_loop")
         api = std::max(api, depth(symbol));
+      if (name.starts_with("__vector_")) interrupt = std::max(interrupt, depth(symbol));
       if (name.starts_with("ceu_interrupt_"))
         interrupt = std::max(interrupt, graph_.interrupt_bytes + depth(symbol));
     }
@@ -151,7 +153,18 @@ BoardMemory measure_on_board(const Loaded& loaded, const verify::Memory& memory,
   const core::Program& program = *loaded.program;
   const codegen::Activations activations = codegen::count_activations(program, options, memory.emit_depth);
   const std::string text = codegen::generate(program, options);
-  const CallGraph graph = compile_call_graph(program.types.target(), loaded.c_setup, text);
+  CallGraph graph = compile_call_graph(program.types.target(), loaded.c_setup, text);
+  if (!graph.failure.empty() && text.find("ceu_interrupt_") != std::string::npos) {
+    // A routine that names its vector, not the vector's number, is built as that vector's function.
+    codegen::Options with_vectors = options;
+    with_vectors.hosting = {.static_interrupts = true};
+    const std::string types =
+        "#include <stddef.h>\n#include <stdint.h>\n" + std::string(runtime::file("types.h"));
+    CallGraph other =
+        compile_call_graph(program.types.target(), loaded.c_setup,
+                           types + "#define CEU_ISR ISR\n" + codegen::generate(program, with_vectors));
+    if (other.failure.empty()) graph = std::move(other);
+  }
   if (!graph.failure.empty())
     return {activations.most ? StackBound{.reason = graph.failure}
                              : unbounded_at(program, activations.span, activations.reason)};

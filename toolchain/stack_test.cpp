@@ -163,6 +163,9 @@ TEST(Stack, AnInterruptComesOnTop) {
   };
   // The processor's frame, and the routine's own walk over the callbacks.
   EXPECT_GE(with("spawn async/isr [1] do emit A; end"), with("") + 17 + 10);
+  EXPECT_GE(with("native/pre do\n##include <avr/interrupt.h>\nend native/const _INT0_vect; spawn async/isr "
+                 "[_INT0_vect] do emit A; end"),
+            with("") + 17 + 10);
 }
 
 TEST(Stack, ANativeFunctionCountsForWhatIsStated) {
