@@ -1,5 +1,8 @@
 // Long runs, time limits, and the ways in which CI starts a process and people keep their files.
+#include <thread>
+
 #include "cli/program_test.hpp"
+#include "semantics/support/entry.hpp"
 
 namespace ceu::cli {
 namespace {
@@ -66,6 +69,15 @@ TEST_F(DailyUse, RunningOutOfMemoryIsAnError) {
   EXPECT_EQ(done.code, 2);
   EXPECT_TRUE(done.errors.ends_with("error: out of memory\n"));
   EXPECT_EQ(Json::parse(done.output)["runs"][0]["invocations"][0]["executionSuccessful"], false);
+}
+
+TEST(DailyUseDeathTest, RunningOutOfMemoryWhereNothingCatchesItIsAnErrorToo) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto exhaust_in_a_thread = [] {
+    std::thread([] { throw std::bad_alloc(); }).join();
+    return 0;
+  };
+  EXPECT_EXIT(run_as_main(2, exhaust_in_a_thread), testing::ExitedWithCode(2), "error: out of memory");
 }
 
 TEST_F(DailyUse, TheLimitsOfGeneratedCAreNamed) {
