@@ -157,6 +157,19 @@ TEST(Stack, BoundCoversThePeakOfGeneratedPrograms) {
   EXPECT_GT(compared, programs / 2);
 }
 
+TEST(Stack, ALoopThatItsOwnEmitRestartsTakesNone) {
+  const auto peak = [chip = std::make_shared<Chip>()](int iterations) {
+    const std::string text = fmt::format(R"(output int O; event none e; var int i;
+        loop i in [1 -> {}] do
+            watching e do do finalize with emit O(i); end emit e; await FOREVER; end
+        end
+        escape 0;)",
+                                         iterations);
+    return chip->peak_of(*load_for("atmega328p", text).program).value();
+  };
+  EXPECT_EQ(peak(1000), peak(10));
+}
+
 TEST(Stack, AnInterruptComesOnTop) {
   const auto with = [&](std::string_view statement) {
     return stack_of(fmt::format("input none A; {} every A do end", statement)).bytes.value();
@@ -205,7 +218,7 @@ TEST(Ram, IsNotProvedIfALoopNestsInItsOwnEmit) {
       input int A; output int O; event none e;
       var int n = await A, i;
       loop i in [1 -> n & 15] do
-          par/or do await e; with emit e; emit O(i); await FOREVER; end
+          par/or do await e; emit O(i); with emit e; await FOREVER; end
       end
       escape 0;)");
   EXPECT_EQ(obligation.status, verify::Status::unknown);

@@ -210,6 +210,15 @@ void Routine::with_payload(StmtId id, const std::string& declaration, const std:
 
 void Routine::write(StmtId id, const stmt::Emit& node) {
   const ChannelId channel = plan_.channels.of(id);
+  if (const StmtId block = plan_.trails[id].aborted_block) {
+    with_payload(id, unit_.types.payload(program_[node.event].type), node.arguments,
+                 [](const std::string&) {});
+    const StmtId listener = plan_.channels[channel].listeners.front();
+    out_.open("if ({} == {})", unit_.slot(listener), plan_.trails[listener].state);
+    clean_up_to(plan_.structure[block].depth);
+    jump(block_ends_.at(block));
+    return out_.close();
+  }
   before_others(id);
   // Even if nothing listens, the arguments may be native and have effects.
   with_payload(id, unit_.types.payload(program_[node.event].type), node.arguments,

@@ -107,6 +107,10 @@ class Bursts {
       link({Burst::Kind::start, callee.index}, spawns && plan_.structure[id].code != Program::root, id);
       return spawns || !halting_.contains(callee);
     }
+    if (const StmtId aborted = plan_.trails[id].aborted_block) {
+      visit(Point::after(aborted));
+      return true;
+    }
     const bool sends = as<stmt::Emit>(program_, id) || as<stmt::EmitInput>(program_, id) ||
                        as<stmt::EmitTime>(program_, id) || as<stmt::Kill>(program_, id);
     if (sends) broadcast(plan_.channels.of(id), id);

@@ -15,6 +15,11 @@ Trails::Trails(const Program& program, const Structure& structure, const Channel
       slots_(program.stmts.size()),
       greatest_entries_(program.stmts.size()),
       branch_locals_(program.stmts.size()) {
+  for (const StmtId id : structure.statements()) {
+    const StmtId block = slots_[id.index].aborted_block = block_aborted_by(id);
+    for (StmtId inner = id; block && inner != block; inner = structure[inner].parent)
+      slots_[inner.index].is_left_by_emit = true;
+  }
   for (const CodeId code : structure.codes()) {
     if (structure.is_reactive(code)) allocate(program[code].body, 0, program[code].body);
   }
@@ -24,6 +29,26 @@ Trails::Trails(const Program& program, const Structure& structure, const Channel
     if (is_branch_local(variable))
       branch_locals_[(*this)[homes[variable].user].function.index].push_back(variable);
   }
+}
+
+StmtId Trails::block_aborted_by(StmtId emit) const {
+  const ChannelId channel = channels_.of(emit);
+  if (!as<stmt::Emit>(program_, emit) || !channel || channels_[channel].listeners.size() != 1 ||
+      !structure_.is_reactive(emit) || effects_.addressing(channel) == EffectAnalysis::Addressing::key)
+    return {};
+  const StmtId listener = channels_[channel].listeners.front();
+  const auto* await = as<stmt::Await>(program_, listener);
+  const Position& position = structure_[listener];
+  if (!await || !await->results.empty() || position.code != channels_[channel].code ||
+      position.code != structure_[emit].code || position.pause || releases(listener))
+    return {};
+  const std::vector<StmtId>& trail = as<stmt::Block>(program_, position.parent)->body;
+  const auto* escape =
+      trail.size() == 2 && trail.front() == listener ? as<stmt::Escape>(program_, trail.back()) : nullptr;
+  const StmtId block = escape ? structure_.target(*escape) : StmtId{};
+  StmtId around = emit;
+  while (around && around != block) around = structure_[around].parent;
+  return around;
 }
 
 bool Trails::is_branch_local(VarId variable) const {
@@ -122,7 +147,7 @@ int Trails::allocate_block(StmtId id, const stmt::Block& block) {
 int Trails::allocate_branch(StmtId body, int first, bool joins) {
   const Position& position = structure_[body];
   const bool detached = !joins && position.escape_depth == position.depth && structure_.has(body, halts) &&
-                        !structure_.has(body, throws);
+                        !structure_.has(body, throws) && !(*this)[body].is_left_by_emit;
   allocate(body, first, detached ? body : (*this)[position.parent].function);
   slots_[body.index].detached = detached;
   return (*this)[body].end;

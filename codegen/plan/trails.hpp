@@ -33,7 +33,11 @@ struct Slots {
   bool releases = false;        // Clearing its state takes more than zeroing the slot.
   bool has_releases = false;    // It, or a statement inside it, `releases`.
   bool detached = false;        // Of a branch: control never leaves it, so it is a C function of its own.
-  StmtId function;              // The body of the code or detached branch whose C function it is in.
+  // Of an emit whose only listener would at once escape from a block around both: that block. The emitter
+  // then escapes in the listener's place, so a loop that restarts itself this way takes no stack.
+  StmtId aborted_block;
+  bool is_left_by_emit = false;  // It lies between such an emit and its block.
+  StmtId function;               // The body of the code or detached branch whose C function it is in.
 };
 
 // How a broadcast keeps the trails that awaited it apart from those that start to await it meanwhile.
@@ -63,6 +67,7 @@ class Trails {
   bool is_ended_externally(StmtId block) const;
 
  private:
+  StmtId block_aborted_by(StmtId emit) const;
   void allocate(StmtId id, int first, StmtId function);
   int allocate_block(StmtId id, const stmt::Block& block);
   int allocate_branch(StmtId body, int first, bool joins);
