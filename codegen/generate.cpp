@@ -98,11 +98,11 @@ class File {
     include("base.c");
     for (const Part& part : parts) include(part, part.source);
     if (has_vectors) include("vector_api.c");
+    if (options.api() == Api::v0_20) include("callback_function.c");
+    if (options.api() == Api::v0_30) include("callback_list.c");
     write_native_blocks(false);
     // Only now is all declared that the environment's macros may call.
-    include(options.api() == Api::v0_20   ? "callback_function.c"
-            : options.api() == Api::v0_30 ? "callback_list.c"
-                                          : "callback_macros.c");
+    if (options.api() == Api::v0_40) include("callback_macros.c");
 
     section("The program.");
     out_.verbatim(unit_.definitions());
