@@ -82,13 +82,17 @@ class Initialization {
             !findings_.exported.contains(id));
   }
 
-  // Other code may run from here on. Only what is about to get its value may still lack one.
+  // Only what is about to get its value may still lack one.
+  bool is_overdue(EntityId id) const {
+    return model_[id].role == Entity::Role::local && !findings_.exported.contains(id) &&
+           std::ranges::count(assigning_, id) == 0;
+  }
+
+  // Other code may run from here on.
   void require_all(Span where, const std::string& note) {
     if (!subject_.dialect.early_initialization) return;
     for (const auto& [id, pending] : flow_.pending) {
-      if (model_[id].role == Entity::Role::local && !findings_.exported.contains(id) &&
-          std::ranges::count(assigning_, id) == 0)
-        report(id, "in time", where, note);
+      if (is_overdue(id)) report(id, "in time", where, note);
     }
   }
 
@@ -266,6 +270,21 @@ class Initialization {
     }
   }
 
+  // Since 0.30, the official compilers take an `escape` for an initialization, which the other branch of an
+  // `if` must then match. They are not consistent about it in a `par`, so nothing is asked there.
+  // `earlier` is the offset of the last `escape` before the `if`, which may have counted already.
+  void match_escape(BlockId branch, std::uint32_t earlier) {
+    const Dialect& dialect = subject_.dialect;
+    const std::vector<StmtId>& statements = tree_[branch].statements;
+    if (!dialect.official_restrictions || dialect.early_initialization || pars_ > 0) return;
+    if (statements.empty() || !tree_.is<stmt::Escape>(statements.back())) return;
+    for (const auto& [id, pending] : flow_.pending) {
+      if (is_overdue(id) && !assignments_.contains(id) && model_[id].name.span.begin > earlier)
+        report(id, "in time", tree_[statements.back()].span,
+               "this branch escapes, and the other goes on without it");
+    }
+  }
+
   void land(StmtId id) {
     if (auto arrivals = jumps_.extract(id)) flow_.join(arrivals.mapped());
   }
@@ -283,11 +302,15 @@ class Initialization {
   void compound(StmtId id, bool last) {
     std::vector<Flow> ends;
     if (const auto* conditional = tree_.as<stmt::If>(id)) {
+      const std::uint32_t earlier = last_escape_;
       for_each_block(tree_[id], [&](BlockId body) { ends.push_back(after(body, last)); });
       if (!conditional->otherwise) ends.push_back(flow_);
       join_branches(ends, id);
+      for_each_block(tree_[id], [&](BlockId body) { match_escape(body, earlier); });
     } else if (const auto* par = tree_.as<stmt::Par>(id)) {
+      ++pars_;
       for (const BlockId branch : par->branches) ends.push_back(after(branch));
+      --pars_;
       join_branches(ends, id);
       if (par->rejoin == stmt::Par::Rejoin::never) flow_ = Flow::nowhere();
     } else if (const auto* repeat = tree_.as<stmt::Loop>(id)) {
@@ -348,6 +371,7 @@ class Initialization {
     if (!assigns_first) write_targets(id);
     if (await != nullptr && await->until) read_all(await->until);
 
+    if (tree_.is<stmt::Escape>(id)) last_escape_ = tree_[id].span.begin;
     const auto* jump = tree_.as<stmt::Break>(id);
     const auto target = model_.jumps.find(id);
     if (target != model_.jumps.end() && target->second && (jump == nullptr || !jump->continues)) {
@@ -371,6 +395,8 @@ class Initialization {
   std::vector<EntityId> assigning_;  // The targets of the statements around this one.
   std::set<EntityId> reported_;
   int loops_ = 0;
+  int pars_ = 0;
+  std::uint32_t last_escape_ = 0;  // Its offset.
 };
 
 }  // namespace
