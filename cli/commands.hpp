@@ -99,6 +99,8 @@ struct FuzzArguments {
   std::string shard = "1/1";
   int loose = 20;
   int verify = 5;
+  std::vector<std::string> soundness;  // All, if empty.
+  std::optional<std::uint64_t> verifier_seed;
   std::uint64_t max_failures = 5;
   std::string save = "fuzz-failures";
   std::string replay;

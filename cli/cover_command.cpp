@@ -90,7 +90,7 @@ int cover(const ProgramArguments& program, const CoverArguments& arguments) {
   const core::Program model = toolchain::with_requirements(loaded.model(), {});
   scenarios::Coverage coverage(model);
   Suite suite;
-  with_verifier({.timeout = arguments.timeout}, program,
+  with_verifier(model, {.timeout = arguments.timeout}, program,
                 [&](const verify::Options& options) { suite = generate_tests(model, coverage, options); });
   const std::vector<std::string> files = write_tests(model, suite, arguments);
   answer.fields()["tests"] = files;

@@ -20,6 +20,14 @@ namespace {
 namespace fs = std::filesystem;
 using namespace ceu::fuzz;
 
+std::set<Soundness> soundness_of(const FuzzArguments& arguments) {
+  std::set<Soundness> wanted = all_soundness();
+  std::erase_if(wanted, [&](Soundness each) {
+    return !arguments.soundness.empty() && std::ranges::count(arguments.soundness, name(each)) == 0;
+  });
+  return wanted;
+}
+
 Plan make_plan(const ImplementationArguments& which, const FuzzArguments& arguments) {
   constexpr std::uint64_t default_count = 1000;
   for (const std::string& unwanted : which.without) {
@@ -31,6 +39,7 @@ Plan make_plan(const ImplementationArguments& which, const FuzzArguments& argume
             .jobs = which.jobs,
             .loose_percent = arguments.loose,
             .verify_percent = arguments.verify,
+            .soundness = soundness_of(arguments),
             .max_failures = arguments.max_failures,
             .without = which.without};
   if (arguments.time > 0) plan.time = in_milliseconds(arguments.time);
@@ -58,13 +67,14 @@ Subject make_subject(ImplementationArguments which) {
 }
 
 std::string replay_command(const ImplementationArguments& which, const Subject& subject,
-                           const fs::path& file) {
+                           const std::optional<Verifier>& verifier, const fs::path& file) {
   std::vector<std::string> words{"ceu-check", "fuzz", "--replay", file.string()};
   if (!which.official.empty()) words.insert(words.end(), {"--official", which.official});
   if (!which.command.empty()) words.insert(words.end(), {"--command", which.command});
   if (!subject.outside) words.insert(words.end(), {"--engine", std::string(name(subject.engine.engine))});
   if (!subject.outside && subject.engine.engine == engines::Engine::c)
     words.insert(words.end(), {"--cc", subject.engine.compiler});
+  if (verifier) words.insert(words.end(), {"--verifier-seed", fmt::to_string(verifier->seed)});
   if (which.sanitize) words.emplace_back("--sanitize");
   if (which.timeout) words.insert(words.end(), {"--timeout", fmt::to_string(*which.timeout)});
   for (std::string& word : words) word = shell_word(word);
@@ -81,6 +91,12 @@ void add_summary(const Summary& summary, Answer& answer) {
                            summary.compared));
   answer.print(fmt::format("verifier: {}, {} proved, {} replayed\n", counted(summary.verified, "program"),
                            counted(summary.proved, "obligation"), counted(summary.violated, "violation")));
+  std::vector<std::string> tested;
+  for (const auto& [property, count] : summary.tested) {
+    tested.push_back(fmt::format("{} on {}", name(property), count));
+    answer.fields()["soundness"][std::string(name(property))] = count;
+  }
+  if (!tested.empty()) answer.print(fmt::format("soundness: {}\n", fmt::join(tested, ", ")));
   answer.print(fmt::format("rules: {} of {} reached{}{}\n", summary.rules.size(), machine::rules().size(),
                            unreached.empty() ? "" : "; not ", fmt::join(unreached, ", ")));
   answer.fields().update({{"programs", summary.programs},
@@ -111,7 +127,7 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
       const std::string comment =
           fmt::format("{}: {}\nFrom program {} of seed {}. To reproduce:\n  {}", discovery.failure.property,
                       discovery.failure.detail, discovery.number, plan.seed,
-                      replay_command(which, subject, file_of(discovery)));
+                      replay_command(which, subject, discovery.verifier, file_of(discovery)));
       const std::string text = format_case(comment, discovery.model, discovery.model.text);
       answer.print(fmt::format("\n{}\n", text));
       std::fflush(stdout);
@@ -122,6 +138,7 @@ int fuzz(const ImplementationArguments& which, const FuzzArguments& arguments) {
     const conformance::Case saved =
         conformance::parse_case("replay", arguments.replay, read_text(arguments.replay));
     if (which.dialect.empty() && which.official.empty()) subject.dialect = saved.dialects.front();
+    if (arguments.verifier_seed) subject.verifier = {soundness_of(arguments), *arguments.verifier_seed};
     summary = replay({saved.text, saved.inputs}, subject);
   }
 

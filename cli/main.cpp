@@ -238,6 +238,23 @@ class CommandLine {
         ->add_option("--save-events", verify_.events_folder,
                      "Write the inputs of each violation to a file there")
         ->type_name("DIR");
+    add_search(*command, verify_.search);
+  }
+
+  static void add_search(CLI::App& command, SearchArguments& search) {
+    command.add_option("--only", search.only, "Spend all the time on the obligations of one line")
+        ->type_name("[FILE:]LINE");
+    command.add_option("--seed-events", search.seeds, "An events file for the search to start from")
+        ->type_name("FILE")
+        ->allow_extra_args(false);
+    command.add_option("--engine", search.engines, "Use only that engine; may be repeated")
+        ->check(CLI::IsMember(verifier_engine_names()))
+        ->allow_extra_args(false);
+    command.add_flag("--quick", search.is_quick, "Stop after a small, fixed effort, not at the timeout");
+    command.add_option("--max-memory", search.max_memory, "Stop once the verifier itself takes so much")
+        ->type_name("MIB")
+        ->check(whole_from(1));
+    command.add_flag("--progress", search.logs_progress, "Log what is decided as it goes, on standard error");
   }
 
   void add_check() {
@@ -417,6 +434,14 @@ class CommandLine {
         ->type_name("PERCENT")
         ->check(CLI::Range(0, 100))
         ->capture_default_str();
+    command->add_option("--soundness", fuzz_.soundness, "Test only these properties of the verifier")
+        ->delimiter(',')
+        ->check(CLI::IsMember({"cover", "needles", "against-c", "each-engine"}));
+    command
+        ->add_option("--verifier-seed", fuzz_.verifier_seed,
+                     "With --replay: picks the verifier's flags and probes")
+        ->type_name("N")
+        ->check(whole_from(0));
     command->add_option("--max-failures", fuzz_.max_failures, "Stop after so many")
         ->type_name("N")
         ->check(whole_from(1))

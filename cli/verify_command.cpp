@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "cli/answer.hpp"
+#include "cli/progress.hpp"
 #include "cli/verify_report.hpp"
 #include "reports/html.hpp"
 #include "semantics/support/files.hpp"
@@ -39,9 +40,6 @@ class Interruption {
  private:
   struct sigaction previous_{};
 };
-
-// Over the last one.
-void show_status(const std::string& line) { fmt::print(stderr, "\r{:60}\r", line); }
 
 Json to_json(const core::Program& program, const verify::Memory& memory, const Footprint& footprint) {
   Json containers = Json::array();
@@ -149,35 +147,33 @@ void add_requirement(const Source& source, const toolchain::Requirement& require
 
 }  // namespace
 
-void with_verifier(const VerifyArguments& arguments, const ProgramArguments& shared,
-                   const std::function<void(const verify::Options&)>& work) {
+void with_verifier(const core::Program& program, const VerifyArguments& arguments,
+                   const ProgramArguments& shared, const std::function<void(const verify::Options&)>& work) {
   verify::Options options{
       .exclusive = arguments.exclusive,
       .threads = static_cast<int>(std::clamp(std::thread::hardware_concurrency(), 1U, 16U)),
       .timeout = in_milliseconds(arguments.timeout),
       .interrupted = &interrupted};
+  apply(arguments.search, program, options);
   if (shared.dump == "smt") {
     options.threads = 1;  // So that the queries come in one order.
     options.on_query = [&](const std::string& query) {
       fmt::print(shared.format == Format::text ? stdout : stderr, "{}(reset)\n", query);
     };
-  } else if (isatty(STDERR_FILENO) != 0) {
-    options.on_progress = [](const verify::Progress& progress) {
-      show_status(fmt::format("{}: {} of {} decided", progress.stage, progress.decided, progress.total));
-    };
   }
+  const ProgressDisplay display(program, arguments.search.logs_progress, shared.dump != "smt", options);
   std::optional<Interruption> interruption;
   if (arguments.answers_when_interrupted) interruption.emplace();
   work(options);
-  if (options.on_progress) show_status("");
 }
 
 toolchain::Verification run_verifier(const core::Program& program, const VerifyArguments& arguments,
                                      const ProgramArguments& shared) {
   toolchain::Verification found;
-  with_verifier(arguments, shared, [&](const verify::Options& options) {
+  with_verifier(program, arguments, shared, [&](const verify::Options& options) {
     found = toolchain::verify_with_requirements(program, options);
   });
+  if (!arguments.search.only.empty()) narrow(arguments.search.only, found.result);
   return found;
 }
 

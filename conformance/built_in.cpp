@@ -41,7 +41,8 @@ Observation execute(const Case& given, const core::Program& program, engines::Op
 }
 
 Observation decide(const core::Program& program, std::chrono::milliseconds limit) {
-  const verify::Result result = verify::verify(program, {.exclusive = true, .timeout = limit});
+  const verify::Result result =
+      verify::verify(program, {.exclusive = true, .uses_all_time = false, .timeout = limit});
   Observation observation{std::string(name(toolchain::verdict_of(result)))};
   for (const verify::Obligation& obligation : result.obligations) {
     if (obligation.status != verify::Status::violated) continue;

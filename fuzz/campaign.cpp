@@ -15,6 +15,8 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::minutes shrinking_time{3};
+constexpr std::size_t verifier_seeds = 1'000'000;
+constexpr std::uint64_t replayed_seeds = 8;
 
 // Shrunk programs that fail alike are taken for one fault if the symptom names its cause, or else if they are
 // made of the same kinds of statement.
@@ -31,9 +33,10 @@ std::string cause_of(const Failure& failure, const std::string& program, const D
 
 Discovery shrink(const rc::Shrinkable<Trial>& trial, Subject subject, const Failure& first,
                  conformance::Case model) {
-  if (first.property == "agreement" || first.property == "round-trip") subject.verifier = Verifier::off;
+  if (first.property == "agreement" || first.property == "round-trip" || first.property == "validity")
+    subject.verifier.reset();
   const Clock::time_point deadline = Clock::now() + shrinking_time;
-  Discovery discovery{.failure = first, .model = std::move(model)};
+  Discovery discovery{.failure = first, .model = std::move(model), .verifier = subject.verifier};
   rc::shrinkable::findLocalMin(trial, [&](const Trial& smaller) {
     if (Clock::now() > deadline) return false;
     Judgement again = judge(smaller, subject);
@@ -57,6 +60,7 @@ void count(Summary& summary, const Judgement& judgement) {
   add(summary.lived, judgement.lived);
   add(summary.compared, judgement.compared);
   add(summary.verified, judgement.verified);
+  for (const Soundness property : judgement.tested) ++summary.tested[property];
   summary.proved += judgement.proved;
   summary.violated += judgement.violated;
   summary.rules.insert(judgement.rules.begin(), judgement.rules.end());
@@ -66,7 +70,6 @@ void count(Summary& summary, const Judgement& judgement) {
 
 Summary run_campaign(const Plan& plan, const Subject& subject,
                      const std::function<void(const Discovery&)>& on_discovery) {
-  const Language language{subject.dialect, plan.without};
   const Clock::time_point start = Clock::now();
   std::mutex mutex;
   Summary summary;
@@ -80,10 +83,10 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
     Dice dice(random.split());
     const bool is_typed = !dice.chance(plan.loose_percent);
     Subject tested = subject;
-    if (dice.chance(plan.verify_percent))
-      tested.verifier = dice.chance(50) ? Verifier::usual : Verifier::unaided;
+    if (dice.chance(plan.verify_percent)) tested.verifier = {plan.soundness, dice.below(verifier_seeds)};
+    const Language language{subject.dialect, plan.without, tested.verifier && !subject.outside};
     // The verifier decides more of a small program, and an outside implementation shrinks it sooner.
-    const int size = dice.between(0, tested.verifier == Verifier::off && !tested.outside ? 100 : 25);
+    const int size = dice.between(0, !tested.verifier && !tested.outside ? 100 : 25);
     const rc::Shrinkable<Trial> trial = (is_typed ? typed_trials : loose_trials)(language)(random, size);
     const Judgement judgement = judge(trial.value(), tested);
     {
@@ -112,10 +115,11 @@ Summary run_campaign(const Plan& plan, const Subject& subject,
 
 Summary replay(const Trial& trial, const Subject& subject) {
   Subject tested = subject;
-  tested.verifier = Verifier::usual;
-  Judgement judgement = judge(trial, tested);
-  tested.verifier = Verifier::unaided;
-  if (!judgement.failure) judgement = judge(trial, tested);
+  Judgement judgement;
+  for (std::uint64_t seed = 0; seed < (subject.verifier ? 1 : replayed_seeds) && !judgement.failure; ++seed) {
+    if (!subject.verifier) tested.verifier = {.seed = seed};
+    judgement = judge(trial, tested);
+  }
   Summary summary;
   count(summary, judgement);
   if (const std::optional<Failure>& failure = judgement.failure) {

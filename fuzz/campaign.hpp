@@ -21,6 +21,7 @@ struct Plan {
   int jobs = 1;
   int loose_percent = 0;
   int verify_percent = 0;
+  std::set<Soundness> soundness = all_soundness();
   std::uint64_t max_failures = 1;  // No trial starts after so many have failed.
   std::vector<std::string> without;
 };
@@ -30,6 +31,7 @@ struct Discovery {
   std::string cause;
   Failure failure;
   conformance::Case model;
+  std::optional<Verifier> verifier;
   std::uint64_t count = 1;  // Of the trials that shrank to this cause.
 };
 
@@ -41,6 +43,7 @@ struct Summary {
   std::uint64_t verified = 0;
   std::uint64_t proved = 0;
   std::uint64_t violated = 0;
+  std::map<Soundness, std::uint64_t> tested;
   std::set<machine::Rule> rules;
   std::map<std::string, Discovery> discoveries;  // By cause.
 };
@@ -49,7 +52,8 @@ struct Summary {
 Summary run_campaign(const Plan& plan, const Subject& subject,
                      const std::function<void(const Discovery&)>& on_discovery);
 
-// Tries one trial, with the verifier, and does not shrink it.
+// Tries one trial, and does not shrink it. Unless the subject has a verifier, it tries one with several
+// seeds.
 Summary replay(const Trial& trial, const Subject& subject);
 
 }  // namespace ceu::fuzz

@@ -50,6 +50,8 @@ TEST(Properties, HoldOfTheVerifier) {
                        {.engine = {.engine = Engine::c, .compiler = "tcc"}});
   EXPECT_GT(summary.proved, 100U);
   EXPECT_GT(summary.violated, 0U);
+  for (const Soundness property : all_soundness())
+    EXPECT_GT(summary.tested.at(property), 20U) << name(property);
 }
 
 TEST(Generators, TypedProgramsAreAcceptedLiveLongAndReachEveryRule) {
@@ -106,7 +108,7 @@ TEST(Campaign, AWrongImplementationIsCaughtAndTheFailureShrinksToACase) {
 class Refutation : public testing::Test {
  protected:
   std::string broken_property() const {
-    const std::optional<Failure> failure = refute(*loaded_.program, result_, {});
+    const std::optional<Failure> failure = refute(*loaded_.program, {&result_}, {});
     return failure ? failure->property : "";
   }
 

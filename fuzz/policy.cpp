@@ -7,20 +7,42 @@ namespace ceu::fuzz {
 namespace {
 
 constexpr std::array all_features{
-    Feature{"parallel", 90}, Feature{"events", 70},       Feature{"time", 55},
-    Feature{"finalize", 55}, Feature{"loops", 60},        Feature{"arithmetic", 35},
-    Feature{"widths", 25},   Feature{"reals", 12},        Feature{"vectors", 45},
-    Feature{"dynamic", 50},  Feature{"options", 35},      Feature{"aliases", 35},
-    Feature{"pointers", 20}, Feature{"data", 35},         Feature{"dispatch", 15},
-    Feature{"tight", 40},    Feature{"codes", 60},        Feature{"pool", 65},
-    Feature{"pause", 25},    Feature{"exception", 25},    Feature{"async", 12},
-    Feature{"locks", 8},     Feature{"assertions", 30},   Feature{"printing", 5},
-    Feature{"risk", 30},     Feature{"order", 60, false}, Feature{"reference", 50, false},
+    Feature{"parallel", 90},
+    Feature{"events", 70},
+    Feature{"time", 55},
+    Feature{"finalize", 55},
+    Feature{"loops", 60},
+    Feature{"arithmetic", 35},
+    Feature{"widths", 25},
+    Feature{"reals", 12},
+    Feature{"vectors", 45},
+    Feature{"dynamic", 50},
+    Feature{"options", 35},
+    Feature{"aliases", 35},
+    Feature{"pointers", 20},
+    Feature{"data", 35},
+    Feature{"dispatch", 15},
+    Feature{"tight", 40},
+    Feature{"codes", 60},
+    Feature{"pool", 65},
+    Feature{"pause", 25},
+    Feature{"exception", 25},
+    Feature{"async", 12},
+    Feature{"locks", 8},
+    Feature{"assertions", 30},
+    Feature{"printing", 10},
+    Feature{"risk", 30},
+    Feature{"order", 60, false},
+    Feature{"reference", 50, false},
+    Feature{"casts", 30, false, true},
+    Feature{"natives", 40, false, true},
+    Feature{"threads", 12, false, true},
+    Feature{"interrupts", 15, false, true},
 };
 
 constexpr std::string_view skeleton = R"(
 program 1: input none A; input none B; input int I; input (u8, bool) J; output int O; output (int, bool) P;
-    {natives} {types} {global} {global} {global*} {declaration -await} {declaration* -await} {code*} {code*}
+    output (int, int) Q; {natives} {library} {types} {global} {global} {global*} {declaration -await} {declaration* -await} {code*} {code*}
     spawn do every {external} do {probe} {probe} {probe*} end end {main}
 natives 1 !printing:
 natives 1 printing: native/nohold _printf;
@@ -178,6 +200,8 @@ declaration 5: var int {a+x} = {int}; {a=int} {a=variable}
 declaration 2: var bool {a+b} = {bool}; {a=flag}
 declaration 1 order: var int {a+x} = _; {a=int} {a=variable}
 declaration 6 widths: var {t@width} {a+w} = ({int} as {t}); {a=narrow t} {a=sized t}
+declaration 5 widths reference: var {t@width} {a+w} = ({extreme} as {t}); {a=narrow t} {a=sized t}
+
 declaration 5 reals: var real {a+r} = {real}; {a=real}
 statement 7: {a:variable} = {int};
 statement 6: {a:variable} = {a} + {count};
@@ -212,7 +236,7 @@ statement 1 risk await: if ${a:vector} > 0 then await {trigger}; emit O({a}[0]);
 element 1 order: {int}
 element 1 !order: {int -vector -ring}
 statement 8: {probe}
-probe 2: emit O({a:int});
+probe 3: emit Q({mark}, {a:int});
 probe 1: emit P({int}, {bool});
 probe 5: do var int {a+i}; loop {a} in [0 -> (${b:vector} as int)[ do emit O({b}[{a}]); end end
 probe 5: do var int {a+i}; loop {a} in [0 -> (${b:ring} as int)[ do emit O({b}[{a}]); end end
@@ -327,6 +351,79 @@ capacity 4: {count}
 capacity 2 dynamic:
 )";
 
+// `Q` shows what each of these has done.
+constexpr std::string_view foreign = R"(
+library 1 !natives:
+library 1 natives: native/pre do ##define PUT(x, v) ((x) = (v))¶ ##define BUMP(x) (++(x))¶ static int* kept;¶
+    static int cell = 1;¶ static int table[3] = «1, 0, 2»;¶ static int same(int v) «return v;»¶
+    static int* through(int* p) «return p;»¶ static int peek(int* p) «return *p;»¶
+    static void put(int* p, int v) «*p = v;»¶ static void keep(int* p) «kept = p;»¶
+    static void stash(size_t a) «kept = (int*)a;»¶ static int* find(int k) «return k ? &cell : 0;»¶
+    static void poke(int v) «if (kept) *kept = v;»¶ end
+    native _PUT, _BUMP, _cell, _table, _keep, _stash, _poke; native/pure _find, _same, _through, _peek; native/nohold _put;
+statement 9 natives: do var int {a+x} = {small}; {write} {show} end
+statement 9 natives: {a@target} = {small}; {write} {show}
+statement 9 natives: do var int {a+x} = {native}; {show} end
+statement 4 natives: if ${b:vector} > 0 then _put(&&{b}[0], {small}); emit Q({mark}, {b}[0]); end
+statement 3 natives: _poke({small}); emit Q({mark}, {a:global});
+declaration 4 natives await: do _keep(&&{a:global}); finalize ({a}) with _keep(null); end
+statement 3 natives await: do var int {a+x} = 1; do _keep(&&{a}); finalize ({a}) with _keep(null); end {a} = 2;
+    await {external}; _poke(0); {show} end
+statement 2 natives risk: do var int&& {a+p} = null; do var int {b+x} = 1; {a} = &&{b}; end _put({a}, 1); end
+statement 2 natives: _cell = {small};
+target 1: {a:variable}
+write 2: _PUT({a}, {small});
+write 1: _BUMP({a});
+write 2: _put(&&{a}, {small});
+write 2: « @{a} = {small};»
+write 1: « if (@({a} > 1)) @{a} = 0;»
+write 1: do var int&& {b+p} = _through(&&{a}); if {b} != null then *{b} = {small}; end end
+write 1: do var int&& {b+p} = &&{a}; « *@{b} = {small};» end
+write 1: _stash(&&{a} as usize); _poke({small}); _stash(0);
+write 1 printing: _printf("ab%n", &&{a});
+native 3: _same({int})
+native 2: _peek(&&{b:variable})
+native 1: _cell
+native 1 risk: *_find({digit})
+native 1: (6 / _same({int}))
+native 1: (_same(6) {division} {b:int})
+native 1: (1 << _same({digit}))
+native 1: _table[{digit} % 3]
+native 1 risk: _table[{b:int}]
+native 1: « @{b:int} + 1 »
+native 1 risk: « @({b:vector}[{digit}]) »
+show 3: emit Q({mark}, {a});
+show 1: emit Q({mark}, {a}); emit O(12 / {a});
+
+statement 9 casts: do var int {a+x} = {edge}; {pun} {show} end
+statement 9 casts: {a@target} = {edge}; {pun} {show}
+statement 5 casts: do var int&& {b+p} = (&&{a:point} as int&&); *{b} = {small}; emit Q({mark}, {a}.x); end
+statement 4 casts: if ${a:vector} > 1 then var int&& {b+p} = (&&{a}[0] as int&&); {b}[1] = {small};
+    emit Q({mark}, {a}[1]); end
+statement 3 casts risk: do var u8 {a+w} = 1; var u8 {b+w} = 1; var u8 {c+w} = 1; var u8&& {d+p} = &&{a}; {d} = &&{c};
+    *(&&{b} as u16&&) = 0; emit Q({mark}, {a} as int); emit Q({mark}, {c} as int); end
+statement 4 casts: emit Q({mark}, ((&&{a:point} as none&&) == (&&{a}.x as none&&)) as int);
+statement 3 casts risk: if ${a:elastic} > 1 then var int&& {b+p} = (&&{a}[0] as int&&); var int&& {c+p} = &&{b}[1];
+    ${a} = 0; *{c} = 1; end
+statement 2 casts risk: do var usize {a+w} = 0; do var int {b+x} = 1; {a} = (&&{b} as usize); end
+    emit O(*({a} as int&&)); end
+pun 2: do var u8&& {b+p} = (&&{a} as u8&&); *{b} = {byte}; end
+pun 1: do var uint&& {b+p} = (&&{a} as uint&&); *{b} = {byte}; end
+pun 2: do var usize {b+w} = (&&{a} as usize); *({b} as int&&) = {small}; end
+pun 1: do var none&& {b+p} = (&&{a} as none&&); *({b} as int&&) = {small}; end
+
+statement 9 await threads: do var int {a+x} = 1; await async/thread ({a}) do {a} = {small}; end {show} end
+declaration 9 await threads: var int {a+x} = 1; spawn do await async/thread ({a}) do atomic do {a} = {small}; end end end
+    spawn do every {external} do atomic do {show} end end end
+statement 4 await threads: do var int {a+x} = 1; par/or do await async/thread ({a}) do {a} = 0; end
+    with await {external}; end {a} = 1; {show} end
+declaration 16 await interrupts: var int {a+x} = 1; spawn async/isr [{mark}] do outer.{a} = {interrupt}; end
+    {reader} {a=int}
+interrupt 1: {small} | outer.{a} + 1 | (outer.{a} + 1) % 3
+reader 1: spawn do every {external} do atomic do if {a} != 0 then {show} end end end end
+reader 1: spawn do every {external} do if {a} != 0 then {show} end end end
+)";
+
 constexpr std::string_view expressions = R"(
 int 5: {small}
 int 12: {a:int}
@@ -387,6 +484,8 @@ room 1: 2 | 3 | 4 | 5
 unlikely 1: 5 | 6 | 7 | 9 | 12 | 20
 byte 1: 0 | 1 | 7 | 128 | 200 | 255
 edge 1: 127 | 128 | 255 | 256 | 1000 | 32767 | -32767 | -129
+extreme 1: 127 | -128 | 255 | 32767 | -32768 | 65535 | 2147483647 | (-2147483647 - 1) | 4294967295
+    | 9223372036854775807 | (-9223372036854775807 - 1) | 18446744073709551615
 truth 1: true | false
 duration 1: 5ms | 10ms | 10ms | 15ms | 20ms | 35ms | 100ms
 width 1: u8 | s8 | u16 | s16 | u32 | s32 | u64 | s64 | uint
@@ -403,7 +502,7 @@ std::span<const Feature> features() { return all_features; }
 
 std::string_view grammar() {
   static const std::string whole =
-      std::string(skeleton).append(control).append(values).append(codes).append(expressions);
+      std::string(skeleton).append(control).append(values).append(codes).append(foreign).append(expressions);
   return whole;
 }
 

@@ -12,6 +12,7 @@ struct Feature {
   std::string_view name;
   int percent;           // Of the programs that use it.
   bool portable = true;  // The 0.30 manual says what it does.
+  bool is_open = false;  // Only the verifier can say what it does without running C.
 };
 
 std::span<const Feature> features();
@@ -32,6 +33,7 @@ std::span<const Feature> features();
 //   {a=sort}        puts `a` in scope, and {a.field=sort} a field of it
 //   {a=sort b}      also remembers `b`, which {a.} writes, and {a:sort.} writes instead of the symbol
 //   {mark}          writes a number that nothing else in the program has
+//   « » ¶           write the braces of C, and a new line
 std::string_view grammar();
 
 struct Sizes {

@@ -7,10 +7,10 @@
 #include "checker/rules/load.hpp"
 #include "fuzz/edits.hpp"
 #include "fuzz/runs.hpp"
-#include "fuzz/soundness.hpp"
+#include "fuzz/verifier_properties.hpp"
+#include "semantics/core/validate.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/syntax/parse.hpp"
-#include "toolchain/proofs.hpp"
 
 namespace ceu::fuzz {
 namespace {
@@ -56,22 +56,6 @@ std::string gist_of(std::string_view message) {
   return gist;
 }
 
-// The symptom is the difference without its particulars: "outputs", "verdict: expected idle, got trapped", or
-// the gist of a complaint. Were it coarser, shrinking would slip from one fault to another.
-std::optional<Failure> disagreement(const std::string& property, const Observation& expected,
-                                    const Observation& actual) {
-  const std::string detail = difference(expected, actual);
-  if (detail.empty()) return std::nullopt;
-  if (actual.verdict == "rejected" || actual.verdict == "crashed") {
-    return Failure{property, actual.verdict + gist_of(actual.detail), detail,
-                   actual.verdict == "rejected" && !actual.detail.empty()};
-  }
-  const std::size_t colon = detail.find(':');
-  return Failure{property,
-                 detail.substr(0, detail.starts_with("verdict") ? detail.find(':', colon + 1) : colon),
-                 detail};
-}
-
 // The optional features of the conformance suite that a generated program can use.
 std::vector<std::string> needs_of(const std::string& program) {
   const std::vector<std::pair<std::string, std::vector<std::string_view>>> signs{
@@ -86,6 +70,12 @@ std::vector<std::string> needs_of(const std::string& program) {
       needs.push_back(feature);
   }
   return needs;
+}
+
+// Whether it has a part that the machine need not run as C does.
+bool is_open(const std::string& program) {
+  return std::ranges::any_of(std::array{"native/pre", "&&)", "async/"},
+                             [&](const char* sign) { return program.find(sign) != std::string::npos; });
 }
 
 class Judge {
@@ -107,9 +97,13 @@ class Judge {
     const core::Program& program = *loaded.program;
     model_.inputs = declared_inputs(program, trial_.inputs);
     inputs_ = run::parse_events(program, model_.events(), model_.name);
+    if (const std::optional<core::Flaw> flaw = core::validate(program))
+      return Failure{
+          "validity", flaw->message,
+          fmt::format("in the core of line {}, {}", program.source->locate(flaw->span).line, flaw->message)};
     interpret(program);
-    if (auto failure = compare("agreement", program, subject_.engine)) return failure;
-    return subject_.verifier == Verifier::off ? std::nullopt : verify(program);
+    if (auto failure = compare(program)) return failure;
+    return subject_.verifier ? judge_verifier(trial_, subject_, options, judgement_) : std::nullopt;
   }
 
  private:
@@ -123,13 +117,13 @@ class Judge {
     const run::Report& report = machine.report();
     model_.expected = conformance::observe_report(report, *program.source);
     // Only the machine detects these two.
-    is_comparable_ = has_settled && report.verdict != run::Verdict::unsupported &&
+    is_comparable_ = has_settled && !is_open(trial_.program) && report.verdict != run::Verdict::unsupported &&
                      (!report.fault || (report.fault->kind != core::FaultKind::dangling_reference &&
                                         report.fault->kind != core::FaultKind::endless_reaction));
   }
 
-  std::optional<Failure> compare(const std::string& property, const core::Program& program,
-                                 const engines::Options& engine) {
+  std::optional<Failure> compare(const core::Program& program) {
+    const engines::Options& engine = subject_.engine;
     if (!is_comparable_ || (!subject_.outside && engine.engine == engines::Engine::interp))
       return std::nullopt;
     const Observation actual =
@@ -138,25 +132,8 @@ class Judge {
             : conformance::observe_outcome(engines::execute(program, inputs_, engine), *program.source);
     if (actual.verdict == "unsupported") return std::nullopt;
     judgement_.compared = true;
-    return disagreement(property, model_.expected, actual);
+    return disagreement("agreement", model_.expected, actual);
   }
-
-  std::optional<Failure> verify(const core::Program& program) {
-    const verify::Result result =
-        verify::verify(program, {.simulate = subject_.verifier == Verifier::usual, .timeout = verifier_time});
-    judgement_.verified = true;
-    for (const verify::Obligation& obligation : result.obligations) {
-      judgement_.proved += static_cast<std::size_t>(obligation.status == verify::Status::proved);
-      judgement_.violated += static_cast<std::size_t>(obligation.status == verify::Status::violated);
-    }
-    if (auto failure = refute(program, result, inputs_)) return failure;
-    if (subject_.outside) return std::nullopt;
-    engines::Options engine = subject_.engine;
-    engine.generator = toolchain::proofs_for_generator(program, result);
-    return compare("verified-agreement", program, engine);
-  }
-
-  static constexpr std::chrono::seconds verifier_time{2};
 
   const Trial& trial_;
   const Subject& subject_;
@@ -167,6 +144,31 @@ class Judge {
 };
 
 }  // namespace
+
+std::set<Soundness> all_soundness() {
+  return {Soundness::cover, Soundness::needles, Soundness::against_c, Soundness::each_engine};
+}
+
+std::string_view name(Soundness property) {
+  constexpr std::array names{"cover", "needles", "against-c", "each-engine"};
+  return names.at(static_cast<std::size_t>(property));
+}
+
+// The symptom is the difference without its particulars: "outputs", "verdict: expected idle, got trapped", or
+// the gist of a complaint. Were it coarser, shrinking would slip from one fault to another.
+std::optional<Failure> disagreement(const std::string& property, const Observation& expected,
+                                    const Observation& actual) {
+  const std::string detail = difference(expected, actual);
+  if (detail.empty()) return std::nullopt;
+  if (actual.verdict == "rejected" || actual.verdict == "crashed") {
+    return Failure{property, actual.verdict + gist_of(actual.detail), detail,
+                   actual.verdict == "rejected" && !actual.detail.empty()};
+  }
+  const std::size_t colon = detail.find(':');
+  return Failure{property,
+                 detail.substr(0, detail.starts_with("verdict") ? detail.find(':', colon + 1) : colon),
+                 detail};
+}
 
 Judgement judge(const Trial& trial, const Subject& subject) {
   Judgement judgement;

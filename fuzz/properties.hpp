@@ -5,21 +5,30 @@
 #include <set>
 #include <string>
 
+#include "checker/rules/load.hpp"
 #include "conformance/implementation.hpp"
 #include "fuzz/trial.hpp"
 #include "semantics/machine/rule.hpp"
 
 namespace ceu::fuzz {
 
-// Unaided, the verifier runs no random inputs of its own, which would hide a wrong encoding of the program.
-enum class Verifier { off, usual, unaided };
+// The properties of the verifier.
+enum class Soundness { cover, needles, against_c, each_engine };
+
+std::set<Soundness> all_soundness();
+std::string_view name(Soundness property);  // "against-c"
+
+struct Verifier {
+  std::set<Soundness> properties = all_soundness();
+  std::uint64_t seed = 0;  // Picks its flags, engines and probes.
+};
 
 // What the machine is held against.
 struct Subject {
   std::string dialect = "reference";
   engines::Options engine;                             // With `interp`, nothing.
   std::optional<conformance::Implementation> outside;  // Instead of the engine.
-  Verifier verifier = Verifier::off;
+  std::optional<Verifier> verifier;
 };
 
 struct Failure {
@@ -40,8 +49,12 @@ struct Judgement {
   bool verified = false;
   std::size_t proved = 0;
   std::size_t violated = 0;
+  std::set<Soundness> tested;
   std::set<machine::Rule> rules;
 };
+
+std::optional<Failure> disagreement(const std::string& property, const conformance::Observation& expected,
+                                    const conformance::Observation& actual);
 
 Judgement judge(const Trial& trial, const Subject& subject);
 

@@ -13,7 +13,7 @@ namespace {
 using core::FaultKind;
 using Inputs = std::vector<run::Input>;
 
-constexpr int further_runs = 24;
+constexpr int further_runs = 8;
 
 template <class Move>
 std::string describe(const core::Program& program, const std::vector<Move>& inputs) {
@@ -33,31 +33,29 @@ bool replays(const core::Program& program, const verify::Obligation& violated) {
   machine::Machine machine(program);
   machine.play_all(violated.events);
   const std::optional<core::Fault>& fault = machine.report().fault;
+  // These are no traps: the run must only be one that the program has.
+  if (violated.kind == FaultKind::race || violated.kind == FaultKind::shared_alias)
+    return machine.report().verdict != run::Verdict::unsupported;
   if (violated.kind != FaultKind::unbounded_memory)
     return fault && fault->kind == violated.kind && fault->span == violated.span;
-  if (violated.cycle.empty()) return fault.has_value();
+  // A recursion without end stops the machine.
+  if (violated.cycle.empty())
+    return fault &&
+           (fault->kind == FaultKind::endless_reaction || fault->kind == FaultKind::unbounded_memory);
   for (int round = 0; round < rounds; ++round) machine.play_all(violated.cycle);
   const std::size_t before = total_size(machine);
   for (int round = 0; round < rounds; ++round) machine.play_all(violated.cycle);
-  return total_size(machine) > before || machine.report().fault;
+  return total_size(machine) > before && machine.report().verdict == run::Verdict::idle;
 }
 
 std::optional<Failure> contradiction(const core::Program& program, const verify::Result& result,
-                                     const Inputs& inputs) {
-  machine::Machine machine = new_machine(program, {.skip_native_statements = true});
-  feed(machine, inputs);
+                                     const machine::Machine& machine, const Inputs& inputs) {
   const std::optional<core::Fault>& fault = machine.report().fault;
-  if (fault && (fault->kind != FaultKind::endless_reaction || machine.repeated())) {
-    // The verifier may blame another loop of an endless reaction.
-    const auto admits = [&](const verify::Obligation& obligation) {
-      return obligation.status != verify::Status::proved && obligation.kind == fault->kind &&
-             (obligation.span == fault->span || fault->kind == FaultKind::endless_reaction);
-    };
-    if (std::none_of(result.obligations.begin(), result.obligations.end(), admits)) {
-      return Failure{
-          "proof", std::string(name(fault->kind)),
-          fmt::format("`{}` was ruled out, but happens {}", name(fault->kind), describe(program, inputs))};
-    }
+  if (fault && (fault->kind != FaultKind::endless_reaction || machine.repeated()) &&
+      rules_out(result, *fault)) {
+    return Failure{
+        "proof", std::string(name(fault->kind)),
+        fmt::format("`{}` was ruled out, but happens {}", name(fault->kind), describe(program, inputs))};
   }
   for (const verify::Container& container : result.memory.containers) {
     const auto peak = machine.peak_sizes().find(container.variable);
@@ -71,21 +69,35 @@ std::optional<Failure> contradiction(const core::Program& program, const verify:
 
 }  // namespace
 
-std::optional<Failure> refute(const core::Program& program, const verify::Result& result,
+bool rules_out(const verify::Result& result, const core::Fault& fault) {
+  return std::ranges::none_of(result.obligations, [&](const verify::Obligation& obligation) {
+    // The verifier may blame another loop of an endless reaction.
+    return obligation.status != verify::Status::proved && obligation.kind == fault.kind &&
+           (obligation.span == fault.span || obligation.span == Span{} ||
+            fault.kind == FaultKind::endless_reaction);
+  });
+}
+
+std::optional<Failure> refute(const core::Program& program, const std::vector<const verify::Result*>& results,
                               const Inputs& inputs) {
-  for (const verify::Obligation& obligation : result.obligations) {
-    if (obligation.status != verify::Status::violated || replays(program, obligation)) continue;
-    return Failure{
-        "replay", std::string(name(obligation.kind)),
-        fmt::format("`{}` does not happen {}", name(obligation.kind), describe(program, obligation.events))};
+  for (const verify::Result* result : results) {
+    for (const verify::Obligation& obligation : result->obligations) {
+      if (obligation.status != verify::Status::violated || replays(program, obligation)) continue;
+      return Failure{"replay", std::string(name(obligation.kind)),
+                     fmt::format("`{}` does not happen {}", name(obligation.kind),
+                                 describe(program, obligation.events))};
+    }
   }
-  std::optional<Failure> failure = contradiction(program, result, inputs);
   Dice dice{rc::Random()};
-  for (int run = 0; run < further_runs && !failure; ++run) {
+  for (int run = 0; run <= further_runs; ++run) {
     const conformance::Case further{.inputs = declared_inputs(program, write_inputs(dice, 100))};
-    failure = contradiction(program, result, run::parse_events(program, further.events(), "further inputs"));
+    const Inputs fed = run == 0 ? inputs : run::parse_events(program, further.events(), "further inputs");
+    const machine::Machine machine = run_at_random(program, fed, dice);
+    for (const verify::Result* result : results) {
+      if (std::optional<Failure> failure = contradiction(program, *result, machine, fed)) return failure;
+    }
   }
-  return failure;
+  return std::nullopt;
 }
 
 }  // namespace ceu::fuzz

@@ -137,6 +137,10 @@ std::string break_lines(std::string text) {
     for (std::size_t at = text.find(ending); at != std::string::npos; at = text.find(ending, at + 1))
       text[at + ending.size() - 1] = '\n';
   }
+  for (const auto& [sign, meaning] : {std::pair{"«", "{"}, {"»", "}"}, {"¶", "\n"}}) {
+    for (std::size_t at = text.find(sign); at != std::string::npos; at = text.find(sign, at))
+      text.replace(at, std::string_view(sign).size(), meaning);
+  }
   return text + '\n';
 }
 
@@ -147,8 +151,9 @@ std::string write_program(Dice& dice, int size, const Language& language) {
   for (const Feature& feature : features()) {
     const bool is_wanted =
         std::find(language.without.begin(), language.without.end(), feature.name) == language.without.end();
-    if (dice.chance(feature.percent) && is_wanted && (feature.portable || language.dialect == "reference"))
-      writer.allow(feature.name);
+    const bool applies =
+        (feature.portable || language.dialect == "reference") && (!feature.is_open || language.is_open);
+    if (dice.chance(feature.percent) && is_wanted && applies) writer.allow(feature.name);
   }
   for (const std::string_view permission : {"await", "emit", "leave"}) writer.allow(permission);
   return break_lines(writer.expand("program"));

@@ -11,6 +11,7 @@ namespace ceu::fuzz {
 struct Language {
   std::string dialect = "reference";  // In any other, only portable features are used.
   std::vector<std::string> without;   // Features.
+  bool is_open = false;               // Programs may have C, casts of pointers, threads and interrupts.
 };
 
 // `size` is RapidCheck's, from 0 to 100.

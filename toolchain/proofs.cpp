@@ -42,6 +42,10 @@ const verify::Obligation* undetected_fault(const core::Program& program, const v
 
 }  // namespace
 
+bool stops_at_first_fault(const core::Program& program, const verify::Result& result) {
+  return undetected_fault(program, result) == nullptr;
+}
+
 std::string why_checks_stay(const core::Program& program, const verify::Result& result) {
   if (result.status() == verify::Status::proved) return {};
   const verify::Obligation* undetected = undetected_fault(program, result);

@@ -8,6 +8,9 @@ namespace ceu::toolchain {
 
 codegen::Options proofs_for_generator(const core::Program& program, const verify::Result& result);
 
+// Whether generated C stops at each fault that was not ruled out, so that the proofs cover all its runs.
+bool stops_at_first_fault(const core::Program& program, const verify::Result& result);
+
 // Why the generator keeps some checks. Empty if all were proved.
 std::string why_checks_stay(const core::Program& program, const verify::Result& result);
 

@@ -140,7 +140,9 @@ class RequirementsVerifier {
   // Decides the picked obligations again with only those requirements, and keeps what that adds.
   verify::Result isolate(const std::vector<std::string>& names, verify::Options options,
                          const std::function<bool(Span)>& picks) {
-    options.only = [&](core::FaultKind, Span span) { return picks(span); };
+    options.only = [&](core::FaultKind kind, Span span) {
+      return picks(span) && (!options_.only || options_.only(kind, span));
+    };
     const verify::Result alone = verify::verify(with_requirements(program_, names), options);
     for (const Obligation& again : alone.obligations) {
       const auto before = std::ranges::find_if(found_.result.obligations, [&](const Obligation& obligation) {

@@ -83,7 +83,8 @@ void Modular::throw_from_deeper() {
 void Modular::open_pool() {
   const PointId point = here_;
   if (outline_.leads_back(point)) return throw_from_deeper();
-  if (!spawned_.contains(variable(outline_.as<stmt::OpenPool>(point)->pool).location)) return;
+  if (!spawned_.contains(variable(outline_.as<stmt::OpenPool>(point)->pool).location))
+    return defer(outline_[outline_[point].callees.front()].head);
   const FrameId frame = outline_[point].callees.front();
   const auto outer = starting_;
   run_later(outline_[frame].head, [&] {
@@ -128,8 +129,8 @@ void Modular::descend(FrameId frame, const Place& pool, const Arguments& given) 
     descents_[frame].push_back({happens, given.values});
     return;
   }
-  const Topic topic{FaultKind::unbounded_memory, program_[outline_[frame].code].span};
-  encoding_.hazards.push_back({Hazard::Type::recursion, topic, happens, Terms::yes});
+  const ObligationId obligation{FaultKind::unbounded_memory, program_[outline_[frame].code].span};
+  encoding_.hazards.push_back({Hazard::Type::recursion, obligation, happens, Terms::yes});
 }
 
 void Modular::kill(const stmt::Kill& node) {

@@ -48,7 +48,7 @@ void Reactor::step(Reactions& reactions, const Store& before) {
         note(Hazard::Type::impossible,
              terms_.both(runs, terms_.less(held(storage_.control(timer).count), time)));
       }
-      note(Hazard::Type::guess, terms_.less(Terms::no, residual));
+      note(Hazard::Type::approximation, terms_.less(Terms::no, residual));
       wake(elapse(timers, time, true), {Value{residual}});
     });
   }
@@ -158,7 +158,7 @@ void Reactor::wake(const std::map<PointId, Term>& woken, std::vector<Value> payl
     broadcast.marks.emplace(point, scratch(smt::boolean, mark));
     any = wakes;
   }
-  if (any != Guards::never && std::ssize(broadcasts_) >= max_broadcast_depth) {
+  if (any != Guards::never && std::ssize(broadcasts_) >= budgets::broadcast_depth) {
     for (const auto& [point, mark] : broadcast.marks) cut_off(too_nested, held(mark));
     any = Guards::never;
   }
@@ -212,7 +212,8 @@ void Reactor::await(const stmt::Await& node) {
   if (const auto* timer = std::get_if<trigger::Timer>(&node.trigger)) {
     const Term duration = term(timer->duration);
     set(control.count, terms_.max(duration, Terms::no));
-    note(Hazard::Type::haste, terms_.at_most(duration, Terms::no));
+    cut_off("a timer may be due as soon as it starts", terms_.at_most(duration, Terms::no),
+            Hazard::Type::immediate_timer);
   }
   set(control.active, Terms::yes);
   halt();

@@ -82,8 +82,8 @@ Places Evaluator::subjects(const core::Trigger& trigger) {
   return match(
       trigger, [&](const trigger::Event& event) { return places(event.event); },
       [&](const trigger::End& end) { return instances(end.instance); },
-      [](const graph::OneOf<trigger::Input, trigger::Timer, trigger::Transition, trigger::Turn,
-                            trigger::Forever> auto&) { return Places{}; });
+      [](const core::OneOf<trigger::Input, trigger::Timer, trigger::Transition, trigger::Turn,
+                           trigger::Forever> auto&) { return Places{}; });
 }
 
 void Evaluator::send(const stmt::Emit& node, const Places& events) {

@@ -33,7 +33,7 @@ struct Encoded {
 
   Loaded loaded;
   Model model;
-  Encoding encoding{{}, Terms::default_limit};
+  Encoding encoding{{}, budgets::terms};
 };
 
 TEST(Store, ACopyChangesAloneAndComparesByItsDifferences) {
@@ -107,7 +107,7 @@ TEST(Reactor, ARaceIsAGuessIfItsIndexIsApproximate) {
                     false);
     Reactor(encoded.model, encoded.encoding, {}, {.exclusive = true}).encode();
     EXPECT_TRUE(encoded.may_meet(Hazard::Type::finding));
-    return encoded.may_meet(Hazard::Type::guess);
+    return encoded.may_meet(Hazard::Type::approximation);
   };
   EXPECT_TRUE(is_guess("real", "1.0"));
   EXPECT_FALSE(is_guess("int", "1"));

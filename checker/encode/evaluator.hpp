@@ -1,6 +1,6 @@
 // What expressions and the statements on data mean, as terms. Subclasses say what memory holds.
 //
-// expressions.cpp has the operators; places.cpp, reading, writing and references; vectors.cpp, resizing;
+// expressions.cpp has the expressions; places.cpp, reading, writing and references; vectors.cpp, resizing;
 // untyped.cpp, casts and escaped addresses; native.cpp, what C may do; codes.cpp, what invocations, awaits
 // and exceptions pass on.
 #pragma once
@@ -12,6 +12,7 @@
 #include <tuple>
 #include <vector>
 
+#include "checker/encode/encoding.hpp"
 #include "checker/graph/effects.hpp"
 
 namespace ceu::encode {
@@ -42,7 +43,9 @@ struct Place {
   Int origin = reference::foreign;  // The address of untyped memory: foreign, or an interior reference.
   bool overruns = false;            // The untyped memory may reach past the object that it starts in.
 
-  Place at(LocationId other) const { return {other, when, reach, indirect, origin, overruns}; }
+  Term index;  // Of the element that it is or lies in, where the location stands for many of one vector.
+
+  Place at(LocationId other) const { return {other, when, reach, indirect, origin, overruns, index}; }
 };
 using Places = std::vector<Place>;
 
@@ -91,7 +94,7 @@ class Evaluator {
   // See `graph::Effects::disguises_addresses`.
   virtual void note_disguised_address() {}
   // An arbitrary condition, which the result depends on only where `matters` holds.
-  virtual Term guess(Term /*matters*/) { return nondet(); }
+  virtual Term approximate(Term /*matters*/) { return nondet(); }
   // The program writes a whole value of the type through a pointer from C.
   virtual void overwrite_foreign(core::TypeId /*type*/) {}
   virtual void note_carried(LocationId /*native*/, const std::set<LocationId>& /*targets*/) {}
@@ -100,6 +103,8 @@ class Evaluator {
   // The environment picks the term's value by a move.
   virtual void record_choice(Term /*value*/) {}
   virtual void assume_that(std::string_view /*assumption*/) {}
+  // The variable is the result of the operation, whose operands have only their terms so far.
+  virtual void bound_real(Term /*result*/, const RealOperation& /*operation*/) {}
 
   // expressions.cpp
   Value value(core::ExprId id);
@@ -198,7 +203,7 @@ class Evaluator {
   Value convert(core::ExprId operand, core::TypeId type);
   Value compared(core::ExprId operand);
   Term convert_number(Term operand, core::TypeId from, core::TypeId to);
-  Term integer_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);
+
   Term real_operation(core::BinaryOp op, Term left, Term right, core::TypeId type);
   Term text_length(core::ExprId text);
   // Some function of the operands: the same operands give the same term.

@@ -1,15 +1,13 @@
 #include "checker/encode/executor.hpp"
 
 #include "checker/encode/survey.hpp"
+#include "checker/smt/real.hpp"
 #include "semantics/support/match.hpp"
 
 namespace ceu::encode {
 
 namespace stmt = core::stmt;
 using core::FaultKind;
-
-// Statements executed, which bounds the work even where constants keep the terms few.
-constexpr std::size_t max_steps = 3'000'000;
 
 Model::Model(const core::Program& program, graph::Shape shape, const smt::Deadline& deadline)
     : outline(program, std::move(shape)),
@@ -23,16 +21,44 @@ Executor::Executor(const Model& model, Encoding& encoding, const smt::Deadline& 
       encoding_(encoding),
       deadline_(deadline),
       guards_(encoding.terms, deadline),
-      exclusive_(exclusive) {
+      exclusive_(exclusive),
+      is_visited_(outline_.size()),
+      is_deferred_(outline_.size()) {
   std::ranges::copy_if(storage_.locations(), std::back_inserter(escaped_numbers_), [&](LocationId location) {
     return effects_[location].escaped && storage_[location].kind != Kind::reference &&
            !storage_[location].summary;
   });
 }
 
+void Executor::find_unvisited() {
+  for (PointId point{0}; point.index < outline_.size(); ++point.index) {
+    if (is_visited_[point.index]) continue;
+    if (is_deferred_[point.index]) {
+      point = outline_[point].last;
+    } else if (outline_[point].statement) {
+      encoding_.unvisited.insert(outline_[point].statement);
+    }
+  }
+}
+
+// Whether the statement, apart from its bodies, lets nothing else run and changes elements only by `store`.
+bool Executor::keeps_elements(PointId point) const {
+  if (!outline_[point].statement) return !outline_.is_head(point);
+  if (outline_[point].yields || outline_[point].finalizer) return false;
+  return outline_.is<stmt::If, stmt::Check, stmt::Assign, stmt::Block, stmt::Escape>(point);
+}
+
 void Executor::run(PointId point) {
-  if (!now_) return;
-  if (++steps_ > max_steps) throw smt::TooLarge();
+  if (!now_) return defer(point);
+  is_visited_[point.index] = true;
+  const bool keeps = keeps_elements(point);
+  if (!keeps) elements_read_.clear();
+  execute(point);
+  if (!keeps) elements_read_.clear();
+}
+
+void Executor::execute(PointId point) {
+  if (++steps_ > budgets::executed_statements) throw smt::TooLarge();
   deadline_.check();
   here_ = point;
   const std::vector<PointId>& children = outline_[point].children;
@@ -185,29 +211,75 @@ Term Executor::any_value(LocationId location) {
     if (range.size() == 1) throw smt::TooLarge();  // A scratch reference has no points-to set.
     return terms_.variable(range);
   }
-  return is_reference(location) ? any_reference(location) : terms_.variable(storage_[location].range);
+  const std::size_t first = terms_.size();
+  const Term value =
+      is_reference(location) ? any_reference(location) : terms_.variable(storage_[location].range);
+  // The variable is the first term to be made.
+  if (const core::VarId origin = storage_[location].variable; origin && terms_.size() > first)
+    encoding_.origins.emplace(Term{static_cast<std::uint32_t>(first)}, origin);
+  return value;
+}
+
+bool Executor::is_real(LocationId location) const {
+  return location.index < storage_.size() && storage_[location].range == smt::real::all;
+}
+
+ConjectureId Executor::range_of(LocationId location) {
+  ConjectureId& id = ranges_[location];
+  return id ? id : id = encoding_.add({.is_real = is_real(location)});
 }
 
 Term Executor::conjectured(LocationId location) {
   const Term value = any_value(location);
   if (terms_.known(value)) return value;
-  const auto [entry, added] = ranges_.emplace(location, ConjectureId{encoding_.conjectures});
-  if (added) ++encoding_.conjectures;
   const Term quantity = is_reference(location) ? liveness(value) : value;
-  encoding_.uses.push_back({{entry->second, Terms::yes, quantity}, terms_.variables(std::array{value})});
+  encoding_.uses.push_back(
+      {{range_of(location), Terms::yes, quantity, ++clock_}, terms_.variables(std::array{value})});
   return value;
 }
 
 void Executor::guarantee_range(LocationId location, Term value, Term when) {
   if (!is_reference(location) && storage_[location].range.size() == 1) return;
-  const auto [entry, added] = ranges_.emplace(location, ConjectureId{encoding_.conjectures});
-  if (added) ++encoding_.conjectures;
-  encoding_.duties.push_back(
-      {entry->second, terms_.both(guard(), when), is_reference(location) ? liveness(value) : value});
+  encoding_.guarantees.push_back({range_of(location), terms_.both(guard(), when),
+                                  is_reference(location) ? liveness(value) : value, ++clock_});
+}
+
+// Two reads of one element give one value, if neither the program nor C nor a routine can write in between.
+Term Executor::read_element(const Place& place) {
+  const LocationId location = place.location;
+  if (!place.index || place.reach != Reach::exact || storage_[location].kind != Kind::number ||
+      sharing_.is_volatile(location) || effects_[location].escaped)
+    return arbitrary(location);
+  // An index is of the outermost summary, and says nothing of which element of an inner one is meant.
+  for (LocationId up = storage_[location].parent; storage_[up].summary; up = storage_[up].parent) {
+    if (storage_[up].kind != Kind::record && storage_[up].kind != Kind::option) return arbitrary(location);
+  }
+  Term& value = elements_read_[{location, place.index}];
+  return value ? value : value = arbitrary(location);
+}
+
+Executor::Checkpoint Executor::checkpoint() const {
+  return {now_,
+          exits_,
+          encoding_.hazards.size(),
+          encoding_.choices.size(),
+          encoding_.guarantees.size(),
+          encoding_.uses.size()};
+}
+
+void Executor::roll_back(const Checkpoint& to) {
+  now_ = to.now;
+  exits_ = to.exits;
+  encoding_.hazards.resize(to.hazards);
+  encoding_.choices.resize(to.choices);
+  encoding_.guarantees.resize(to.guarantees);
+  encoding_.uses.resize(to.uses);
+  guaranteed_.clear();
+  elements_read_.clear();
 }
 
 Term Executor::load(const Place& place) {
-  if (storage_[place.location].summary) return arbitrary(place.location);
+  if (storage_[place.location].summary) return read_element(place);
   if (place.reach == Reach::exact) return held(place.location);
   const Term others = arbitrary(place.location);
   const Term own = now_.store[place.location];
@@ -217,6 +289,7 @@ Term Executor::load(const Place& place) {
 void Executor::store(const Place& place, Term value) {
   const LocationId location = place.location;
   const bool summary = storage_[location].summary;
+  if (summary) elements_read_.clear();
   if (summary || place.reach != Reach::exact || sharing_.is_volatile(location))
     guarantee_range(location, value, place.when);
   if (summary || place.reach == Reach::offered) return;

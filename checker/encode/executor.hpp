@@ -42,6 +42,10 @@ class Executor : protected Evaluator {
 
   // Runs the point from `now_`, which becomes the paths that reach its end.
   void run(PointId point);
+  // The point runs only if something else that is executed starts it, so it need not be visited here.
+  void defer(PointId point) { is_deferred_[point.index] = true; }
+  // Once all has been executed.
+  void find_unvisited();
 
   virtual void par() = 0;
   virtual void fork() = 0;
@@ -86,6 +90,8 @@ class Executor : protected Evaluator {
   Hazard* hazard(Hazard::Type type, core::FaultKind kind, Term condition);
   Term held(LocationId location);
   void set(LocationId location, Term value) { now_.store.set(location, value); }
+  ConjectureId range_of(LocationId location);
+  Term read_element(const Place& place);
   // A location beyond the program's own. They are released last to first.
   LocationId scratch(Interval range, Term value);
   void release(std::size_t count = 1);
@@ -108,6 +114,11 @@ class Executor : protected Evaluator {
     encoding_.natives.emplace(unknown, outline_[here_].statement);
   }
   void grew(const Place& container, Term size) override;
+
+  // All that a stretch of execution changes, so that it can be undone.
+  struct Checkpoint;
+  Checkpoint checkpoint() const;
+  void roll_back(const Checkpoint& to);
 
   // loops.cpp
   // Stands for any number of rounds by one, from a state in which `changing` are arbitrary but for
@@ -132,6 +143,12 @@ class Executor : protected Evaluator {
     PointId waiter;  // The trail that goes on from there once they have all halted, if any.
   };
 
+  struct Checkpoint {
+    State now;
+    std::vector<Exit> exits;
+    std::size_t hazards, choices, guarantees, uses;
+  };
+
   const graph::Sharing& sharing_;
   Encoding& encoding_;
   smt::Deadline deadline_;
@@ -141,8 +158,9 @@ class Executor : protected Evaluator {
   std::vector<Exit> exits_;
   std::vector<LocationId> escaped_numbers_;  // The numbers that change whenever C runs.
   int epochs_ = 0;
-  // The variables that approximate a value only on the paths where a hazard of the type `guess` says so.
-  std::vector<Term> declared_guesses_;
+  std::uint32_t clock_ = 0;  // See `Guarantee::time`.
+  // The variables that approximate a value only on the paths where an `approximation` says so.
+  std::vector<Term> declared_approximations_;
   // Holds whether the round of each enclosing loop has waited, if the subclass keeps track of that.
   std::vector<LocationId> rounds_;
   // Where a value is known to lie in the range that is conjectured for its location.
@@ -157,13 +175,21 @@ class Executor : protected Evaluator {
 
   bool is_reference(LocationId location) const;
   std::vector<Term> differences_tested(const std::vector<Variant>& variants, std::size_t first);
-  std::vector<Measure> conjecture(std::vector<Variant>& variants, Guard entry, std::size_t first);
+  std::optional<Interval> stride(const Variant& variant) const;
+  std::vector<Measure> conjecture(std::vector<Variant>& variants, Guard entry, std::size_t first,
+                                  std::uint32_t start);
+  bool is_real(LocationId location) const;
+  void execute(PointId point);
+  bool keeps_elements(PointId point) const;
   bool is_written_by(LocationId location, FrameId callee) const;
   Term is_shared_and_written(const Place& first, const Place& second, FrameId callee);
 
   std::vector<Interval> scratch_;
   std::map<LocationId, ConjectureId> ranges_;
   std::size_t steps_ = 0;
+  std::vector<bool> is_visited_, is_deferred_;  // By point.
+  // The elements of summaries that have been read, by index, since anything could last have changed one.
+  std::map<std::pair<LocationId, Term>, Term> elements_read_;
 };
 
 }  // namespace ceu::encode

@@ -1,6 +1,8 @@
 #include <bit>
 
 #include "checker/encode/evaluator.hpp"
+#include "checker/encode/operators.hpp"
+#include "checker/smt/real.hpp"
 #include "semantics/core/arithmetic.hpp"
 #include "semantics/support/error.hpp"
 #include "semantics/support/match.hpp"
@@ -13,54 +15,17 @@ using core::BinaryOp;
 using core::TypeId;
 using core::Types;
 using core::UnaryOp;
-using smt::Op;
 
 const TypeId bool_type = Types::of(core::Primitive::boolean);
 const TypeId size_type = Types::of(core::Primitive::usize);
 
-// A real is held as the bits of a double. Only constants are computed with.
-Int bits_of(double real) { return std::bit_cast<std::uint64_t>(real); }
-double real_of(Int bits) { return std::bit_cast<double>(static_cast<std::uint64_t>(bits)); }
+namespace real = smt::real;
 
 // The functions for `opaque` besides the binary operators.
-enum Function { conversion = -1, negation = -2, size = -3 };
+enum Function { conversion = -1, size = -2 };
 
 bool is_pointer_type(const core::Program& program, TypeId type) {
   return program.types.as<core::type::Pointer>(type) != nullptr;
-}
-
-// The result before it is wrapped; or, where even `Int` is too narrow, one that wraps to the same.
-Term exact_result(Terms& terms, BinaryOp op, Term left, Term right, int bits) {
-  switch (op) {
-    case BinaryOp::add: return terms.add(left, right);
-    case BinaryOp::subtract: return terms.subtract(left, right);
-    case BinaryOp::multiply:
-      if (smt::signed_bits(terms.range(left)) + smt::signed_bits(terms.range(right)) > 128) {
-        left = terms.wrap(left, {INT64_MIN, INT64_MAX});
-        right = terms.wrap(right, {INT64_MIN, INT64_MAX});
-      }
-      return terms.arithmetic(Op::multiply, left, right);
-    case BinaryOp::divide: return terms.arithmetic(Op::divide, left, right);
-    case BinaryOp::remainder: return terms.arithmetic(Op::remainder, left, right);
-    case BinaryOp::bit_and: return terms.arithmetic(Op::bit_and, left, right);
-    case BinaryOp::bit_or: return terms.arithmetic(Op::bit_or, left, right);
-    case BinaryOp::bit_xor: return terms.arithmetic(Op::bit_xor, left, right);
-    case BinaryOp::shift_left:
-      return terms.arithmetic(Op::shift_left, left, terms.wrap(right, {0, bits - 1}));
-    case BinaryOp::shift_right:
-      return terms.arithmetic(Op::shift_right, left, terms.wrap(right, {0, bits - 1}));
-    case BinaryOp::equal: return terms.equal(left, right);
-    case BinaryOp::not_equal: return terms.negation(terms.equal(left, right));
-    case BinaryOp::less: return terms.less(left, right);
-    case BinaryOp::less_equal: return terms.at_most(left, right);
-    case BinaryOp::greater: return terms.less(right, left);
-    case BinaryOp::greater_equal: return terms.at_most(right, left);
-    case BinaryOp::logical_and: return terms.both(left, right);
-    case BinaryOp::logical_or: return terms.either(left, right);
-    case BinaryOp::fits:
-    case BinaryOp::unjammed: break;
-  }
-  throw InternalError("not an operator on numbers");
 }
 
 }  // namespace
@@ -81,7 +46,7 @@ Value Evaluator::value(core::ExprId id) {
                    ? Value{terms_.wrap(terms_.constant(node.value), storage_.range_of(type))}
                    : unknown(type);
       },
-      [&](const expr::Real& node) { return Value{terms_.constant(bits_of(node.value))}; },
+      [&](const expr::Real& node) { return Value{terms_.constant(real::rank(node.value))}; },
       [&](const expr::Text&) { return Value{terms_.constant(reference::foreign), {}, true}; },
       [&](const expr::Zero&) { return zero(type); }, [&](const expr::Local&) { return stored(); },
       [&](const expr::Member&) { return stored(); }, [&](const expr::Field&) { return stored(); },
@@ -143,8 +108,9 @@ Value Evaluator::unary(const expr::Unary& node, TypeId type) {
     case UnaryOp::negate: {
       const Term operand = term(node.operand);
       if (!Types::is_real(type)) return wrapped(terms_.subtract(Terms::no, operand));
-      const auto bits = terms_.known(operand);
-      return {bits ? terms_.constant(bits_of(-real_of(*bits))) : opaque(negation, operand, {}, type)};
+      return {
+          terms_.choice(terms_.equal(operand, real::not_a_number), operand,
+                        terms_.subtract(Terms::no, terms_.min(operand, terms_.constant(real::infinity))))};
     }
     case UnaryOp::complement: return wrapped(terms_.subtract(terms_.constant(-1), term(node.operand)));
     case UnaryOp::logical_not: return {terms_.negation(term(node.operand))};
@@ -169,6 +135,7 @@ Value Evaluator::unary(const expr::Unary& node, TypeId type) {
       return is_place(node.operand) ? of_place([&](const Place& place) { return get(place); })
                                     : Value{term(node.operand)};
     case UnaryOp::is_live: return {is_usable(node.operand)};
+    case UnaryOp::has_ended: return {terms_.equal(term(node.operand), reference::dead)};
     case UnaryOp::capacity: return of_place([&](const Place& place) { return capacity(place); });
     case UnaryOp::text_length: return {text_length(node.operand)};
     case UnaryOp::has_room: return of_place([&](const Place& pool) { return has_room(pool); });
@@ -190,7 +157,9 @@ Value Evaluator::binary(const expr::Binary& node, TypeId type) {
   const Value left = compares ? compared(node.left) : value(node.left);
   const Value right = compares ? compared(node.right) : value(node.right);
   if (Types::is_real(operands)) return {real_operation(node.op, left.term, right.term, operands)};
-  if (Types::is_scalar(operands)) return {integer_operation(node.op, left.term, right.term, operands)};
+  if (Types::is_scalar(operands))
+    return {terms_.wrap(exact_result(terms_, node.op, left.term, right.term, program_.types.bits(operands)),
+                        storage_.range_of(operands))};
   if (!left.is_reference || !right.is_reference ||
       (node.op != BinaryOp::equal && node.op != BinaryOp::not_equal)) {
     std::set<LocationId> carried;
@@ -213,18 +182,22 @@ Value Evaluator::compared(core::ExprId operand) {
   return unknown(type);
 }
 
-Term Evaluator::integer_operation(BinaryOp op, Term left, Term right, TypeId type) {
-  return terms_.wrap(exact_result(terms_, op, left, right, program_.types.bits(type)),
-                     storage_.range_of(type));
-}
-
 Term Evaluator::real_operation(BinaryOp op, Term left, Term right, TypeId type) {
-  const bool compares = core::is_comparison(op);
-  if (!terms_.known(left) || !terms_.known(right))
-    return opaque(static_cast<int>(op), left, right, compares ? bool_type : type);
-  const double result = core::compute(op, program_.types.bits(type), real_of(*terms_.known(left)),
-                                      real_of(*terms_.known(right)));
-  return terms_.constant(compares ? Int{result != 0} : bits_of(result));
+  const int bits = program_.types.bits(type);
+  if (core::is_comparison(op)) {
+    const Term is_ordered = terms_.negation(
+        terms_.either(terms_.equal(left, real::not_a_number), terms_.equal(right, real::not_a_number)));
+    return terms_.choice(is_ordered, exact_result(terms_, op, left, right, bits),
+                         op == BinaryOp::not_equal ? Terms::yes : Terms::no);
+  }
+  // A quotient shows the sign of a zero, which a rank does not have.
+  if (terms_.known(left) && terms_.known(right) && (op != BinaryOp::divide || right != Terms::no)) {
+    return terms_.constant(real::rank(
+        core::compute(op, bits, real::value(*terms_.known(left)), real::value(*terms_.known(right)))));
+  }
+  const Term result = opaque(static_cast<int>(op), left, right, type);
+  bound_real(result, {RealOperation::Kind::arithmetic, op, bits, {}, {{left}, {right}}});
+  return result;
 }
 
 Value Evaluator::convert(core::ExprId operand, TypeId type) {
@@ -261,21 +234,30 @@ Value Evaluator::convert(core::ExprId operand, TypeId type) {
 
 Term Evaluator::convert_number(Term operand, TypeId from, TypeId to) {
   const Types& types = program_.types;
-  if (!Types::is_real(from) && !Types::is_real(to)) {
-    return to == bool_type ? terms_.negation(terms_.equal(operand, 0))
-                           : terms_.wrap(operand, storage_.range_of(to));
-  }
+  if (to == bool_type) return terms_.negation(terms_.equal(operand, 0));
+  if (!Types::is_real(from) && !Types::is_real(to)) return terms_.wrap(operand, storage_.range_of(to));
+  if (!Types::is_real(to) && !Types::is_integer(to)) return Terms::no;
+  if (Types::is_real(from) && Types::is_real(to) && types.bits(from) <= types.bits(to)) return operand;
+
+  using Conversion = RealOperation::Kind;
+  const Conversion kind = !Types::is_real(from) ? Conversion::from_integer
+                          : Types::is_real(to)  ? Conversion::round
+                                                : Conversion::to_integer;
   const auto known = terms_.known(operand);
-  if (!known) return opaque(conversion, operand, terms_.constant(from.index), to);
-  if (!Types::is_real(from)) {
+  if (!known) {
+    const Term result = opaque(conversion, operand, terms_.constant(from.index), to);
+    bound_real(result, {kind, {}, types.bits(to), storage_.range_of(to), {{operand}}});
+    return result;
+  }
+  if (kind == Conversion::from_integer) {
     const core::IntegerFormat format =
         from == bool_type ? core::IntegerFormat{8, false} : core::format_of(types, from);
-    return terms_.constant(bits_of(core::to_real(format, types.bits(to), static_cast<std::int64_t>(*known))));
+    return terms_.constant(
+        real::rank(core::to_real(format, types.bits(to), static_cast<std::int64_t>(*known))));
   }
-  const double real = real_of(*known);
-  if (Types::is_real(to)) return terms_.constant(bits_of(core::round_to(types.bits(to), real)));
-  if (!Types::is_integer(to)) return to == bool_type && real != 0 ? Terms::yes : Terms::no;
-  return terms_.wrap(terms_.constant(core::to_integer(core::format_of(types, to), real)),
+  if (kind == Conversion::round)
+    return terms_.constant(real::rank(core::round_to(types.bits(to), real::value(*known))));
+  return terms_.wrap(terms_.constant(core::to_integer(core::format_of(types, to), real::value(*known))),
                      storage_.range_of(to));
 }
 

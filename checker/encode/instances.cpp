@@ -6,7 +6,8 @@ namespace stmt = core::stmt;
 
 using graph::Point;
 
-constexpr std::string_view too_deep = "a recursion goes deeper than it was unfolded";
+constexpr std::string_view too_deep = "a recursion may go deeper than it was unfolded";
+constexpr std::string_view too_many = "a pool may start more instances than were modelled";
 
 void Reactor::count_depth(FrameId frame) {
   const core::Code& code = program_[outline_[frame].code];
@@ -41,7 +42,10 @@ void Reactor::return_from(PointId call) {
   reset(outline_[frame].head, false);
 }
 
-void Reactor::open_pool() { set(storage_.control(here_).active, Terms::yes); }
+void Reactor::open_pool() {
+  set(storage_.control(here_).active, Terms::yes);
+  for (PointId slot : outline_[here_].children) defer(slot);
+}
 
 Term Reactor::has_room(const Place& pool) {
   const PointId opener = storage_[pool.location].opener;
@@ -98,7 +102,7 @@ void Reactor::start_instance(const Place& pool, const Arguments& given, Location
   }
   here_ = point;
   if (now_ && confined_.contains(opener)) {
-    note(Hazard::Type::spill, Terms::yes);
+    cut_off(too_many, Terms::yes, Hazard::Type::pool_overflow);
   } else if (now_) {
     cut_off(slots.empty() ? too_deep : too_many);
   }

@@ -1,13 +1,8 @@
 // Loops and recursions whose rounds cannot be counted out: one round from an arbitrary state stands for all.
 #include "checker/encode/executor.hpp"
+#include "checker/smt/real.hpp"
 
 namespace ceu::encode {
-namespace {
-
-constexpr std::size_t max_tests = 16;
-constexpr std::size_t max_paired_counters = 5;
-
-}  // namespace
 
 void Executor::summarize(PointId point, std::vector<LocationId> changing, const Round& round,
                          const std::function<Term()>& waited) {
@@ -21,16 +16,13 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
     std::vector<Variant> variants;
     variants.reserve(changing.size());
     for (LocationId location : changing) variants.push_back({location, held(location)});
-    const State entry = now_;
-    const std::vector<Exit> exits = exits_;
-    const std::size_t hazards = encoding_.hazards.size();
-    const std::size_t choices = encoding_.choices.size();
-    const std::size_t duties = encoding_.duties.size();
-
+    const Checkpoint entry = checkpoint();
     const std::size_t first = terms_.size();
+    const std::uint32_t start = clock_ += 2;
     for (Variant& variant : variants) set(variant.location, variant.head = any_value(variant.location));
-    for (const Variant& variant : variants) declared_guesses_.push_back(variant.head);
+    for (const Variant& variant : variants) declared_approximations_.push_back(variant.head);
     now_.epoch = ++epochs_;
+    elements_read_.clear();
     const Store head = now_.store;
     round();
     here_ = point;
@@ -49,18 +41,14 @@ void Executor::summarize(PointId point, std::vector<LocationId> changing, const 
       const Term again = terms_.negation(waited());
       // A round of simulated time is a whole reaction, which no simple range describes.
       std::vector<Measure> measures;
-      if (!outline_.is<core::stmt::EmitTime>(point)) measures = conjecture(variants, entry.guard, first);
+      if (!outline_.is<core::stmt::EmitTime>(point))
+        measures = conjecture(variants, entry.now.guard, first, start);
       if (Hazard* spin = hazard(Hazard::Type::spin, core::FaultKind::endless_reaction, again))
         spin->measures = std::move(measures);
       now_ = {};
     } else {
       // The round changed a location that was not havocked at its head, so it is run again with that one too.
-      now_ = entry;
-      exits_ = exits;
-      encoding_.hazards.resize(hazards);
-      encoding_.choices.resize(choices);
-      encoding_.duties.resize(duties);
-      guaranteed_.clear();
+      roll_back(entry);
     }
   }
 }
@@ -76,8 +64,8 @@ std::vector<Term> Executor::differences_tested(const std::vector<Variant>& varia
     if (terms_[variant.head].op == smt::Op::variable) sources[variant.head.index - first] = Source::head;
   }
   std::vector<smt::Node> tests;
-  for (Term term{static_cast<std::uint32_t>(first)}; term.index < terms_.size() && tests.size() < max_tests;
-       ++term.index) {
+  for (Term term{static_cast<std::uint32_t>(first)};
+       term.index < terms_.size() && tests.size() < budgets::loop_tests; ++term.index) {
     const smt::Node node = terms_[term];
     if (node.op == smt::Op::variable) continue;
     sources[term.index - first] = std::max({source(node.a), source(node.b), source(node.c)});
@@ -92,8 +80,30 @@ std::vector<Term> Executor::differences_tested(const std::vector<Variant>& varia
   return differences;
 }
 
+// What a round adds to the location, on the paths where that is a constant. Absent if it is none on any.
+std::optional<Interval> Executor::stride(const Variant& variant) const {
+  std::unordered_map<Term, Interval> offsets{{variant.head, {}}};
+  for (Term term : terms_.cone(std::array{variant.back}, [&](Term old) { return old <= variant.head; })) {
+    const smt::Node node = terms_[term];
+    const auto inherit = [&](Term operand, Int added) {
+      if (!offsets.contains(operand)) return;
+      const Interval moved{offsets[operand].low + added, offsets[operand].high + added};
+      offsets[term] = smt::hull(moved, offsets.try_emplace(term, moved).first->second);
+    };
+    if (node.op == smt::Op::add && terms_.known(node.b)) inherit(node.a, *terms_.known(node.b));
+    if (node.op == smt::Op::wrap) inherit(node.a, 0);
+    if (node.op != smt::Op::choice) continue;
+    inherit(node.b, 0);
+    inherit(node.c, 0);
+  }
+  const Interval found = offsets[variant.back];
+  return found != Interval{} && Interval{INT16_MIN, INT16_MAX}.contains(found) ? std::optional(found)
+                                                                               : std::nullopt;
+}
+
 // Conjectures ranges for quantities at the start of every round. Gives those that might show it to end.
-std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard entry, std::size_t first) {
+std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard entry, std::size_t first,
+                                          std::uint32_t start) {
   const std::vector<Term> tested = differences_tested(variants, first);
   smt::Substitution at_entry;
   smt::Substitution at_back;
@@ -105,13 +115,13 @@ std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard 
   }
   const auto propose = [&](Term at_head, Term first_round, Term next_round) {
     if (terms_.known(at_head)) return;
-    const ConjectureId id{encoding_.conjectures++};
+    const ConjectureId id = encoding_.add({.is_real = terms_.range(at_head) == smt::real::all});
     const auto is_old = [&](Term term) { return term.index < first; };
     std::vector<Term> variables = terms_.cone(std::array{at_head}, is_old);
     std::erase_if(variables, [&](Term term) { return terms_[term].op != smt::Op::variable; });
-    encoding_.uses.push_back({{id, guards_.term(entry), at_head}, std::move(variables)});
-    encoding_.duties.push_back({id, guards_.term(entry), first_round});
-    if (now_) encoding_.duties.push_back({id, guard(), next_round});
+    encoding_.guarantees.push_back({id, guards_.term(entry), first_round, start - 1});
+    encoding_.uses.push_back({{id, guards_.term(entry), at_head, start}, std::move(variables)});
+    if (now_) encoding_.guarantees.push_back({id, guard(), next_round, ++clock_});
   };
   const auto propose_term = [&](Term quantity) {
     propose(quantity, terms_.substitute(quantity, at_entry), terms_.substitute(quantity, at_back));
@@ -125,7 +135,11 @@ std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard 
   };
   const auto outer =
       std::ranges::find(variants, rounds_.empty() ? LocationId{} : rounds_.back(), &Variant::location);
-  std::vector<Term> drifts;
+  struct Counter {
+    Term drift;
+    std::optional<Interval> stride;
+  };
+  std::vector<Counter> counters;
   for (const Variant& variant : variants) {
     if (is_reference(variant.location)) {
       propose(liveness(variant.head), liveness(variant.entry), liveness(variant.back));
@@ -135,6 +149,7 @@ std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard 
     }
     const Term drift = terms_.subtract(variant.head, variant.entry);
     propose_term(variant.head);
+    if (is_real(variant.location)) continue;
     if (!terms_.known(variant.entry)) propose_term(drift);
     if (variant.location.index >= storage_.size() && std::ranges::count(rounds_, variant.location) > 0)
       continue;
@@ -142,12 +157,28 @@ std::vector<Measure> Executor::conjecture(std::vector<Variant>& variants, Guard 
     if (outer != variants.end()) propose_term(terms_.choice(outer->head, Terms::no, drift));
     if (variant.back == variant.head) continue;
     measure(variant.head);
-    if (!terms_[variant.head].is_condition()) drifts.push_back(drift);
+    if (!terms_[variant.head].is_condition()) counters.push_back({drift, stride(variant)});
   }
-  for (std::size_t i = 0; drifts.size() <= max_paired_counters && i < drifts.size(); ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      propose_term(terms_.subtract(drifts[i], drifts[j]));
-      propose_term(terms_.add(drifts[i], drifts[j]));
+  if (counters.size() > budgets::paired_counters)
+    std::erase_if(counters, [](const Counter& one) { return !one.stride; });
+  // Each drift times the other's stride stays as it is, if both move in every round.
+  const auto steps = [](const Counter& counter) {
+    const Interval stride = counter.stride.value_or(Interval{-1, 1});
+    return stride.low >= 0    ? std::vector{stride.high}
+           : stride.high <= 0 ? std::vector{stride.low}
+                              : std::vector<Int>{1, -1};
+  };
+  for (std::size_t i = 0; counters.size() <= budgets::paired_counters && i < counters.size(); ++i) {
+    for (const Counter& other : std::span(counters).first(i)) {
+      const auto times = [&](Term drift, Int factor) {
+        return terms_.arithmetic(smt::Op::multiply, drift, terms_.constant(factor));
+      };
+      const bool is_directed = steps(counters[i]).size() == 1;
+      for (Int step : steps(is_directed ? other : counters[i])) {
+        const Int own = is_directed ? steps(counters[i]).front() : step;
+        propose_term(
+            terms_.subtract(times(counters[i].drift, is_directed ? step : 1), times(other.drift, own)));
+      }
     }
   }
   for (Term difference : tested) {

@@ -7,10 +7,11 @@ namespace trigger = core::trigger;
 using graph::Consequences;
 
 Modular::Modular(const Model& model, const graph::Causality& causality, Encoding& encoding,
-                 const smt::Deadline& deadline, bool exclusive)
+                 const smt::Deadline& deadline, bool exclusive, int rounds)
     : Executor(model, encoding, deadline, exclusive),
       causality_(causality),
-      dangling_(outline_, storage_, effects_, sharing_, causality, deadline) {
+      dangling_(outline_, storage_, effects_, sharing_, causality, deadline),
+      rounds_unrolled_(rounds) {
   for (PointId point : outline_.points()) {
     if (outline_.is<stmt::Spawn>(point)) spawned_.insert(effects_[point].begin(), effects_[point].end());
   }
@@ -21,6 +22,7 @@ void Modular::encode() {
   report_escaped_containers();
   initialize({0});
   run({0});
+  find_unvisited();
 }
 
 // Letting others run.
@@ -129,6 +131,29 @@ Term Modular::load(const Place& place) {
       value, [&](Int code) { return terms_.constant(code > reference::null ? code : *targets.begin()); });
 }
 
+void Modular::bound_real(Term result, const RealOperation& operation) {
+  // Those that were rolled back are gone.
+  const auto computes = [&](Term operand, const std::pair<std::size_t, Guard>& earlier) {
+    if (earlier.first >= encoding_.uses.size()) return false;
+    const Use& use = encoding_.uses[earlier.first];
+    return use.quantity == operand && encoding_.conjectures[use.conjecture.index].operation &&
+           use.guard == guards_.term(earlier.second) &&
+           guards_.without(now_.guard, earlier.second) == Guards::never;
+  };
+  RealOperation bounded = operation;
+  for (RealOperation::Operand& operand : bounded.operands) {
+    operand.range = encoding_.add({operation.kind != RealOperation::Kind::from_integer, true});
+    encoding_.guarantees.push_back({operand.range, guard(), operand.term, ++clock_});
+    for (const auto& earlier :
+         std::span(real_results_).last(std::min(real_results_.size(), budgets::recent_real_operations))) {
+      if (computes(operand.term, earlier)) operand.source = encoding_.uses[earlier.first].conjecture;
+    }
+  }
+  real_results_.emplace_back(encoding_.uses.size(), now_.guard);
+  encoding_.uses.push_back(
+      {{encoding_.add({.operation = std::move(bounded)}), guard(), result, ++clock_}, {result}});
+}
+
 Term Modular::held_anywhere(LocationId holder) {
   const PointId scope = storage_[holder].scope;
   const bool elsewhere = outline_.parallel(here_, scope) || outline_.common_replica(here_, scope);
@@ -161,6 +186,9 @@ void Modular::jump(PointId target) {
     guarantee([&](LocationId location) { return !is_unpublished(location, target); });
   jumps_.emplace_back(target, now_);
   jumps_.back().second.store = {};
+  // Nothing reads the target's own storage again, and to merge it with each further exit would be quadratic.
+  if (!outline_[target].finalizes && !outline_.holds_deeper(target))
+    now_.store.erase(storage_.within(target).first, storage_.within(target).second);
   Executor::jump(target);
 }
 
@@ -203,7 +231,7 @@ void Modular::clear(PointId point, bool abruptly) {
   expire(point, dangling_.holders_outside(point));
   const auto [begin, end] =
       abruptly || outline_[point].concurrent ? storage_.within(point) : storage_.own(point);
-  for (LocationId location = begin; location < end; ++location.index) set(location, {});
+  now_.store.erase(begin, end);
 }
 
 // The threads and interrupts inside the point may have run up to its very end.
@@ -225,7 +253,22 @@ void Modular::havoc_detached(PointId point) {
   }
 }
 
+// Runs the rounds one by one, if every path leaves the loop within a few. Otherwise it does nothing.
+bool Modular::unroll(PointId point, const Round& round) {
+  if (rounds_unrolled_ == 0 || outline_[point].yields || !outline_.is<stmt::Loop>(point)) return false;
+  const Checkpoint entry = checkpoint();
+  const std::size_t jumps = jumps_.size();
+  const std::size_t most_terms = terms_.size() + budgets::unrolled_terms;
+  for (int done = 0; now_ && done <= rounds_unrolled_ && terms_.size() < most_terms; ++done) round();
+  here_ = point;
+  if (!now_) return true;
+  roll_back(entry);
+  jumps_.resize(jumps);
+  return false;
+}
+
 void Modular::repeat(PointId point, const Round& round) {
+  if (unroll(point, round)) return;
   const bool ends =
       outline_[point].in_thread || (outline_.is<stmt::ForEach>(point) && !causality_.feeds_its_pool(point));
   std::vector<LocationId> changing = sharing_.changed_by(point);
@@ -345,7 +388,7 @@ void Modular::await(const stmt::Await& node) {
   Term progress = Terms::yes;
   if (const auto* timer = std::get_if<trigger::Timer>(&node.trigger)) {
     progress = terms_.less(Terms::no, term(timer->duration));
-    hazard(Hazard::Type::haste, {}, terms_.negation(progress));
+    hazard(Hazard::Type::immediate_timer, {}, terms_.negation(progress));
   }
   wait(progress);
   if (std::holds_alternative<trigger::Forever>(node.trigger)) now_ = {};

@@ -15,9 +15,9 @@ namespace ceu::encode {
 // A location that the store lacks holds any value in the range that all trails guarantee for it.
 class Modular : Executor {
  public:
-  // The model must be folded.
+  // The model must be folded. A loop that never waits is unrolled if it ends within `rounds`.
   Modular(const Model& model, const graph::Causality& causality, Encoding& encoding,
-          const smt::Deadline& deadline, bool exclusive);
+          const smt::Deadline& deadline, bool exclusive, int rounds = 0);
   void encode();
 
  private:
@@ -37,6 +37,9 @@ class Modular : Executor {
   void havoc_detached(PointId point);
   void join(std::vector<Ending>& ends);
   void emit_outside();
+  bool unroll(PointId point, const Round& round);
+
+  void bound_real(Term result, const RealOperation& operation) override;
 
   void havoc_escaped() override;
   Term arbitrary(LocationId location) override;
@@ -73,7 +76,9 @@ class Modular : Executor {
 
   const graph::Causality& causality_;
   graph::Dangling dangling_;
-  std::set<LocationId> spawned_;      // The pools that may get an instance.
+  int rounds_unrolled_;
+  std::vector<std::pair<std::size_t, Guard>> real_results_;  // Their uses, and the paths that compute them.
+  std::set<LocationId> spawned_;                             // The pools that may get an instance.
   std::pair<PointId, int> starting_;  // The innermost instance, and the epoch that it starts in.
   std::vector<std::pair<PointId, State>> jumps_;
   std::map<FrameId, std::vector<Descent>> descents_;

@@ -12,12 +12,12 @@ using core::TypeId;
 bool Evaluator::is_place(core::ExprId id) const {
   return match(
       program_[id].node,
-      [](const graph::OneOf<expr::Local, expr::Member, expr::Field, expr::View, expr::Element, expr::Payload,
-                            expr::Referent> auto&) { return true; },
-      [](const graph::OneOf<expr::Integer, expr::Real, expr::Text, expr::Zero, expr::Tag, expr::Self,
-                            expr::Unary, expr::Binary, expr::Wraps, expr::Select, expr::SizeOf,
-                            expr::NativeName, expr::NativeText, expr::NativeField, expr::NativeElement,
-                            expr::NativeCall> auto&) { return false; });
+      [](const core::OneOf<expr::Local, expr::Member, expr::Field, expr::View, expr::Element, expr::Payload,
+                           expr::Referent> auto&) { return true; },
+      [](const core::OneOf<expr::Integer, expr::Real, expr::Text, expr::Zero, expr::Tag, expr::Self,
+                           expr::Unary, expr::Binary, expr::Wraps, expr::Select, expr::SizeOf,
+                           expr::NativeName, expr::NativeText, expr::NativeField, expr::NativeElement,
+                           expr::NativeCall> auto&) { return false; });
 }
 
 Places Evaluator::places(core::ExprId id) {

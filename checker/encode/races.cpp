@@ -1,5 +1,6 @@
 // Races within one reaction, and whether a run of the model that has one is evidence of it.
 #include "checker/encode/reactor.hpp"
+#include "checker/smt/real.hpp"
 
 namespace ceu::encode {
 
@@ -21,7 +22,7 @@ void Reactor::note_access(const Place& place, bool writes) {
       race->other = outline_[earlier.point].statement;
     // They may be two elements, or two native fields.
     if (storage_[place.location].summary || storage_[place.location].kind == Kind::native)
-      note(Hazard::Type::guess, races);
+      note(Hazard::Type::approximation, races);
   }
   accesses_.push_back(later);
 }
@@ -59,19 +60,19 @@ void Reactor::end_accesses(LocationId begin, LocationId end) {
   }
 }
 
-Term Reactor::guess(Term matters) {
+Term Reactor::approximate(Term matters) {
   if (!exclusive_) return nondet();
-  note(Hazard::Type::guess, matters);
-  return declared_guesses_.emplace_back(nondet());
+  note(Hazard::Type::approximation, matters);
+  return declared_approximations_.emplace_back(nondet());
 }
 
 // The machine does not trap on a race or a shared alias, so the model's word is part of the evidence. That
 // word holds only if the finding follows from the inputs alone. So every variable counts as an approximation
-// unless it is an input, a declared guess, or state that is computed from those. A finding that depends on
-// one is a guess.
+// unless it is an input, a declared approximation, or state that is computed from those. A finding that
+// depends on one is no evidence.
 void Reactor::mark_approximate_findings(std::size_t first, const Reactions& reactions) {
   if (!exclusive_) return;
-  std::vector<Term> inputs = declared_guesses_;
+  std::vector<Term> inputs = declared_approximations_;
   if (reactions.selector) inputs.push_back(reactions.selector);
   for (const Stimulus& stimulus : reactions.stimuli)
     inputs.insert(inputs.end(), stimulus.values.begin(), stimulus.values.end());
@@ -86,6 +87,10 @@ void Reactor::mark_approximate_findings(std::size_t first, const Reactions& reac
     if (!variables.empty()) approximate[variables.back().index] = false;
   }
 
+  // An events file cannot give every real.
+  for (Term input : terms_.variables(inputs)) {
+    if (terms_.range(input) == smt::real::all) approximate[input.index] = true;
+  }
   const auto is_approximate = [&](Term term) { return term && approximate[term.index]; };
   for (bool spreads = true; std::exchange(spreads, false);) {
     deadline_.check();
@@ -103,11 +108,11 @@ void Reactor::mark_approximate_findings(std::size_t first, const Reactions& reac
   }
   for (std::size_t i = first, end = encoding_.hazards.size(); i < end; ++i) {
     const Hazard finding = encoding_.hazards[i];
-    const bool conflicts =
-        finding.topic.kind == core::FaultKind::race || finding.topic.kind == core::FaultKind::shared_alias;
+    const bool conflicts = finding.obligation.kind == core::FaultKind::race ||
+                           finding.obligation.kind == core::FaultKind::shared_alias;
     if (conflicts && (is_approximate(finding.guard) || is_approximate(finding.condition)))
       encoding_.hazards.push_back(
-          {Hazard::Type::guess, {}, finding.guard, finding.condition, finding.statement});
+          {Hazard::Type::approximation, {}, finding.guard, finding.condition, finding.statement});
   }
 }
 

@@ -1,5 +1,7 @@
 #include "checker/encode/reactor.hpp"
 
+#include <unordered_set>
+
 #include "semantics/support/error.hpp"
 
 namespace ceu::encode {
@@ -34,8 +36,8 @@ Reactor::Reactor(const Model& model, Encoding& encoding, const smt::Deadline& de
 
 Reactions Reactor::encode() {
   Reactions reactions;
-  reactions.unmodelled = topics_where([&](PointId point) { return outline_[point].is_detached(); });
-  reactions.confined = topics_where([&](PointId point) { return is_in_confined_pool(point); });
+  reactions.unmodelled = obligations_where([&](PointId point) { return outline_[point].is_detached(); });
+  reactions.confined = obligations_where([&](PointId point) { return is_in_confined_pool(point); });
   now_.guard = Guards::always;
   reset({0}, true);
   report_escaped_containers();
@@ -63,10 +65,7 @@ Reactions Reactor::encode() {
   for (StateVariable& variable : reactions.state) {
     deadline_.check();
     const graph::Location& location = storage_[variable.location];
-    variable.in_pool = can_move(variable.location);
-    variable.relevant = relevance(variable.location, before);
-    variable.is_timer = outline_.is<stmt::Await>(location.scope) &&
-                        storage_.control(location.scope).count == variable.location;
+    describe(variable, before);
     if (location.kind != Kind::reference) continue;
     // The state holds the position of a reference among those that it can be.
     const std::set<Int>& targets = effects_[variable.location].targets;
@@ -81,44 +80,86 @@ Reactions Reactor::encode() {
     variable.next = map_reference(variable.next, position);
   }
   mark_approximate_findings(reactions.boot_hazards, reactions);
+  find_unvisited();
+  reactions.lemmas = find_lemmas(before, reactions.state);
   return reactions;
 }
 
-Term Reactor::relevance(LocationId location, const Store& state) {
-  const PointId scope = storage_[location].scope;
-  const LocationId active = storage_.control(scope).active;
-  if (outline_.is<stmt::Await>(scope)) return active == location ? Terms::yes : state[active];
-  if (!outline_.is<stmt::Block>(scope) || active == location) return Terms::yes;
+// Between reactions. True where that would take long to say, or holds as long as the program runs.
+Term Reactor::is_under_way(PointId point, const Store& state) {
+  const auto first = std::ranges::lower_bound(waits_, point);
+  const auto end = std::ranges::upper_bound(waits_, outline_[point].last);
+  if (end - first > budgets::awaits_in_scope || end - first == std::ssize(waits_)) return Terms::yes;
   Term any = Terms::no;
-  int count = 0;
-  for (auto wait = std::ranges::lower_bound(waits_, scope);
-       wait != waits_.end() && outline_.encloses(scope, *wait); ++wait) {
-    if (++count > 32) return Terms::yes;
-    any = terms_.either(any, state[storage_.control(*wait).active]);
-  }
+  for (PointId wait : std::span(first, end)) any = terms_.either(any, state[storage_.control(wait).active]);
   return any;
 }
 
+void Reactor::describe(StateVariable& variable, const Store& state) {
+  const graph::Location& location = storage_[variable.location];
+  const graph::Control& control = storage_.control(location.scope);
+  variable.in_pool = can_move(variable.location);
+  variable.is_reference = location.kind == Kind::reference;
+  variable.is_timer = outline_.is<stmt::Await>(location.scope) && control.count == variable.location;
+  if (control.active != variable.location) variable.relevant = is_under_way(location.scope, state);
+
+  for (LocationId part = variable.location; storage_[part].parent; part = storage_[part].parent) {
+    const LocationId whole = storage_[part].parent;
+    const std::vector<LocationId>& elements = storage_[whole].parts;
+    if (storage_[whole].kind != Kind::vector || part < elements.front()) continue;
+    variable.element = static_cast<std::size_t>(std::ranges::find(elements, part) - elements.begin());
+    variable.column = {elements.front().index + (variable.location.index - part.index)};
+    variable.relevant =
+        terms_.both(variable.relevant, terms_.less(terms_.constant(variable.element), state[whole]));
+    return;
+  }
+}
+
+std::vector<Lemma> Reactor::find_lemmas(const Store& state, const std::vector<StateVariable>& variables) {
+  std::unordered_set<Term> present;
+  for (const StateVariable& variable : variables) present.insert(variable.present);
+  std::map<Term, Term> found;
+  for (PointId point : outline_.points()) {
+    const auto* check = outline_.as<stmt::Check>(point);
+    if (check == nullptr || check->kind != FaultKind::assertion || outline_[point].is_detached()) continue;
+    now_ = {Guards::always, state};
+    here_ = point;
+    const Checkpoint before = checkpoint();
+    const Term condition = term(check->condition);
+    roll_back(before);
+    // The innermost block that lasts from one reaction to the next.
+    PointId scope = point;
+    while (is_under_way(scope, state) == Terms::no) scope = outline_[scope].parent;
+    const auto is_state = [&](Term variable) { return present.contains(variable); };
+    if (!terms_.known(condition) && std::ranges::all_of(terms_.variables(std::array{condition}), is_state))
+      found.emplace(condition, is_under_way(scope, state));
+  }
+  std::vector<Lemma> lemmas;
+  lemmas.reserve(found.size());
+  for (const auto& [condition, relevant] : found) lemmas.push_back({condition, relevant});
+  return lemmas;
+}
+
 // The obligations of the points that are picked, and of the containers that they write.
-std::set<Topic> Reactor::topics_where(const std::function<bool(PointId)>& picks) const {
-  std::set<Topic> topics;
+std::set<ObligationId> Reactor::obligations_where(const std::function<bool(PointId)>& picks) const {
+  std::set<ObligationId> obligations;
   for (PointId point : outline_.points()) {
     deadline_.check();
     if (!picks(point)) continue;
     const core::StmtId statement = outline_[point].statement;
     const Span span =
         statement ? program_[statement].span : program_[outline_[outline_[point].frame].code].span;
-    for (FaultKind kind : core::fault_kinds()) topics.insert({kind, span});
+    for (FaultKind kind : core::fault_kinds()) obligations.insert({kind, span});
     if (const auto* open = outline_.as<stmt::OpenPool>(point))
-      topics.insert({FaultKind::unbounded_memory, program_[open->pool].span});
+      obligations.insert({FaultKind::unbounded_memory, program_[open->pool].span});
   }
   for (LocationId location : storage_.locations()) {
     for (const graph::Access& access : effects_[location].accesses) {
       if (!access.writes || !picks(access.point) || !storage_[location].variable) continue;
-      topics.insert({FaultKind::unbounded_memory, program_[storage_[location].variable].span});
+      obligations.insert({FaultKind::unbounded_memory, program_[storage_[location].variable].span});
     }
   }
-  return topics;
+  return obligations;
 }
 
 bool Reactor::is_in_confined_pool(PointId point) const {
@@ -145,12 +186,12 @@ void Reactor::check(const stmt::Check& node, Term holds) {
 }
 
 void Reactor::note(Hazard::Type type, Term condition) {
-  if (Hazard* noted = hazard(type, {}, condition)) noted->topic = {};
+  if (Hazard* noted = hazard(type, {}, condition)) noted->obligation = {};
 }
 
-void Reactor::cut_off(std::string_view reason, Term condition) {
-  if (Hazard* cutoff = hazard(Hazard::Type::cutoff, {}, condition)) {
-    cutoff->topic = {};
+void Reactor::cut_off(std::string_view reason, Term condition, Hazard::Type type) {
+  if (Hazard* cutoff = hazard(type, {}, condition)) {
+    cutoff->obligation = {};
     cutoff->reason = reason;
   }
 }

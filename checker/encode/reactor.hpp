@@ -13,20 +13,20 @@
 
 namespace ceu::encode {
 
-// Each level of nesting copies the code that it wakes.
-constexpr int max_broadcast_depth = 24;
-
-constexpr std::string_view too_many = "a pool holds more instances than were modelled";
-
 struct StateVariable {
   LocationId location;
   Term present;  // A variable.
   Term initial;  // After the boot reaction.
   Term next;
-  // The innermost await or block that must be under way for it to matter, as a condition on the state.
+  // Whether it matters, as a condition on the state: its block is under way, and its element exists.
   Term relevant = Terms::yes;
   bool is_timer = false;
+  bool is_reference = false;
   bool in_pool = false;  // In one of several slots.
+  // If it is, or lies in, an element of a vector: the same part of the first element, and which element this
+  // is.
+  LocationId column;
+  std::size_t element = 0;
 };
 
 // One kind of step.
@@ -43,14 +43,22 @@ struct Stimulus {
   core::StmtId thread;                   // That ends.
 };
 
+// What an `assert` would say of the state between reactions. It is only a candidate for an invariant.
+struct Lemma {
+  Term condition;
+  Term relevant;
+};
+
 struct Reactions {
   std::vector<StateVariable> state;
   Term selector;  // Which of the stimuli a step answers.
   std::vector<Stimulus> stimuli;
+  std::vector<Lemma> lemmas;
   std::size_t boot_hazards = 0;  // The first so many belong to the boot reaction, and the others to a step.
   std::size_t boot_choices = 0;  // Likewise.
-  std::set<Topic> confined;    // The obligations whose proofs need every confined pool to have enough slots.
-  std::set<Topic> unmodelled;  // What happens inside threads and interrupts.
+  std::set<ObligationId>
+      confined;  // The obligations whose proofs need every confined pool to have enough slots.
+  std::set<ObligationId> unmodelled;  // What happens inside threads and interrupts.
 };
 
 struct Unrolling {
@@ -92,12 +100,15 @@ class Reactor : Executor {
   };
 
   // reactor.cpp
-  Term relevance(LocationId location, const Store& state);
-  std::set<Topic> topics_where(const std::function<bool(PointId)>& picks) const;
+  Term is_under_way(PointId point, const Store& state);
+  void describe(StateVariable& variable, const Store& state);
+  std::vector<Lemma> find_lemmas(const Store& state, const std::vector<StateVariable>& variables);
+  std::set<ObligationId> obligations_where(const std::function<bool(PointId)>& picks) const;
   bool is_in_confined_pool(PointId point) const;
   std::set<LocationId> holders_between(LocationId begin, LocationId end) const;
   void note(Hazard::Type type, Term condition);
-  void cut_off(std::string_view reason, Term condition = Terms::yes);
+  void cut_off(std::string_view reason, Term condition = Terms::yes,
+               Hazard::Type type = Hazard::Type::cutoff);
   bool is_written_unseen(LocationId location) const;
 
   void check(const core::stmt::Check& node, Term holds) override;
@@ -120,7 +131,7 @@ class Reactor : Executor {
 
   void note_read(const Place& place) override { note_access(place, false); }
   void note_escaped_read() override { note_escaped_access(false); }
-  Term guess(Term matters) override;
+  Term approximate(Term matters) override;
 
   // strands.cpp
   State& rest();

@@ -41,6 +41,7 @@ class Soundness : public testing::TestWithParam<std::string> {
     ASSERT_TRUE(loaded_.accepted);
     result_ = verify::verify(loaded_.program.value(),
                              {.exclusive = text_after(text_, "// OPTIONS: ") == "--exclusive",
+                              .uses_all_time = false,
                               .timeout = std::chrono::minutes(10)});
   }
 

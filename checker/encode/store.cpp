@@ -47,6 +47,25 @@ void Store::set(LocationId location, Term value) {
   own<Leaf>(*node).values[location.index % width] = value;
 }
 
+void Store::erase(LocationId begin, LocationId end) {
+  if (begin < end) erase(root_, levels - 1, 0, begin.index, end.index);
+}
+
+// `first` is the least location under the node.
+void Store::erase(std::shared_ptr<Node>& node, int level, std::uint32_t first, std::uint32_t begin,
+                  std::uint32_t end) {
+  const std::uint32_t each = 1U << (level * bits);
+  if (!node || end <= first || first + width * each <= begin) return;
+  if (begin <= first && first + width * each <= end) return node.reset();
+  for (std::uint32_t digit = 0; digit < width; ++digit) {
+    if (level > 0) {
+      erase(own<Branch>(node).children[digit], level - 1, first + digit * each, begin, end);
+    } else if (begin <= first + digit && first + digit < end) {
+      own<Leaf>(node).values[digit] = {};
+    }
+  }
+}
+
 void Store::compare(const Store& other, const Difference& visit) const {
   compare(root_.get(), other.root_.get(), levels - 1, 0, visit);
 }

@@ -5,10 +5,6 @@ namespace ceu::encode {
 namespace stmt = core::stmt;
 using graph::Point;
 
-// How far a loop is unrolled while its exit conditions are constants.
-constexpr int max_counted_rounds = 300;
-constexpr std::size_t max_counted_terms = 30'000;
-
 // Halting and going on.
 
 State& Reactor::rest() {
@@ -125,7 +121,10 @@ void Reactor::fork() {
   suspended(here_, [&] { run(body); });
 }
 
-void Reactor::finalize() { set(storage_.control(here_).active, Terms::yes); }
+void Reactor::finalize() {
+  set(storage_.control(here_).active, Terms::yes);
+  defer(outline_[here_].children.front());
+}
 
 void Reactor::thread(const stmt::Thread&) {
   set(storage_.control(here_).active, Terms::yes);
@@ -221,8 +220,8 @@ void Reactor::repeat(PointId point, const Round& round) {
   const std::size_t first = terms_.size();
   const int allowed = std::max(2, unrolling_.rounds >> (2 * open_loops_));
   int open = 0;
-  for (int rounds = 0; now_ && open < allowed && rounds < max_counted_rounds; ++rounds) {
-    if (rounds > allowed && terms_.size() - first > max_counted_terms) break;
+  for (int rounds = 0; now_ && open < allowed && rounds < budgets::counted_rounds; ++rounds) {
+    if (rounds > allowed && terms_.size() - first > budgets::counted_terms) break;
     const Guard before = now_.guard;
     const int nested = open > 0 ? 1 : 0;
     open_loops_ += nested;
@@ -233,7 +232,7 @@ void Reactor::repeat(PointId point, const Round& round) {
   }
   if (!now_) return;
   here_ = point;
-  note(Hazard::Type::guess, Terms::yes);
+  note(Hazard::Type::approximation, Terms::yes);
   const Term entry = guard();
   const std::size_t accesses = accesses_.size();
   const std::size_t vacancies = vacancies_.size();

@@ -154,11 +154,11 @@ Term Evaluator::undisguised(Term pointer) {
 bool Evaluator::holds_reference(core::TypeId type) const {
   namespace kind = core::type;
   return match(
-      program_[type].node, [](const graph::OneOf<kind::Pointer, kind::Alias> auto&) { return true; },
-      [](const graph::OneOf<kind::Scalar, kind::Native, kind::Event, kind::Pool, kind::Instance> auto&) {
+      program_[type].node, [](const core::OneOf<kind::Pointer, kind::Alias> auto&) { return true; },
+      [](const core::OneOf<kind::Scalar, kind::Native, kind::Event, kind::Pool, kind::Instance> auto&) {
         return false;
       },
-      [&](const graph::OneOf<kind::Vector, kind::Array> auto& whole) {
+      [&](const core::OneOf<kind::Vector, kind::Array> auto& whole) {
         return holds_reference(whole.element);
       },
       [&](const kind::Option& option) { return holds_reference(option.payload); },

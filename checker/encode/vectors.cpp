@@ -64,7 +64,9 @@ Places Evaluator::elements(const Place& vector, Term index) {
     const Term position = terms_.constant(i);
     const Term when = terms_.both(
         vector.when, i < location.exact ? terms_.equal(index, position) : terms_.at_most(position, index));
-    if (when != Terms::no) found.push_back({location.parts[i], when, vector.reach, vector.indirect});
+    if (when == Terms::no) continue;
+    found.push_back({location.parts[i], when, vector.reach, vector.indirect});
+    if (i >= location.exact && !location.summary) found.back().index = index;
   }
   return found;
 }
@@ -82,7 +84,7 @@ Term Evaluator::element_address(const core::expr::Element& element) {
     const bool has_length = vector.location && storage_[vector.location].kind == Kind::vector;
     Term exists = has_length ? terms_.less(index, get(vector)) : Terms::yes;
     if (exists != Terms::yes)
-      exists = terms_.either(exists, guess(terms_.both(vector.when, terms_.negation(exists))));
+      exists = terms_.either(exists, approximate(terms_.both(vector.when, terms_.negation(exists))));
     result = terms_.choice(terms_.both(vector.when, exists), address(found), result);
   }
   return result;

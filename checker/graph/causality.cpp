@@ -76,7 +76,7 @@ struct Causality::Graph {
   void link_listener(PointId point, const core::Trigger& awaited, PointId listener) {
     for (LocationId subject : effects[point]) link(hub(subject), leave(listener));
     const auto* input = std::get_if<trigger::Input>(&awaited);
-    if (waker_of(awaited) == Waker::environment) {
+    if (core::waker_of(awaited) == Waker::environment) {
       stimuli[{awaited.index(), input != nullptr ? input->input : core::ExternalId{}}].push_back(
           leave(listener));
     }
@@ -84,7 +84,7 @@ struct Causality::Graph {
 
   void link_await(PointId point, const stmt::Await& await) {
     link_listener(point, await.trigger, point);
-    if (waker_of(await.trigger) != Waker::pause) return;
+    if (core::waker_of(await.trigger) != Waker::pause) return;
     for (PointId pause : outline.pauses(point))
       link_listener(pause, outline.as<stmt::PauseIf>(pause)->trigger, point);
   }

@@ -73,7 +73,8 @@ TEST(Outline, AnUnfoldedRecursionHasAFrameForEachLevel) {
 }
 
 TEST(Storage, AVectorHasExactElementsAndOneSummaryOfTheRest) {
-  const Graphs graphs("var[2] u8 small = []; var[9] u8 large = []; escape 0;", {.elements = 4});
+  const Graphs graphs("var[2] u8 small = []; var[9] u8 large = []; escape 0;",
+                      {.folded = false, .elements = 4});
   const Storage& storage = graphs.storage;
   EXPECT_EQ(storage[graphs["small"]].parts.size(), 2U);
   EXPECT_FALSE(storage[storage[graphs["small"]].last].summary);

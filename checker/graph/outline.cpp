@@ -7,8 +7,6 @@ namespace {
 
 namespace stmt = core::stmt;
 
-constexpr std::size_t max_points = 600'000;
-
 }  // namespace
 
 bool has_own_pool(const core::Program& program, core::CodeId code, const stmt::Spawn& spawn) {
@@ -22,7 +20,7 @@ Outline::Outline(const core::Program& program, Shape shape) : program_(program),
 }
 
 PointId Outline::add(core::StmtId statement, PointId parent, FrameId frame) {
-  if (points_.size() >= max_points) throw smt::TooLarge();
+  if (points_.size() >= budgets::points) throw smt::TooLarge();
   const Flow flow = statement ? flow_of(program_[statement]) : Flow::simple;
   const PointId id = points_.add({.statement = statement, .flow = flow, .frame = frame, .parent = parent});
   points_[id].last = id;
@@ -61,7 +59,7 @@ void Outline::unfold_pool(core::VarId variable, PointId site) {
 }
 
 PointId Outline::unfold(core::StmtId statement, PointId parent) {
-  if (++nesting_ > max_nesting) throw smt::TooLarge();
+  if (++nesting_ > budgets::nesting) throw smt::TooLarge();
   const FrameId frame = points_[parent].frame;
   const PointId id = add(statement, parent, frame);
   core::for_each_body(program_[statement], [&](core::StmtId body) { unfold(body, id); });
@@ -107,30 +105,16 @@ void Outline::close(PointId id) {
 
 bool Outline::completes(PointId id) const {
   const std::vector<PointId>& children = points_[id].children;
-  const auto ends = [&](PointId child) { return points_[child].completes; };
-  switch (points_[id].flow) {
-    case Flow::jump:
-    case Flow::loop: return false;
-    case Flow::await: return waker_of(as<stmt::Await>(id)->trigger) != Waker::nothing;
-    case Flow::simple: {
-      const auto* check = as<stmt::Check>(id);
-      const auto* constant =
-          check != nullptr ? std::get_if<core::expr::Integer>(&program_[check->condition].node) : nullptr;
-      return constant == nullptr || constant->value != 0;
-    }
-    case Flow::branch: return children.size() == 1 || std::ranges::any_of(children, ends);
-    case Flow::sequence:
-    case Flow::wrapper:
-    case Flow::parallel: return std::ranges::all_of(children, ends);
-    case Flow::signal:
-    case Flow::iteration:
-    case Flow::fork:
-    case Flow::finalizer:
-    case Flow::pool:
-    case Flow::interrupt:
-    case Flow::thread: break;
-  }
-  return true;
+  const auto* check = as<stmt::Check>(id);
+  const auto* constant =
+      check != nullptr ? std::get_if<core::expr::Integer>(&program_[check->condition].node) : nullptr;
+  if (constant != nullptr && constant->value == 0) return false;
+  const auto completing = static_cast<std::size_t>(
+      std::ranges::count_if(children, [&](PointId child) { return points_[child].completes; }));
+  // A point without a statement only holds its children.
+  return points_[id].statement
+             ? core::can_complete(program_[points_[id].statement], children.size(), completing)
+             : completing == children.size();
 }
 
 // Passes down what holds for everything inside the parent.

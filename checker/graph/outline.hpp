@@ -5,19 +5,20 @@
 #include <map>
 #include <vector>
 
-#include "checker/graph/traits.hpp"
-#include "checker/smt/budget.hpp"
+#include "checker/smt/deadline.hpp"
+#include "semantics/core/flow.hpp"
 #include "semantics/core/program.hpp"
 
 namespace ceu::graph {
+
+using core::Flow;
+using core::OneOf;
+using core::Waker;
 
 struct Point;
 struct Frame;
 using PointId = Id<Point>;  // In preorder, which is lexical order.
 using FrameId = Id<Frame>;
-
-// Of points in points and of locations in locations, as every walk of those trees recurses.
-constexpr int max_nesting = 1'500;
 
 // How far to unfold.
 struct Shape {
@@ -26,7 +27,8 @@ struct Shape {
   bool folded = true;
   std::map<core::VarId, std::size_t> instances;  // Of each pool; by default, one.
   int recursion = 1;                             // Nested activations of one code.
-  std::size_t elements = 0;                      // Of a vector, told apart from the rest.
+  std::size_t elements = 0;                      // Of a vector of numbers, told apart from the rest.
+  std::size_t compound_elements = 0;             // Likewise, of any other vector.
 };
 
 // A statement, the head of a frame, or a marker for the moment after a `Fork` or at the end of a block.
@@ -97,7 +99,7 @@ class Outline {
   bool is(PointId point) const {
     return (... || (as<Nodes>(point) != nullptr));
   }
-  bool attaches(PointId point) const { return graph::attaches(points_[point].flow); }
+  bool attaches(PointId point) const { return core::attaches(points_[point].flow); }
   bool has_attachments(PointId block) const {
     return std::ranges::any_of(points_[block].children, [&](PointId child) { return attaches(child); });
   }

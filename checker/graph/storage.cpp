@@ -1,5 +1,6 @@
 #include "checker/graph/storage.hpp"
 
+#include "checker/smt/real.hpp"
 #include "semantics/support/match.hpp"
 
 namespace ceu::graph {
@@ -8,10 +9,6 @@ namespace {
 namespace stmt = core::stmt;
 namespace type = core::type;
 using core::Types;
-
-constexpr std::size_t max_locations = 900'000;
-// Elements with parts of their own are told apart less far.
-constexpr std::size_t max_compound_elements = 6;
 
 }  // namespace
 
@@ -51,8 +48,7 @@ std::pair<LocationId, LocationId> Storage::within(PointId point) const {
 }
 
 std::size_t Storage::exact_elements(core::TypeId element) const {
-  const std::size_t limit = outline_.shape().elements;
-  return Types::is_scalar(element) ? limit : std::min(limit, max_compound_elements);
+  return Types::is_scalar(element) ? outline_.shape().elements : outline_.shape().compound_elements;
 }
 
 Interval Storage::range_of(core::TypeId type) const {
@@ -60,7 +56,7 @@ Interval Storage::range_of(core::TypeId type) const {
     const core::DataId top = top_of(program_, record->data);
     return {program_[top].tag, program_[top].last_tag};
   }
-  if (Types::is_real(type)) return {0, UINT64_MAX};
+  if (Types::is_real(type)) return smt::real::all;
   if (type == Types::of(core::Primitive::boolean)) return smt::boolean;
   if (!Types::is_integer(type)) return {};
   const Int period = Int{1} << program_.types.bits(type);
@@ -73,7 +69,7 @@ void Storage::declare(PointId point) {
     return add({.kind = Kind::number, .range = range, .scope = point});
   };
   const auto watched = [&] { return add({.kind = Kind::reference, .scope = point}); };
-  const auto watches = [](const core::Trigger& trigger) { return waker_of(trigger) == Waker::subject; };
+  const auto watches = [](const core::Trigger& trigger) { return core::waker_of(trigger) == Waker::subject; };
   const PointId parent = outline_[point].parent;
   if (parent && outline_.is<stmt::Par>(parent)) control.active = number(smt::boolean);
   if (outline_.is_head(point)) {
@@ -112,13 +108,13 @@ void Storage::declare(core::VarId variable, PointId scope) {
 }
 
 LocationId Storage::add(Location location) {
-  if (size() >= max_locations) throw smt::TooLarge();
+  if (size() >= budgets::locations) throw smt::TooLarge();
   location.last = {static_cast<std::uint32_t>(size())};
   return locations_.add(std::move(location));
 }
 
 LocationId Storage::add_typed(core::TypeId type, const Location& like) {
-  if (++nesting_ > max_nesting) throw smt::TooLarge();
+  if (++nesting_ > budgets::nesting) throw smt::TooLarge();
   const LocationId id = add(like);
   Location& location = locations_[id];
   location.type = type;
@@ -173,7 +169,9 @@ LocationId Storage::add_typed(core::TypeId type, const Location& like) {
 
 void Storage::add_elements(LocationId id, const core::type::Vector& vector, Location part) {
   Location& location = locations_[id];
-  const std::size_t limit = part.summary ? 0 : exact_elements(vector.element);
+  std::size_t limit = part.summary ? 0 : exact_elements(vector.element);
+  // Trail by trail, it is tables that are worth their elements, and the start of a long buffer is not.
+  if (outline_.shape().folded && location.range.high > limit) limit = 0;
   location.exact = static_cast<std::size_t>(std::min<Int>(location.range.high, limit));
   for (std::size_t i = 0; i < location.exact; ++i) location.parts.push_back(add_typed(vector.element, part));
   part.summary = true;

@@ -1,13 +1,6 @@
 #include "checker/smt/guard.hpp"
 
 namespace ceu::smt {
-namespace {
-
-constexpr std::size_t max_results = 3'000'000;
-// The operations recurse once for each atom.
-constexpr std::size_t max_depth = 20'000;
-
-}  // namespace
 
 std::size_t Guards::Hash::operator()(const Key& key) const {
   std::uint64_t hash = 0;
@@ -53,7 +46,7 @@ Guard Guards::decide(std::uint32_t atom, Guard then, Guard otherwise) {
   const auto [entry, added] = unique_.emplace(Key{atom, then.index, otherwise.index}, next);
   if (!added) return entry->second;
   const std::uint32_t depth = 1 + std::max(decisions_[then.index].depth, decisions_[otherwise.index].depth);
-  if (depth > max_depth) throw TooLarge();
+  if (depth > budgets::guard_depth) throw TooLarge();
   Guard tail = then == never ? otherwise : then;
   for (Guard other = otherwise == never ? tail : otherwise; tail != other;) {
     Guard& higher = top(tail) >= top(other) ? tail : other;
@@ -70,7 +63,7 @@ Guard Guards::when(Guard guard, std::uint32_t atom, bool value) const {
 }
 
 Guard Guards::remember(const Key& key, Guard result) {
-  if (results_.size() >= max_results) throw TooLarge();
+  if (results_.size() >= budgets::guard_results) throw TooLarge();
   if (results_.size() % 4096 == 4095) deadline_.check();
   results_.emplace(key, result);
   return result;

@@ -7,8 +7,6 @@
 namespace ceu::smt {
 namespace {
 
-constexpr int max_leaves = 48;
-
 Int magnitude(Interval interval) { return std::max(-interval.low, interval.high); }
 
 // For operators that are monotone in each operand while the other keeps its sign.
@@ -255,8 +253,8 @@ Term Terms::choice(Term condition, Term a, Term b) {
     if (b == yes || opposite(b, condition)) return implies(condition, a);
   }
   const int leaves = left.leaves > 0 && right.leaves > 0 ? left.leaves + right.leaves : 0;
-  return intern(
-      {Op::choice, condition, a, b, hull(left.range, right.range), leaves <= max_leaves ? leaves : 0});
+  return intern({Op::choice, condition, a, b, hull(left.range, right.range),
+                 leaves <= budgets::choice_leaves ? leaves : 0});
 }
 
 void Terms::begin_walk() const {
@@ -271,6 +269,23 @@ std::vector<Term> Terms::cone(std::span<const Term> roots) const {
 std::vector<Term> Terms::variables(std::span<const Term> roots) const {
   std::vector<Term> found = cone(roots);
   std::erase_if(found, [&](Term term) { return nodes_[term.index].op != Op::variable; });
+  return found;
+}
+
+std::vector<Term> Terms::conjuncts(Term condition) const {
+  begin_walk();
+  std::vector<Term> found;
+  for (std::vector<Term> pending{condition}; !pending.empty();) {
+    const Term next = pending.back();
+    pending.pop_back();
+    if (next == yes || std::exchange(seen_[next.index], walk_) == walk_) continue;
+    const Node& node = nodes_[next.index];
+    if (node.op == Op::conjunction) {
+      pending.insert(pending.end(), {node.a, node.b});
+    } else {
+      found.push_back(next);
+    }
+  }
   return found;
 }
 

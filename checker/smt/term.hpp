@@ -13,7 +13,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "checker/smt/budget.hpp"
+#include "checker/smt/deadline.hpp"
 #include "semantics/support/id.hpp"
 
 namespace ceu::smt {
@@ -82,13 +82,12 @@ class Terms {
  public:
   static constexpr Term no{0};
   static constexpr Term yes{1};
-  static constexpr std::size_t default_limit = 4'000'000;
 
   // Building throws TooLarge past the limit, and OutOfTime past the deadline.
-  explicit Terms(Deadline deadline = {}, std::size_t limit = default_limit);
+  explicit Terms(Deadline deadline = {}, std::size_t limit = budgets::terms);
 
   // Makes room for questions on the terms that there are.
-  void raise_limit() { limit_ += default_limit; }
+  void raise_limit() { limit_ += budgets::terms; }
 
   Node operator[](Term term) const { return nodes_[term.index]; }
   std::size_t size() const { return nodes_.size(); }
@@ -125,6 +124,8 @@ class Terms {
   std::vector<Term> cone(std::span<const Term> roots, Boundary boundary) const;
   std::vector<Term> cone(std::span<const Term> roots) const;
   std::vector<Term> variables(std::span<const Term> roots) const;
+  // The conditions that a conjunction is made of.
+  std::vector<Term> conjuncts(Term condition) const;
   // The constants that a tree of choices can give.
   std::vector<Int> outcomes(Term term) const;
 

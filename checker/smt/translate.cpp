@@ -1,7 +1,21 @@
 #include "checker/smt/translate.hpp"
 
+#include "checker/budgets.hpp"
+
 namespace ceu::smt {
 namespace {
+
+// What a direction of 1 or -1, or a factor of zero, does to a product.
+z3::expr signs_of_product(const z3::expr& product, const z3::expr& a, const z3::expr& b) {
+  const auto by = [&](const z3::expr& factor, const z3::expr& other) {
+    return z3::implies(factor == 0, product == 0) && z3::implies(factor == 1, product == other) &&
+           z3::implies(factor == -1, product == -other);
+  };
+  return by(a, b) && by(b, a) && z3::implies(a >= 0 && b >= 0, product >= 0);
+}
+
+// The values that one period brings into the interval.
+Interval neighbourhood(Interval into) { return {into.low - into.size(), into.high + into.size()}; }
 
 z3::expr resized(const z3::expr& bits, int width) {
   const int present = static_cast<int>(bits.get_sort().bv_size());
@@ -11,10 +25,29 @@ z3::expr resized(const z3::expr& bits, int width) {
 
 }  // namespace
 
+Int to_int(const z3::expr& numeral) {
+  const std::string digits = Z3_get_numeral_string(numeral.ctx(), numeral);
+  Int result = 0;
+  for (char digit : digits) {
+    if (digit != '-') result = result * 10 + (digit - '0');
+  }
+  return digits.starts_with('-') ? -result : result;
+}
+
+bool is_linear(const Terms& terms, const Node& node) {
+  // Integer solvers diverge on a remainder by 2^32. What mostly matters of such a wrap is when it changes
+  // nothing.
+  if (node.op == Op::wrap)
+    return node.range.size() <= budgets::exact_modulus ||
+           neighbourhood(node.range).contains(terms.range(node.a));
+  const auto is = [&](auto... ops) { return (... || (node.op == ops)); };
+  return !is(Op::bit_and, Op::bit_or, Op::bit_xor) &&
+         (!is(Op::multiply, Op::divide, Op::remainder, Op::shift_left, Op::shift_right) ||
+          terms.known(node.b));
+}
+
 bool Translation::is_free(const Node& node) const {
-  if (node.op == Op::variable) return true;
-  if (bits_ || node.op < Op::multiply || node.op > Op::bit_xor) return false;
-  return node.op >= Op::bit_and || !terms_.known(node.b);
+  return node.op == Op::variable || (!bits_ && !is_linear(terms_, node));
 }
 
 // Enough for the operands and the result.
@@ -27,6 +60,7 @@ int Translation::width(const Node& node) const {
 }
 
 z3::expr Translation::literal(Int value, int width) {
+  if (!bits_ && signed_bits({value, value}) <= 64) return context_.int_val(static_cast<std::int64_t>(value));
   if (!bits_) return context_.int_val(to_string(value).c_str());
   return value < 0 ? ~literal(~value, width) : context_.bv_val(to_string(value).c_str(), width);
 }
@@ -50,6 +84,13 @@ z3::expr Translation::limits(Term term) {
   const int size = width(node);
   const z3::expr value = number(term, size);
   z3::expr range = literal(node.range.low, size) <= value && value <= literal(node.range.high, size);
+  if (node.op == Op::wrap) {
+    const z3::expr exact = number(node.a, size);
+    return range && (exact < literal(node.range.low, size) || exact > literal(node.range.high, size) ||
+                     value == exact);
+  }
+  if (node.op == Op::multiply)
+    return range && signs_of_product(value, number(node.a, size), number(node.b, size));
   if (node.op != Op::remainder && node.op != Op::bit_and) return range;
   // What indices computed with `%` and `&` rest on.
   const z3::expr a = number(node.a, size);
@@ -78,8 +119,8 @@ z3::expr Translation::translate(Term term) {
   switch (node.op) {
     case Op::constant:
       return node.is_condition() ? context_.bool_val(node.range.low == 1) : literal(node.range.low, size);
-    case Op::less: return number(node.a, size) < number(node.b, size);
-    case Op::equal: return number(node.a, size) == number(node.b, size);
+    case Op::less:
+    case Op::equal: return comparison(node);
     case Op::negation: return !(*this)[node.a];
     case Op::conjunction: return (*this)[node.a] && (*this)[node.b];
     case Op::choice:
@@ -92,6 +133,57 @@ z3::expr Translation::translate(Term term) {
   }
 }
 
+z3::expr Translation::comparison(const Node& node) {
+  if (std::size_t room = budgets::lifted_choices; lifts_comparisons_ && !bits_ && terms_.known(node.b))
+    return compare(node.op, node.a, *terms_.known(node.b), room);
+  const int size = width(node);
+  return node.op == Op::less ? number(node.a, size) < number(node.b, size)
+                             : number(node.a, size) == number(node.b, size);
+}
+
+// Moves a comparison with a constant inside the choices that make up a number. Z3 then needs only bounds on
+// variables and a Boolean search, where it would make an equation of each choice.
+z3::expr Translation::compare(Op op, Term term, Int limit, std::size_t& room) {
+  const Node node = terms_[term];
+  if (op == Op::less ? limit <= node.range.low : !node.range.contains(limit)) return context_.bool_val(false);
+  if (node.op == Op::constant || (op == Op::less && limit > node.range.high)) return context_.bool_val(true);
+  if (node.is_condition()) return op == Op::equal && limit == 1 ? (*this)[term] : !(*this)[term];
+  if (const auto found = comparisons_.find({op, term, limit}); found != comparisons_.end())
+    return found->second;
+
+  const auto choose = [](const z3::expr& condition, const z3::expr& then, const z3::expr& otherwise) {
+    return z3::eq(then, otherwise) || condition.is_true() ? then
+           : condition.is_false()                         ? otherwise
+                                                          : z3::ite(condition, then, otherwise);
+  };
+  const auto inside = [&](Term part, Int shift = 0) { return compare(op, part, limit + shift, room); };
+  const auto translate_it = [&] {
+    if (node.op == Op::add && terms_.known(node.b)) return inside(node.a, -*terms_.known(node.b));
+    if (room > 0 && node.op == Op::choice) {
+      --room;
+      const z3::expr then = inside(node.b);
+      return choose((*this)[node.a], then, inside(node.c));
+    }
+    if (room > 0 && node.op == Op::wrap && neighbourhood(node.range).contains(terms_.range(node.a))) {
+      --room;
+      const Int period = node.range.size();
+      const z3::expr is_below = compare(Op::less, node.a, node.range.low, room);
+      const z3::expr is_not_above = compare(Op::less, node.a, node.range.high + 1, room);
+      const z3::expr within = inside(node.a);
+      const z3::expr raised =
+          choose(is_below, is_below.is_false() ? within : inside(node.a, -period), within);
+      return choose(is_not_above, raised, is_not_above.is_true() ? raised : inside(node.a, period));
+    }
+    const z3::expr value = number(term);
+    if (op == Op::less) return value <= literal(limit - 1, 0);
+    // Two bounds, which the simplex handles better than an equation.
+    return value <= literal(limit, 0) && !(value <= literal(limit - 1, 0));
+  };
+  const z3::expr result = translate_it();
+  comparisons_.emplace(std::tuple(op, term, limit), result);
+  return result;
+}
+
 z3::expr Translation::integer_operation(const Node& node) {
   const z3::expr a = number(node.a, 0);
   const Interval from = terms_.range(node.a);
@@ -99,8 +191,8 @@ z3::expr Translation::integer_operation(const Node& node) {
     const z3::expr low = literal(node.range.low, 0);
     const z3::expr high = literal(node.range.high, 0);
     const z3::expr period = literal(node.range.size(), 0);
-    const Interval near{node.range.low - node.range.size(), node.range.high + node.range.size()};
-    if (!near.contains(from)) return z3::ite(low <= a && a <= high, a, low + z3::mod(a - low, period));
+    if (!neighbourhood(node.range).contains(from))
+      return z3::ite(low <= a && a <= high, a, low + z3::mod(a - low, period));
     const z3::expr raised = from.low < node.range.low ? z3::ite(a < low, a + period, a) : a;
     return from.high > node.range.high ? z3::ite(a > high, a - period, raised) : raised;
   }
@@ -140,12 +232,8 @@ z3::expr Translation::bit_operation(const Node& node) {
 Int Translation::value(const z3::model& model, Term variable) const {
   const z3::expr found = model.eval((*this)[variable], true);
   if (found.is_bool()) return found.is_true() ? 1 : 0;
-  const std::string digits = Z3_get_numeral_string(context_, found);
-  Int result = 0;
-  for (char digit : digits) {
-    if (digit != '-') result = result * 10 + (digit - '0');
-  }
-  if (!bits_) return digits.starts_with('-') ? -result : result;
+  const Int result = to_int(found);
+  if (!bits_) return result;
   const Int period = Int{1} << found.get_sort().bv_size();
   return result >= period / 2 ? result - period : result;
 }

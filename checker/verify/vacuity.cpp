@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "checker/budgets.hpp"
 #include "checker/memory/containers.hpp"
 
 namespace ceu::verify {
@@ -12,9 +13,6 @@ namespace {
 
 namespace stmt = core::stmt;
 using core::StmtId;
-
-// The share of the time that it may take.
-constexpr int timeout_divisor = 3;
 
 // Assumptions, between two probes.
 struct Gate {
@@ -157,7 +155,10 @@ Vacuity check_vacuity(const core::Program& program, Options options,
     return {};
   const Probed probed(program);
   if (probed.gates.empty()) return {};
-  options.timeout /= timeout_divisor;
+  options.timeout /= budgets::vacuity_time_divisor;
+  options.engines = all_engines();
+  options.uses_all_time = false;
+  options.on_violation = {};
   options.exclusive = false;
   options.only = [](core::FaultKind kind, Span span) {
     return kind == core::FaultKind::assertion && span.begin == span.end;

@@ -23,7 +23,17 @@ using core::FaultKind;
 const std::filesystem::path folder = CEU_SOURCE_DIR "/checker/verify/pairs";
 
 // No verdict here may depend on how busy the computer is.
-const Options patient{.timeout = std::chrono::minutes(10)};
+const Options patient{.uses_all_time = false, .timeout = std::chrono::minutes(10)};
+
+// Without the engines that run the machine, which find most faults first and would hide a model that omits
+// them.
+Options unaided() {
+  Options options = patient;
+  for (const EngineKind engine : {EngineKind::exhaustive_testing, EngineKind::random_testing,
+                                  EngineKind::coverage_guided, EngineKind::concolic})
+    options.engines.erase(engine);
+  return options;
+}
 
 std::string annotation(const std::string& text, const std::string& key) {
   const std::size_t at = text.find("// " + key + ": ");
@@ -44,15 +54,13 @@ std::string describe(const core::Program& program, const Result& result) {
 
 class Pair : public testing::TestWithParam<std::string> {
  protected:
-  void decide(bool faulty, bool simulate = true) {
+  void decide(bool faulty, Options options = patient) {
     const std::string flags = annotation(text_, "OPTIONS");
     LoadOptions load{.check_overflow = flags == "--overflow"};
     if (flags.starts_with("--target ")) load.target = *core::find_target(flags.substr(flags.find(' ') + 1));
     if (faulty) load.preprocessor.defines = {"FAULTY"};
     loaded_ = load_file(path_, load);
     ASSERT_TRUE(loaded_.accepted);
-    Options options = patient;
-    options.simulate = simulate;
     options.exclusive = flags == "--exclusive";
     result_ = verify(*loaded_.program, options);
   }
@@ -101,9 +109,8 @@ TEST_P(Pair, TheFaultIsFoundAndReplays) {
   }
 }
 
-// Random runs find most faults first, and would hide a model that leaves them out.
 TEST_P(Pair, NoModelRulesTheFaultOut) {
-  ASSERT_NO_FATAL_FAILURE(decide(true, false));
+  ASSERT_NO_FATAL_FAILURE(decide(true, unaided()));
   EXPECT_TRUE(std::ranges::any_of(result_.obligations, [&](const Obligation& obligation) {
     return is_the_fault(obligation) && obligation.status != Status::proved;
   }));
@@ -318,8 +325,7 @@ TEST(Verify, AReactionMayBeEndlessAlthoughEveryRoundAwaits) {
         var&? Brief one; loop one in p do await (zero)us; spawn Brief() in p; end await FOREVER;)",
       events + brief + R"(par do loop do await e; await (zero)us; spawn Brief() in p; end
         with await A; spawn Brief() in p; var&? Brief one; loop one in p do emit e; await (zero)us; end end)"};
-  Options options = patient;
-  options.simulate = false;
+  const Options options = unaided();
   const auto may_be_endless = [](const Obligation& obligation) {
     return obligation.kind == FaultKind::endless_reaction && obligation.status != Status::proved;
   };
@@ -337,11 +343,8 @@ TEST(Verify, InstancesMaySpawnEachOtherForEverWithoutALoop) {
     end
     pool[3] Link p; await A; spawn Link(&p) in p; emit e; await FOREVER;)";
   for (const std::string& text : {by_timer, by_emit}) {
-    // The later stages take long to give up.
-    std::atomic<bool> stop = false;
     Options options = patient;
-    options.interrupted = &stop;
-    options.on_progress = [&](const Progress& now) { stop = now.stage != "proving trail by trail"; };
+    options.engines = {EngineKind::abstract_interpretation};
     EXPECT_EQ(Verified(text, options)[FaultKind::endless_reaction].status, Status::unknown);
     EXPECT_EQ(Verified(text, {.timeout = {}})[FaultKind::endless_reaction].status, Status::unknown);
   }
@@ -373,12 +376,9 @@ TEST(Verify, NativeCodeMayWriteFromAnyOperand) {
   }
 }
 
-// The machine meets the fault after so many `A`s, and the models, with no random runs to help, do not deny
-// it.
+// The machine meets the fault after so many `A`s, and the models do not deny it.
 void expect_fault(FaultKind kind, std::size_t inputs, const std::string& text) {
-  Options options = patient;
-  options.simulate = false;
-  const Verified verified("native _assert; input none A; " + text, options);
+  const Verified verified("native _assert; input none A; " + text, unaided());
   const core::Program& program = *verified.loaded.program;
   const std::vector<run::Input> sent(inputs, {.event = program.externals.ids().front()});
   const std::optional<core::Fault> fault = machine::run(program, sent).fault;
@@ -601,9 +601,7 @@ TEST(Verify, DataThatDoublesAtEachLevelIsTooLargeToModel) {
   for (int level = 1; level <= 11; ++level)
     text += fmt::format("data Level{0} with var Level{1} a; var Level{1} b; end ", level, level - 1);
   for (int copy = 0; copy < 120; ++copy) text += fmt::format("var Level11? all{}; ", copy);
-  Options options = patient;
-  options.simulate = false;
-  const Verified verified(text + "var int n = await A; escape 1 / n;", options);
+  const Verified verified(text + "var int n = await A; escape 1 / n;", unaided());
   EXPECT_EQ(verified[FaultKind::division_by_zero].reason, "the program is too large to model");
 }
 

@@ -218,6 +218,7 @@ std::string Expressions::write(TypeId type, const expr::Unary& node) const {
     }
     case UnaryOp::is_set: return member(place(node.operand), "is_set");
     case UnaryOp::is_live: return "(" + value(node.operand) + " != NULL)";
+    case UnaryOp::has_ended: return "0";  // The generated C does not track lifetimes.
     case UnaryOp::length: return values_.length(place(node.operand), operand);
     case UnaryOp::capacity:
       if (const auto* array = as<type::Array>(program_, operand))

@@ -1,5 +1,9 @@
 #include "codegen/plan/flow.hpp"
 
+#include <utility>
+
+#include "semantics/core/flow.hpp"
+
 namespace ceu::codegen {
 
 Flow::Flow(const Program& program, const Structure& structure)
@@ -12,36 +16,52 @@ Flow::Flow(const Program& program, const Structure& structure)
       if (structure[id].can_end) link(Point::after(body), end);
     };
 
-    if (const auto* block = as<stmt::Block>(program, id)) {
-      Point last = start;
-      for (const StmtId next : block->body) {
-        link(last, Point::before(next));
-        last = Point::after(next);
-      }
-      link(last, end);
-    } else if (const auto* escape = as<stmt::Escape>(program, id)) {
-      link(start, Point::after(structure.target(*escape)));
-    } else if (const auto* branch = as<stmt::If>(program, id)) {
-      core::for_each_body(program[id], through);
-      if (!branch->otherwise) link(start, end);
-    } else if (const auto* loop = as<stmt::Loop>(program, id)) {
-      link(start, Point::before(loop->body));
-      link(Point::after(loop->body), start);
-    } else if (const auto* each = as<stmt::ForEach>(program, id)) {
-      link(start, Point::before(each->body));
-      link(Point::after(each->body), start);
-      link(start, end);
-    } else if (const auto* fork = as<stmt::Fork>(program, id)) {
-      link(start, Point::before(fork->body));
-      link(start, end);
-    } else if (const auto* handler = as<stmt::Catch>(program, id)) {
-      through(handler->body);
-      link(start, end);
-    } else if (as<stmt::Par>(program, id) || as<stmt::PauseIf>(program, id) ||
-               as<stmt::LuaState>(program, id) || as<stmt::Atomic>(program, id)) {
-      core::for_each_body(program[id], through);
-    } else if (structure[id].can_end) {
-      link(start, end);
+    const auto round = [&](StmtId body) {
+      link(start, Point::before(body));
+      link(Point::after(body), start);
+    };
+    const core::Stmt& statement = program[id];
+    const auto* escape = as<stmt::Escape>(program, id);
+    const auto* branch = as<stmt::If>(program, id);
+    Point last = start;
+    switch (core::flow_of(statement)) {
+      case core::Flow::sequence:
+        core::for_each_body(statement, [&](StmtId next) {
+          link(std::exchange(last, Point::after(next)), Point::before(next));
+        });
+        link(last, end);
+        break;
+      case core::Flow::jump:
+        if (escape != nullptr) link(start, Point::after(structure.target(*escape)));
+        break;
+      case core::Flow::branch:
+        core::for_each_body(statement, through);
+        if (!branch->otherwise) link(start, end);
+        break;
+      case core::Flow::loop: core::for_each_body(statement, round); break;
+      case core::Flow::iteration:
+        core::for_each_body(statement, round);
+        link(start, end);
+        break;
+      case core::Flow::fork:
+        core::for_each_body(statement, [&](StmtId body) { link(start, Point::before(body)); });
+        link(start, end);
+        break;
+      case core::Flow::parallel:
+      case core::Flow::wrapper:
+        core::for_each_body(statement, through);
+        if (as<stmt::Catch>(program, id) || as<stmt::Call>(program, id)) link(start, end);
+        break;
+      // The bodies of the last three are routines of their own.
+      case core::Flow::simple:
+      case core::Flow::signal:
+      case core::Flow::await:
+      case core::Flow::pool:
+      case core::Flow::finalizer:
+      case core::Flow::interrupt:
+      case core::Flow::thread:
+        if (structure[id].can_end) link(start, end);
+        break;
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "semantics/core/flow.hpp"
 #include "semantics/support/match.hpp"
 
 namespace ceu::codegen {
@@ -80,9 +81,10 @@ void Structure::place(StmtId id, const Position& position) {
   }
   if (const auto* escape = as<stmt::Escape>(program_, id)) positions_[target(*escape).index].escaped = true;
 
-  const bool starts_routine =
-      as<stmt::Finalize>(program_, id) || as<stmt::Thread>(program_, id) || as<stmt::Interrupt>(program_, id);
-  const bool starts_trail = starts_routine || as<stmt::Par>(program_, id) || as<stmt::Fork>(program_, id);
+  using enum core::Flow;
+  const core::Flow flow = core::flow_of(program_[id]);
+  const bool starts_routine = flow == finalizer || flow == thread || flow == interrupt;
+  const bool starts_trail = starts_routine || flow == parallel || flow == fork;
   core::for_each_body(program_[id], [&](StmtId body) {
     place(body, {.parent = id,
                  .code = position.code,
@@ -156,15 +158,13 @@ unsigned Structure::own_traits(StmtId id, unsigned bodies) const {
 }
 
 bool Structure::can_end(StmtId id) const {
-  const auto ends = [&](StmtId body) { return !body || (*this)[body].can_end; };
-  if (const auto* block = as<stmt::Block>(program_, id)) {
-    return (*this)[id].escaped || std::ranges::all_of(block->body, ends);
-  }
-  if (const auto* branch = as<stmt::If>(program_, id)) return ends(branch->then) || ends(branch->otherwise);
-  if (const auto* par = as<stmt::Par>(program_, id)) return std::ranges::all_of(par->branches, ends);
-  if (const auto* pause = as<stmt::PauseIf>(program_, id)) return ends(pause->body);
-  return !as<stmt::Loop>(program_, id) && !as<stmt::Escape>(program_, id) && !as<stmt::Throw>(program_, id) &&
-         !trigger_as<trigger::Forever>(program_, id);
+  std::size_t bodies = 0;
+  std::size_t completing = 0;
+  core::for_each_body(program_[id], [&](StmtId body) {
+    ++bodies;
+    if ((*this)[body].can_end) ++completing;
+  });
+  return (*this)[id].escaped || core::can_complete(program_[id], bodies, completing);
 }
 
 }  // namespace ceu::codegen

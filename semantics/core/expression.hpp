@@ -29,12 +29,13 @@ enum class UnaryOp {
   convert,
   // To or from a native type, as C converts on assignment: the types may be structs, which C cannot cast.
   coerce,
-  address_of,   // A pointer or an alias, as the expression's type says, to the operand, which is a place.
-  some,         // A set option.
-  is_set,       // Of an option.
-  is_live,      // Of a pointer or alias: it names storage, or an instance, that has not ended (or moved).
-  length,       // `$`
-  capacity,     // `$$`. For an unbounded vector, its length.
+  address_of,  // A pointer or an alias, as the expression's type says, to the operand, which is a place.
+  some,        // A set option.
+  is_set,      // Of an option.
+  is_live,     // Of a pointer or alias: it names storage, or an instance, that has not ended (or moved).
+  has_ended,   // Of a pointer: what it named has ended or moved. Not so of null, or of a vector's free space.
+  length,      // `$`
+  capacity,    // `$$`. For an unbounded vector, its length.
   text_length,  // `strlen` + 1.
   has_room,     // Of a pool: it is open and not full.
   is_caught,    // Of a record: a `Throw` of it here would reach a `Catch`.

@@ -105,9 +105,9 @@ class Printer {
   std::string text(const expr::Referent& e, TypeId) const { return "(*" + show(e.reference) + ")"; }
   std::string text(const expr::Self& e, TypeId) const { return "self<" + show(e.code) + ">"; }
   std::string text(const expr::Unary& e, TypeId type) const {
-    constexpr std::array names{"-",          "~",           "not",      "convert",  "coerce",
-                               "address_of", "some",        "is_set",   "is_live",  "length",
-                               "capacity",   "text_length", "has_room", "is_caught"};
+    constexpr std::array names{"-",          "~",        "not",         "convert",  "coerce",
+                               "address_of", "some",     "is_set",      "is_live",  "has_ended",
+                               "length",     "capacity", "text_length", "has_room", "is_caught"};
     const bool typed = e.op == UnaryOp::convert || e.op == UnaryOp::coerce;
     return fmt::format("{}{}({})", names[static_cast<std::size_t>(e.op)], typed ? "<" + show(type) + ">" : "",
                        show(e.operand));

@@ -230,6 +230,7 @@ void Lowerer::construct_vector(Syntax id, TypeId type, bool is_empty,
     const What what = tree_.is<surface_expr::List>(parts[i])                ? What::element
                       : build_.typed<type::Vector>(values[i][0]) != nullptr ? What::vector
                                                                             : What::text;
+    if (what == What::text) hand_over(values[i][0], parts[i]);
     const ExprId count =
         what == What::element
             ? build_.size(values[i].size())

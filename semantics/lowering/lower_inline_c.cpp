@@ -43,6 +43,19 @@ bool is_straight(const syntax::Spliced& text) {
 
 }  // namespace
 
+// Inline C may follow a pointer that it mentions, or only assign to it. So whether it uses a dead one is a
+// guess.
+void Lowerer::mention(ExprId operand, Syntax id) {
+  const ExprId pointer = stored_pointer(operand);
+  if (!pointer) return;
+  build_.when(build_.test(UnaryOp::has_ended, pointer), [&] {
+    const VarId used = build_.temporary(of(Primitive::boolean), "chosen");
+    build_.emit(stmt::Choose{.result = used, .native = "{@used}", .is_guess = true, .is_control = true},
+                span_of(id));
+    build_.when(build_.local(used), [&] { hand_over(operand, id); });
+  });
+}
+
 ExprId Lowerer::inline_c(Syntax id) {
   const syntax::Spliced& source = tree_.as<syntax::expr::NativeText>(id)->text;
   Spliced text;
@@ -56,7 +69,16 @@ ExprId Lowerer::inline_c(Syntax id) {
     operand.steps = build_.capture([&] { operand.value = expression(std::get<Syntax>(piece)); });
     if (!operand.value) operand.value = build_.zero(of(Primitive::integer));  // A call without a result.
     text.emplace_back(operand.value);
-    if (!operand.steps.body.empty() || !operand.steps.locals.empty()) operands.push_back(std::move(operand));
+    if (!operand.steps.body.empty() || !operand.steps.locals.empty()) {
+      if (links_)
+        operand.steps = build_.capture([&] {
+          build_.append(std::move(operand.steps));
+          mention(operand.value, std::get<Syntax>(piece));
+        });
+      operands.push_back(std::move(operand));
+    } else if (links_) {
+      mention(operand.value, std::get<Syntax>(piece));
+    }
   }
 
   if (operands.empty() || is_straight(source) || (links_ && linker_->has_contract(text, span_of(id)))) {

@@ -58,6 +58,23 @@ ExprId Lowerer::copy_back(ExprId call, bool wants_value, const std::vector<Copie
   return result;
 }
 
+// The stored pointer that the value is, perhaps after casts; or else absent.
+ExprId Lowerer::stored_pointer(ExprId value) const {
+  const auto* cast = build_.as<expr::Unary>(value);
+  if (cast != nullptr && (cast->op == UnaryOp::convert || cast->op == UnaryOp::coerce))
+    return Types::is_scalar(build_.type(value)) ? ExprId{} : stored_pointer(cast->operand);
+  const bool is_stored = build_.typed<type::Pointer>(value) != nullptr && is_place(program_[value]);
+  return is_stored && !build_.runs_c(value) ? value : ExprId{};
+}
+
+// To give C a pointer is to use it.
+void Lowerer::hand_over(ExprId value, Syntax id) {
+  const ExprId pointer = stored_pointer(value);
+  if (!pointer) return;
+  build_.check(Fault::dangling_reference, build_.negation(build_.test(UnaryOp::has_ended, pointer)),
+               span_of(id), fmt::format("what `{}` points to has ended or moved", text_of(id)));
+}
+
 // Of a call or of C text. Absent if a contract has left nothing to evaluate.
 ExprId Lowerer::native_call(Syntax id, bool wants_value) {
   const core::StmtId first{static_cast<std::uint32_t>(program_.stmts.size())};
@@ -83,6 +100,8 @@ ExprId Lowerer::native_call(Syntax id, bool wants_value) {
       build_.assign(copied.copy, copied.before);
       return copied.copy;
     });
+    for (std::size_t i = 0; (links_ || is_printf) && i < values.size(); ++i)
+      hand_over(values[i], call->arguments[i]);
     native = build_.add(model_[id].type,
                         expr::NativeCall{callee, std::move(values), pure,
                                          !pure && modifier != NativeModifier::nohold, !pure && !is_printf});

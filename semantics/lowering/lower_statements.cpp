@@ -296,6 +296,7 @@ void Lowerer::emit_external(const surface_stmt::Emit& node, const std::vector<Sy
     } else if (symbol.body) {
       build_.emit(stmt::Call{{symbol.body, values}, result});
     } else {
+      for (std::size_t i = 0; i < values.size(); ++i) hand_over(values[i], node.arguments[i]);
       build_.emit(stmt::EmitOutput{external, values, result});
     }
     for (const VarId event : observers) build_.emit(stmt::Emit{build_.local(event), values});

@@ -137,6 +137,9 @@ class Lowerer {
   struct CopiedArgument;
   ExprId copy_back(ExprId call, bool wants_value, const std::vector<CopiedArgument>& copies);
   ExprId native_element(ExprId array, ExprId index, Syntax id, bool past_end);
+  ExprId stored_pointer(ExprId value) const;
+  void hand_over(ExprId value, Syntax id);
+  void mention(ExprId operand, Syntax id);
   ExprId native_referent(Syntax pointer, Span span);
   void assign_to(ExprId place, ExprId value);
   void unlinked(const Builder::Body& body);

@@ -162,6 +162,13 @@ std::optional<std::uint64_t> Evaluator::capacity(CellId container) const {
                                                 : std::optional<std::uint64_t>(store_[container].word);
 }
 
+bool Evaluator::has_ended(const Reference& pointer) const {
+  if (!pointer.cell || store_.is_live(pointer)) return false;
+  if (pointer.past == 0 || !store_[pointer.cell].live) return true;
+  if (!capacity(pointer.cell)) throw Unsupported{"a pointer past the end of a vector that may have moved"};
+  return false;
+}
+
 bool Evaluator::has_room(CellId pool) const {
   const auto found = configuration_.pools.find(pool);
   return found != configuration_.pools.end() && found->second.open &&
@@ -321,6 +328,7 @@ Value Evaluator::evaluate(const expr::Unary& node, TypeId type) {
     case UnaryOp::some: return {1, {}, {value(node.operand)}};
     case UnaryOp::is_set: return {number(node.operand)};
     case UnaryOp::is_live: return truth(store_.is_live(value(node.operand).reference));
+    case UnaryOp::has_ended: return truth(has_ended(value(node.operand).reference));
     case UnaryOp::length: return count(store_[place(node.operand)].elements().size());
     case UnaryOp::capacity: {
       const CellId vector = place(node.operand);

@@ -62,6 +62,7 @@ class Evaluator {
   Value native(core::ExprId id, core::TypeId type);
   Value native_operation(const core::expr::Binary& node);
   bool is_untyped(core::TypeId type) const;
+  bool has_ended(const Reference& pointer) const;
   Reference address(core::ExprId operand, core::TypeId type);
   CellId referent(core::ExprId reference, core::TypeId type);
   CellId enclosing_activation(core::CodeId code) const;

@@ -155,6 +155,13 @@ std::vector<Access> Machine::accesses(const Step& step) const {
   return accesses_of(*state_->program, step.statement, evaluator);
 }
 
+void Machine::inspect(const std::function<void(Evaluator&)>& look) const {
+  Configuration& now = state_->configuration;
+  Natives natives(*state_->program, state_->options, now.script, state_->history.last_statement);
+  Evaluator evaluator(*state_->program, *state_->layout, now, natives, now.agenda.back().trail);
+  look(evaluator);
+}
+
 void Machine::clear_outputs() {
   state_->history.report.outputs.clear();
   state_->history.report.printed.clear();

@@ -18,6 +18,7 @@ namespace ceu::machine {
 
 struct Access;
 struct Configuration;
+class Evaluator;
 
 struct Step {
   Rule rule;
@@ -73,6 +74,9 @@ class Machine {
   const Configuration& configuration() const;  // `on_step` may look at it too.
   // For `on_step`: what the step's statement reads and writes.
   std::vector<Access> accesses(const Step& step) const;
+  // For `on_step`: lends the running trail's evaluator. An expression that has a native part, or takes an
+  // address, would change the run.
+  void inspect(const std::function<void(Evaluator&)>& look) const;
   // Forgets the outputs so far, so that a long run takes constant memory.
   void clear_outputs();
 
