@@ -362,7 +362,7 @@ library 1 natives: native/pre do ##define PUT(x, v) ((x) = (v))¶ ##define BUMP(
     static void poke(int v) «if (kept) *kept = v;»¶ end
     native _PUT, _BUMP, _cell, _table, _keep, _stash, _poke; native/pure _find, _same, _through, _peek; native/nohold _put;
 statement 9 natives: do var int {a+x} = {small}; {write} {show} end
-statement 9 natives: {a@target} = {small}; {write} {show}
+statement 9 natives: {a:variable} = {small}; {write} {show}
 statement 9 natives: do var int {a+x} = {native}; {show} end
 statement 4 natives: if ${b:vector} > 0 then _put(&&{b}[0], {small}); emit Q({mark}, {b}[0]); end
 statement 3 natives: _poke({small}); emit Q({mark}, {a:global});
@@ -371,7 +371,6 @@ statement 3 natives await: do var int {a+x} = 1; do _keep(&&{a}); finalize ({a})
     await {external}; _poke(0); {show} end
 statement 2 natives risk: do var int&& {a+p} = null; do var int {b+x} = 1; {a} = &&{b}; end _put({a}, 1); end
 statement 2 natives: _cell = {small};
-target 1: {a:variable}
 write 2: _PUT({a}, {small});
 write 1: _BUMP({a});
 write 2: _put(&&{a}, {small});
@@ -396,7 +395,7 @@ show 3: emit Q({mark}, {a});
 show 1: emit Q({mark}, {a}); emit O(12 / {a});
 
 statement 9 casts: do var int {a+x} = {edge}; {pun} {show} end
-statement 9 casts: {a@target} = {edge}; {pun} {show}
+statement 9 casts: {a:variable} = {edge}; {pun} {show}
 statement 5 casts: do var int&& {b+p} = (&&{a:point} as int&&); *{b} = {small}; emit Q({mark}, {a}.x); end
 statement 4 casts: if ${a:vector} > 1 then var int&& {b+p} = (&&{a}[0] as int&&); {b}[1] = {small};
     emit Q({mark}, {a}[1]); end

@@ -30,12 +30,13 @@ std::size_t total_size(const machine::Machine& machine) {
 
 bool replays(const core::Program& program, const verify::Obligation& violated) {
   constexpr int rounds = 40;  // Enough to fill whatever is bounded.
-  machine::Machine machine(program);
+  bool is_reached = false;
+  const auto watch = [&](core::StmtId id) { is_reached = is_reached || program[id].span == violated.span; };
+  machine::Machine machine(program, {.on_statement = watch});
   machine.play_all(violated.events);
   const std::optional<core::Fault>& fault = machine.report().fault;
-  // These are no traps: the run must only be one that the program has.
-  if (violated.kind == FaultKind::race || violated.kind == FaultKind::shared_alias)
-    return machine.report().verdict != run::Verdict::unsupported;
+  // These are no traps: the run must only come to the access.
+  if (violated.kind == FaultKind::race || violated.kind == FaultKind::shared_alias) return is_reached;
   if (violated.kind != FaultKind::unbounded_memory)
     return fault && fault->kind == violated.kind && fault->span == violated.span;
   // A recursion without end stops the machine.
