@@ -250,7 +250,7 @@ TEST_F(Environments, ATornAccessIsARace) {
     Json race = first(verified(sharing("u16", access), "", arduino_), "violated");
     EXPECT_EQ(Json::array({race["kind"], race["line"], race["notes"][0]["line"]}),
               Json::array({"race", 4, 2}));
-    EXPECT_EQ(race["events"][0], "interrupt _INT0_vect at line 4");
+    EXPECT_EQ(race["events"].at(race["events"].size() - 2), "interrupt _INT0_vect at line 4");
   }
   EXPECT_EQ(verified(sharing("u8", "copy = n;"), "", arduino_)["verdict"], "safe");
   EXPECT_EQ(verified(sharing("u16", "atomic do copy = n; end"), "", arduino_)["verdict"], "safe");

@@ -19,12 +19,13 @@ ProgressDisplay::ProgressDisplay(const core::Program& program, bool logs, bool m
 }
 
 ProgressDisplay::~ProgressDisplay() {
-  if (!logs_ && !last_.empty()) std::fputs("\r\x1b[K", stderr);
+  if (!logs_ && !last_.empty()) fmt::print(stderr, "\r{:{}}\r", "", last_.size());
 }
 
 void ProgressDisplay::show(const std::string& text, bool stays) {
-  if (std::exchange(last_, text) == text) return;
-  if (!logs_) return fmt::print(stderr, "\r\x1b[K{}{}", text, stays ? "\n" : "");
+  const std::string before = std::exchange(last_, text);
+  if (before == text) return;
+  if (!logs_) return fmt::print(stderr, "\r{:{}}{}", text, before.size(), stays ? "\n" : "");
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start_;
   fmt::print(stderr, "{:6.2f} s  {}\n", elapsed.count(), text);
 }

@@ -4,7 +4,7 @@
 //     // NOT VIOLATED: kind    the fault cannot happen, so it is not violated
 //     // PROVED: kind          a precise case, which the default would leave unknown
 //     // VIOLATED: kind
-//     // OPTIONS: ...          --exclusive, --dialect NAME or --target NAME
+//     // OPTIONS: ...          --exclusive, --environment c, --dialect NAME or --target NAME
 #include <gtest/gtest.h>
 
 #include <filesystem>
@@ -37,12 +37,13 @@ class Soundness : public testing::TestWithParam<std::string> {
       load.target = *core::find_target(name);
     if (const std::string name = text_after(text_, "// OPTIONS: --dialect "); !name.empty())
       load.dialect = *find_dialect(name);
+    load.link = text_after(text_, "// OPTIONS: ") == "--environment c";
     loaded_ = load_file(path_, load);
     ASSERT_TRUE(loaded_.accepted);
-    result_ = verify::verify(loaded_.program.value(),
-                             {.exclusive = text_after(text_, "// OPTIONS: ") == "--exclusive",
-                              .uses_all_time = false,
-                              .timeout = std::chrono::minutes(10)});
+    result_ =
+        verify::verify(loaded_.model(), {.exclusive = text_after(text_, "// OPTIONS: ") == "--exclusive",
+                                         .uses_all_time = false,
+                                         .timeout = std::chrono::minutes(10)});
   }
 
   // Tests the verdicts on each line that has the marker. Gives the number of those lines.

@@ -106,7 +106,7 @@ class AbstractInterpretation : public Engine {
   }
 
   bool has_work() const override {
-    return pass_ < std::size(passes) && (pass_ == 0 || ledger_.pursues_any());
+    return pass_ < std::size(passes) && (passes[pass_].level <= 0 || ledger_.pursues_any());
   }
 
   void advance(int level, smt::Session&) override {
@@ -192,7 +192,7 @@ class AbstractInterpretation : public Engine {
     // Native code may steer a run, but it does not end the program's storage.
     if (hazard.obligation.kind == core::FaultKind::dangling_reference || encoding.natives.empty()) return;
     for (Term value : analysis.fixpoint.dependences(hazard, true)) {
-      if (const auto cause = encoding.natives.find(value); cause != encoding.natives.end())
+      if (const auto cause = encoding.natives.find(value); cause != encoding.natives.end() && cause->second)
         return ledger_.explain(hazard.obligation, names_.reason(cause->second), true);
     }
   }

@@ -27,14 +27,25 @@ std::int64_t cost_of(const machine::Step& step, const machine::Configuration& co
   return step.rule == machine::Rule::pop ? 1 + static_cast<std::int64_t>(configuration.trails.used() / 8) : 1;
 }
 
-// Whether `run` would stop at a native statement on these moves.
+// Whether `run` may stop at a native statement on these moves.
 bool meets_native_statement(const core::Program& program, const Moves& moves) {
   const auto may_stop = [](const core::Stmt& statement) {
     return std::holds_alternative<core::stmt::Evaluate>(statement.node);
   };
   if (!run::is_open(program) && std::ranges::none_of(program.stmts, may_stop)) return false;
-  machine::Machine machine(program, {.step_limit = budgets::replay_steps});
-  machine.play_all(moves);
+  // An `async` may get millions of turns, each slower than the last.
+  std::int64_t steps = budgets::replay_steps;
+  const machine::Machine* running = nullptr;
+  const auto charge = [&](const machine::Step& step) {
+    if ((steps -= cost_of(step, running->configuration())) < 0) throw Stop(too_long);
+  };
+  machine::Machine machine(program, {.step_limit = budgets::replay_steps, .on_step = charge});
+  running = &machine;
+  try {
+    machine.play_all(moves);
+  } catch (const Stop&) {
+    return true;
+  }
   return machine.report().verdict == run::Verdict::unsupported;
 }
 
