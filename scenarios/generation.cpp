@@ -56,6 +56,8 @@ class Generator {
 
   verify::Options within(std::chrono::milliseconds time) const {
     verify::Options options = options_;
+    // Each round goes on from where those before it have come.
+    for (const GeneratedTest& test : found_) options.seeds.push_back(test.moves);
     options.timeout =
         std::clamp(std::chrono::ceil<std::chrono::milliseconds>(deadline_ - Clock::now()), {}, time);
     return options;
