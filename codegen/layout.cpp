@@ -19,9 +19,9 @@ std::optional<std::uint64_t> state_bytes(const core::Program& program, const Opt
 std::vector<StatePart> state_parts(const core::Program& program, const Options& options) {
   const Plan plan(program, options);
   Unit unit(plan);
-  std::vector<StatePart> parts;
+  std::vector<StatePart> found;
   const auto add = [&](std::string name, Span span, const CType& type) {
-    if (type.shape.size) parts.push_back({std::move(name), span, *type.shape.size});
+    if (type.shape.size) found.push_back({std::move(name), span, *type.shape.size});
   };
   for (const StmtId id : plan.structure.statements(Program::root)) {
     const CodeId callee = callee_of(program, id);
@@ -36,10 +36,10 @@ std::vector<StatePart> state_parts(const core::Program& program, const Options& 
     if (variable.owner == Program::root && !variable.temporary && plan.homes[id].kind == Home::Kind::frame)
       add(variable.name, variable.span, unit.frames.storage(id));
   }
-  std::ranges::sort(parts, [](const StatePart& a, const StatePart& b) {
+  std::ranges::sort(found, [](const StatePart& a, const StatePart& b) {
     return std::tie(b.bytes, a.span) < std::tie(a.bytes, b.span);
   });
-  return parts;
+  return found;
 }
 
 Activations count_activations(const core::Program& program, const Options& options,
