@@ -73,6 +73,15 @@ TEST_F(RunMoves, AnInterruptsInputReactsAfterTheReactionThatItPreempts) {
           idle_);
 }
 
+TEST_F(RunMoves, ARoutineThatIsDueTwiceAtOnePlaceRunsTwiceInARow) {
+  const std::string program = R"(input none GO; output int O; var int n = 0; native/const _TICK;
+spawn async/isr [_TICK] do var int next = outer.n + 1; outer.n = next; end
+await GO;
+emit O(n); await FOREVER;)";
+  EXPECT_TRUE(holds(played(program, "interrupt _TICK at line 4\ninterrupt _TICK at line 4\nGO").output,
+                    "GO -> O(2)"));
+}
+
 TEST_F(RunMoves, NothingPreemptsAnAtomicBlock) {
   EXPECT_EQ(played(ticking_, "interrupt _TICK at line 10\nGO").output,
             "[1] GO -> O(0)\n[1] GO -> O(0)\n[1] GO -> O(0)\n" + idle_);

@@ -2,6 +2,9 @@
 
 namespace ceu::verify {
 
+// Goals have a few features among hundreds.
+constexpr std::int64_t goal_discount = 16;
+
 void Corpus::offer(const Entry& entry) {
   const std::scoped_lock lock(mutex_);
   const auto [position, added] = positions_.try_emplace(entry.feature, slots_.size());
@@ -19,6 +22,7 @@ std::optional<Corpus::Entry> Corpus::pick(Account account) {
 void Corpus::charge(Account account, const Entry& picked, std::int64_t steps) {
   const std::scoped_lock lock(mutex_);
   Slot& slot = slots_[positions_.at(picked.feature)];
+  if (picked.score.is_of_goal) steps /= goal_discount;
   slot.spent.at(static_cast<std::size_t>(account)) +=
       slot.entry.score.value > picked.score.value ? steps / 4 : steps;
 }

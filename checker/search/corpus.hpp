@@ -14,7 +14,8 @@ using Feature = std::uint32_t;
 // A greater value is better, and of two equal ones the shorter run.
 struct Score {
   smt::Int value = 0;
-  std::size_t length = 0;  // In moves.
+  std::size_t length = 0;   // In moves.
+  bool is_of_goal = false;  // It measures how near an undecided check comes to failing.
 
   bool beats(const Score& other) const {
     return value > other.value || (value == other.value && length < other.length);
@@ -37,7 +38,7 @@ class Corpus {
   void offer(const Entry& entry);
   // That of the feature with the least effort so far, so that a new one gets all of it for a while.
   std::optional<Entry> pick(Account account);
-  // Effort that improved the feature's score costs less.
+  // Effort on a goal costs less, and so does effort that improved the feature's score.
   void charge(Account account, const Entry& picked, std::int64_t steps);
   std::vector<Entry> entries() const;
 

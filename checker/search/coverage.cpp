@@ -67,7 +67,8 @@ void Coverage::find_comparisons(core::StmtId statement, core::ExprId id,
       (binary->op == BinaryOp::fits || (core::is_comparison(binary->op) && core::Types::is_integer(type)))) {
     by_statement_[statement.index].push_back(comparisons_.size());
     comparisons_.push_back({binary->left, binary->op == BinaryOp::fits ? core::ExprId{} : binary->right,
-                            core::Types::is_signed(type)});
+                            core::Types::is_signed(type),
+                            std::holds_alternative<core::stmt::Check>(program_[statement].node)});
   } else if (binary != nullptr || std::holds_alternative<core::expr::Unary>(whole.node)) {
     core::for_each_operand(whole,
                            [&](core::ExprId operand) { find_comparisons(statement, operand, inspectable); });
@@ -132,7 +133,7 @@ void Coverage::end_reaction(std::size_t length) {
     for (std::size_t i = 0; i < comparison.values.size(); ++i) {
       if (comparison.values.at(i) != never)
         score(static_cast<Feature>(first_comparison + index * comparison.values.size() + i),
-              {comparison.values.at(i), length});
+              {comparison.values.at(i), length, comparison.is_of_goal});
     }
   }
   touched_edges_.clear();

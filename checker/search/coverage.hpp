@@ -25,6 +25,7 @@ class Coverage {
   struct Comparison {
     core::ExprId left, right;  // Without `right`, the length of a vector.
     bool is_signed;
+    bool is_of_goal;
     bool is_touched = false;
     std::array<smt::Int, 4> values{};  // In this reaction: one for each of its features.
   };

@@ -72,9 +72,9 @@ void Mutator::edit(Moves& moves) {
   for (std::size_t edits = 1 + source_.below(1 + source_.below(4)); edits > 0 && !moves.empty(); --edits) {
     const std::size_t at = position(moves.size());
     const auto first = moves.begin() + static_cast<std::ptrdiff_t>(at);
-    const auto length =
-        static_cast<std::ptrdiff_t>(1 + source_.below(std::min(moves.size() - at, budgets::cycle_moves)));
-    const std::size_t kind = source_.below(10);
+    const auto length = static_cast<std::ptrdiff_t>(
+        1 + source_.below(1 + source_.below(std::min(moves.size() - at, budgets::cycle_moves))));
+    const std::size_t kind = source_.below(12);
     if (kind < 4) {
       moves.insert(first, draw(moves, position(moves.size())));
     } else if (kind < 7) {
@@ -85,7 +85,8 @@ void Mutator::edit(Moves& moves) {
       moves.erase(first, first + (source_.below(2) == 0 ? 1 : length));
     } else {
       const Moves repeated(first, first + length);
-      moves.insert(first, repeated.begin(), repeated.end());
+      for (std::size_t times = kind == 9 ? 1 : 1 + source_.below(budgets::cycle_moves); times > 0; --times)
+        moves.insert(moves.begin() + static_cast<std::ptrdiff_t>(at), repeated.begin(), repeated.end());
     }
   }
 }

@@ -89,7 +89,10 @@ TEST_P(Pair, TheSafeProgramIsProved) {
 }
 
 TEST_P(Pair, TheFaultIsFoundAndReplays) {
-  ASSERT_NO_FATAL_FAILURE(decide(true));
+  std::atomic<bool> is_found = false;
+  Options options{.timeout = patient.timeout, .interrupted = &is_found};
+  options.on_violation = [&](const Obligation& violation) { is_found = is_found || is_the_fault(violation); };
+  ASSERT_NO_FATAL_FAILURE(decide(true, options));
   const core::Program& program = *loaded_.program;
   const auto found = std::ranges::find_if(result_.obligations, [&](const Obligation& obligation) {
     return is_the_fault(obligation) && obligation.status == Status::violated;

@@ -27,6 +27,8 @@ class Validator {
           facts.emplace(Property::live,
                         number(std::vector<std::size_t>{Expr::Node(expr::Local{}).index(), parameter.index}));
       }
+      scope_ = {code.parameters.begin(), code.parameters.end()};
+      scope_.insert(code.result);
       if (code.body) statement(code.body, facts);
     }
     return flaw_;
@@ -160,12 +162,21 @@ class Validator {
         node.reference, facts, "the use of a reference");
   }
 
+  void operation(const expr::Local& node, const Facts&) { use(node.variable); }
+
+  void use(VarId variable) {
+    expect(!variable || !program_[variable].temporary || scope_.contains(variable),
+           "a temporary is used outside its block");
+  }
+
   void operation(const auto&, const Facts&) {}
 
   void expression(ExprId id, const Facts& facts) {
     if (as<expr::SizeOf>(id) != nullptr) return;
     if (const auto steps = program_.operand_steps.find(id); steps != program_.operand_steps.end()) {
       Facts own = facts;
+      const std::vector<VarId>& locals = std::get<stmt::Block>(program_[steps->second].node).locals;
+      scope_.insert(locals.begin(), locals.end());
       for (const StmtId step : std::get<stmt::Block>(program_[steps->second].node).body) statement(step, own);
       return parts(id, own);
     }
@@ -209,9 +220,11 @@ class Validator {
   void block(const stmt::Block& node, const Facts& facts) {
     Facts inner = facts;
     labels_.push_back(node.label);
+    scope_.insert(node.locals.begin(), node.locals.end());
     const bool was_stopped = is_stopped_;
     for (const StmtId id : node.body) statement(id, inner);
     is_stopped_ = was_stopped;
+    for (const VarId local : node.locals) scope_.erase(local);
     labels_.pop_back();
   }
 
@@ -257,7 +270,7 @@ class Validator {
             require(Property::bounded, node.length, facts, "a new length");
         },
         [&](const stmt::Throw& node) { require(Property::caught, node.exception, facts, "a throw"); },
-        [&](const stmt::Await&) { ++awaits_; },
+        [&](const stmt::Await&) { ++awaits_; }, [&](const stmt::Call& node) { use(node.result); },
         [&](const auto&) {
           for_each_body(stmt, [&](StmtId body) {
             Facts none;  // A body may run again, or later.
@@ -271,6 +284,7 @@ class Validator {
   std::map<ExprId, std::size_t> numbers_;
   std::map<std::vector<std::size_t>, std::size_t> shapes_;
   std::vector<LabelId> labels_;
+  std::set<VarId> scope_;
   std::size_t awaits_ = 0;
   bool is_stopped_ = false;  // By a check that always fails.
   Span span_;

@@ -146,32 +146,42 @@ bool Stepper::can_be_preempted() {
 // Whether something else runs before the next statement of the running block.
 bool Stepper::is_preempted(StmtId next) {
   const std::optional<Span> place = program_[next].begins;
-  if (!place || std::exchange(top().flag, false)) return false;
+  if (!place) return false;
+  if (std::exchange(top().flag, false)) return run_due_routine();
   if (pauses_thread(next)) return true;
   std::vector<run::move::Routine>& stated = config_.script.preemptions;
   if ((stated.empty() && !options_.pick_routine) || !can_be_preempted()) return false;
 
-  std::vector<run::move::Routine> due;
   for (run::move::Routine& move : stated) {
-    if (move.at == place && --move.visit == 0) due.push_back(move);
+    if (move.at == place) --move.visit;
   }
-  std::erase_if(stated, [](const run::move::Routine& move) { return move.visit == 0; });
   if (options_.pick_routine) {
     std::vector<StmtId> attached;
     std::ranges::transform(config_.routines, std::back_inserter(attached), &Routine::statement);
     if (const StmtId picked = options_.pick_routine(*place, attached))
-      due.push_back({.is_thread = std::holds_alternative<stmt::Thread>(program_[picked].node),
-                     .name = run::routine_name(program_, picked),
-                     .at = place});
+      stated.push_back({.is_thread = std::holds_alternative<stmt::Thread>(program_[picked].node),
+                        .name = run::routine_name(program_, picked),
+                        .at = place,
+                        .visit = 0});
   }
-  std::erase_if(due, [&](const run::move::Routine& move) { return find_routine(move) == nullptr; });
-  top().flag = !due.empty();
-  for (const run::move::Routine& move : due) {
+  return run_due_routine();
+}
+
+// One at a time, since two runs of one routine would share its variables.
+bool Stepper::run_due_routine() {
+  std::vector<run::move::Routine>& stated = config_.script.preemptions;
+  const auto next_due = [&] { return std::ranges::find(stated, 0, &run::move::Routine::visit); };
+  for (auto due = next_due(); due != stated.end(); due = next_due()) {
+    const run::move::Routine move = *due;
+    stated.erase(due);
+    const Routine* routine = find_routine(move);
+    if (routine == nullptr) continue;
+    top().flag = true;
     if (options_.on_move) options_.on_move(move);
+    run_routine(*routine, move.statements);
+    return true;
   }
-  for (auto move = due.rbegin(); move != due.rend(); ++move)
-    run_routine(*find_routine(*move), move->statements);
-  return !due.empty();
+  return false;
 }
 
 // Before a statement of the text, and before the next round of a loop that has none.

@@ -89,6 +89,7 @@ class Stepper {
   TrailId start_routine(const Routine& routine, StmtId body);
   void run_routine(const Routine& routine, int statements);
   bool is_preempted(StmtId next);
+  bool run_due_routine();
   bool pauses_thread(StmtId next);
   void end_routine();
   void enqueue(StmtId id, core::ExternalId input, const std::vector<core::ExprId>& operands);
