@@ -6,6 +6,6 @@ find_package(Threads REQUIRED)
 pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
 
 ceu_library(verifier
-  FOLDERS smt graph memory encode domains system obligations witness trusted inference search engines verify
+  FOLDERS smt+graph+memory+domains encode system+obligations+witness+trusted+inference search+engines+verify
   USES ceu_semantics Boost::headers PkgConfig::Z3 Threads::Threads
   TEST_USES ceu_rules)

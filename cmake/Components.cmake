@@ -19,43 +19,42 @@ if(BUILD_TESTING)
   find_package(GTest REQUIRED)
 endif()
 
-# With CMAKE_UNITY_BUILD, each folder is compiled as one unit, so the standard headers are read once for it.
+# With CMAKE_UNITY_BUILD, the files of a folder or a few are compiled as one unit, which reads the standard headers once.
 # That makes a first build, and clang-tidy, several times as fast.
-option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
-function(ceu_unite_by_folder target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source ${ARGN})
-    cmake_path(NORMAL_PATH source OUTPUT_VARIABLE normal)
-    cmake_path(GET normal PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
-endfunction()
+option(CMAKE_UNITY_BUILD "Compile folders as units" ON)
 
 # ceu_library(NAME [FOLDERS dir...] [USES target...] [TEST_USES target...])
 #
 # Builds the .cpp files of FOLDERS (by default, of the current folder) into the library ceu_NAME,
 # and the *_test.cpp files among them into the test program NAME_test. A main.cpp is left out.
+# Folders that a + joins are one unit, and so are the tests.
 function(ceu_library name)
   cmake_parse_arguments(ARG "" "" "FOLDERS;USES;TEST_USES" ${ARGN})
   if(NOT ARG_FOLDERS)
     set(ARG_FOLDERS .)
   endif()
-  list(TRANSFORM ARG_FOLDERS APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
-  list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+  set(sources)
+  foreach(unit ${ARG_FOLDERS})
+    string(REPLACE "+" ";" folders ${unit})
+    list(TRANSFORM folders APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+    file(GLOB files CONFIGURE_DEPENDS ${patterns})
+    list(FILTER files EXCLUDE REGEX "/main\\.cpp$")
+    string(MAKE_C_IDENTIFIER ${unit} group)
+    set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${group})
+    list(APPEND sources ${files})
+  endforeach()
   set(tests ${sources})
   list(FILTER tests INCLUDE REGEX "_test\\.cpp$")
   list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
 
   add_library(ceu_${name} STATIC ${sources})
-  ceu_unite_by_folder(ceu_${name} ${sources})
+  set_target_properties(ceu_${name} PROPERTIES UNITY_BUILD_MODE GROUP)
   target_include_directories(ceu_${name} PUBLIC ${PROJECT_SOURCE_DIR})
   target_link_libraries(ceu_${name} PUBLIC ${ARG_USES})
 
   if(BUILD_TESTING AND tests)
     add_executable(${name}_test ${tests})
-    ceu_unite_by_folder(${name}_test ${tests})
+    set_target_properties(${name}_test PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
     target_link_libraries(${name}_test PRIVATE ceu_${name} ${ARG_TEST_USES} GTest::gtest_main)
     target_compile_definitions(${name}_test PRIVATE CEU_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
     target_compile_options(${name}_test PRIVATE -O0)

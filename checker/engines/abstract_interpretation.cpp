@@ -77,13 +77,13 @@ struct Pass {
   smt::Arithmetic arithmetic = smt::Arithmetic::linear;
 };
 
-constexpr Pass passes[] = {{budgets::path_level, 0, Fixpoint::Depth::path},
-                           {0, 0, Fixpoint::Depth::ranges},
-                           {0, 0, Fixpoint::Depth::relations},
-                           {1, 1, Fixpoint::Depth::path, true},
-                           {1, 1, Fixpoint::Depth::ranges},
-                           {1, 1, Fixpoint::Depth::relations},
-                           {2, 0, Fixpoint::Depth::relations, true, smt::Arithmetic::exact}};
+constexpr Pass schedule[] = {{budgets::path_level, 0, Fixpoint::Depth::path},
+                             {0, 0, Fixpoint::Depth::ranges},
+                             {0, 0, Fixpoint::Depth::relations},
+                             {1, 1, Fixpoint::Depth::path, true},
+                             {1, 1, Fixpoint::Depth::ranges},
+                             {1, 1, Fixpoint::Depth::relations},
+                             {2, 0, Fixpoint::Depth::relations, true, smt::Arithmetic::exact}};
 
 class AbstractInterpretation : public Engine {
  public:
@@ -106,13 +106,13 @@ class AbstractInterpretation : public Engine {
   }
 
   bool has_work() const override {
-    return pass_ < std::size(passes) && (passes[pass_].level <= 0 || ledger_.pursues_any());
+    return pass_ < std::size(schedule) && (schedule[pass_].level <= 0 || ledger_.pursues_any());
   }
 
   void advance(int level, smt::Session&) override {
     std::uint64_t left = budgets::solver_steps(level) + budgets::steps_per_obligation * ledger_.open().size();
-    while (pass_ < std::size(passes) && passes[pass_].level <= level) {
-      const Pass& pass = passes[pass_];
+    while (pass_ < std::size(schedule) && schedule[pass_].level <= level) {
+      const Pass& pass = schedule[pass_];
       if (!is_started_ && !begin(pass)) {
         ++pass_;
         continue;
@@ -126,7 +126,7 @@ class AbstractInterpretation : public Engine {
         if (waiting_.size() % 64 == 0) ledger_.report_progress(name(EngineKind::abstract_interpretation));
       }
       is_started_ = false;
-      if (++pass_ == std::size(passes) || passes[pass_].is_anew) analysis_.reset();
+      if (++pass_ == std::size(schedule) || schedule[pass_].is_anew) analysis_.reset();
     }
   }
 

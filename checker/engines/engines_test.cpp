@@ -12,11 +12,11 @@ namespace {
 
 using enum EngineKind;
 
-const Options brief{.uses_all_time = false, .timeout = std::chrono::minutes(10)};
+const Options small_effort{.uses_all_time = false, .timeout = std::chrono::minutes(10)};
 const Options thorough{.timeout = std::chrono::minutes(10)};
 
 // The text may use `O`, `_assert` and the inputs `A`, `B` and `X`.
-Result decide(const std::string& text, std::set<EngineKind> engines, Options options = brief) {
+Result decide(const std::string& text, std::set<EngineKind> engines, Options options = small_effort) {
   const Loaded loaded =
       load_text("test.ceu", "native _assert; input none A; input none B; input int X; output int O;" + text);
   options.engines = std::move(engines);
@@ -24,7 +24,7 @@ Result decide(const std::string& text, std::set<EngineKind> engines, Options opt
 }
 
 Status assertion(const std::string& text, std::set<EngineKind> engines = all_engines(),
-                 Options options = brief) {
+                 Options options = small_effort) {
   options.only = [](core::FaultKind kind, Span) { return kind == core::FaultKind::assertion; };
   const Result result = decide(text, std::move(engines), options);
   EXPECT_FALSE(result.obligations.empty()) << text;
@@ -153,7 +153,7 @@ TEST(Help, ASeedLeadsTheSearchToItsFault) {
       "native _assert; input int X; var int a = await X; var int b = await X; _assert(a * 3 - b != "
       "987654321); escape 0;";
   const Loaded loaded = load_text("test.ceu", text);
-  Options options = brief;
+  Options options = small_effort;
   options.engines = {coverage_guided};
   EXPECT_EQ(verify(loaded.program.value(), options).status(), Status::unknown);
   options.seeds = {run::parse_moves(*loaded.program, "X(300000000)\nX(-87654321)\n", "seed")};
