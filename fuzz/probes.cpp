@@ -131,9 +131,10 @@ void ProbedProgram::probe_result(const std::vector<run::Input>& inputs, Dice& di
     const auto is_number = [&](core::ExprId value) {
       return is_plain(program_, value) && core::Types::is_integer(program_[value].type);
     };
-    std::vector<core::ExprId> values;
-    if (output != nullptr) std::ranges::copy_if(output->arguments, std::back_inserter(values), is_number);
-    if (!values.empty() || !result || result->values.empty()) result = observe(machine, id, values, "needle");
+    std::vector<core::ExprId> numbers;
+    if (output != nullptr) std::ranges::copy_if(output->arguments, std::back_inserter(numbers), is_number);
+    if (!numbers.empty() || !result || result->values.empty())
+      result = observe(machine, id, numbers, "needle");
   });
   if (result) probes_.push_back(std::move(*result));
 }

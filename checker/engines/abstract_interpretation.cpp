@@ -126,7 +126,8 @@ class AbstractInterpretation : public Engine {
         if (waiting_.size() % 64 == 0) ledger_.report_progress(name(EngineKind::abstract_interpretation));
       }
       is_started_ = false;
-      if (++pass_ == std::size(schedule) || schedule[pass_].is_anew) analysis_.reset();
+      ++pass_;
+      if (pass_ == std::size(schedule) || schedule[pass_].is_anew) analysis_.reset();
     }
   }
 

@@ -144,9 +144,10 @@ class Weakening {
     for (std::size_t step = 0, idle = 0; step < most && idle < budgets::steps_after_counterexample;
          ++step, ++idle) {
       if (step % budgets::walk_after_novelty == 0) simulator_.change_distribution();
-      if (std::optional<Sample> later = simulator_.step(state);
-          later && candidates_.widen(state = std::move(*later)))
-        idle = 0;
+      std::optional<Sample> later = simulator_.step(state);
+      if (!later) continue;
+      state = std::move(*later);
+      if (candidates_.widen(state)) idle = 0;
     }
     return true;
   }
@@ -190,7 +191,8 @@ class Houdini : public Engine {
       const bool is_begun = present_ || begin(attempts[done_], level);
       if (is_begun && !present_->run(session, end, steps)) return;
       present_.reset();
-      if (++done_ == std::size(attempts) || attempts[done_].level > 0) problem_.set_seeded();
+      ++done_;
+      if (done_ == std::size(attempts) || attempts[done_].level > 0) problem_.set_seeded();
       if (done_ == std::size(attempts) || attempts[done_].split.by_mode) problem_.set_stalled();
       if (is_begun && level >= budgets::quick_levels) return;  // Its turn has been prolonged.
     }

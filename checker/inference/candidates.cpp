@@ -14,6 +14,7 @@ Candidates::Candidates(System& system, Split split, const std::vector<Sample>& s
       always_(region(Terms::yes, 0, vocabulary_.global, true)) {
   always_.relations.push_back({&vocabulary_.related, domains::Equations()});
   std::vector<Term> roots;
+  roots.reserve(system.state.size() + 2 * vocabulary_.quantities.size());
   for (const encode::StateVariable& variable : system.state) roots.push_back(variable.present);
   for (const Quantity& quantity : vocabulary_.quantities)
     roots.insert(roots.end(), {quantity.term, quantity.relevant});

@@ -1,5 +1,6 @@
 #include "semantics/core/validate.hpp"
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "checker/rules/load.hpp"
@@ -45,7 +46,7 @@ TEST(Validate, SeesEachKindOfCheckGoMissing) {
        "a throw"}};
   for (const auto& [kind, text, operation] : cases) {
     core::Program program =
-        load_text("test.ceu", start + "var[] int v2 = [];" + text + " escape 0;").program.value();
+        load_text("test.ceu", fmt::format("{} var[] int v2 = []; {} escape 0;", start, text)).program.value();
     ASSERT_EQ(flaw_of(program), "") << text;
     for (const core::StmtId id : program.stmts.ids()) {
       const auto* check = std::get_if<core::stmt::Check>(&program[id].node);

@@ -120,6 +120,7 @@ class Verification {
     for (int seed = 1; seed < options_.threads - 1; ++seed)
       add(EngineKind::coverage_guided, make_coverage_guided(workspace_, corpus_, seed));
     std::vector<Task*> all;
+    all.reserve(tasks_.size());
     for (Task& task : tasks_) all.push_back(&task);
     if (workspace_.wants_any()) take_turns(workspace_, all, stop_);
     run_suspects();

@@ -37,7 +37,8 @@ bool meets_native_statement(const core::Program& program, const Moves& moves) {
   std::int64_t steps = budgets::replay_steps;
   const machine::Machine* running = nullptr;
   const auto charge = [&](const machine::Step& step) {
-    if ((steps -= cost_of(step, running->configuration())) < 0) throw Stop(too_long);
+    steps -= cost_of(step, running->configuration());
+    if (steps < 0) throw Stop(too_long);
   };
   machine::Machine machine(program, {.step_limit = budgets::replay_steps, .on_step = charge});
   running = &machine;

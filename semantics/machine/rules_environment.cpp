@@ -172,7 +172,7 @@ bool Stepper::run_due_routine() {
   std::vector<run::move::Routine>& stated = config_.script.preemptions;
   const auto next_due = [&] { return std::ranges::find(stated, 0, &run::move::Routine::visit); };
   for (auto due = next_due(); due != stated.end(); due = next_due()) {
-    const run::move::Routine move = *due;
+    const run::move::Routine move = std::move(*due);
     stated.erase(due);
     const Routine* routine = find_routine(move);
     if (routine == nullptr) continue;
