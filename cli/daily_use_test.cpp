@@ -62,6 +62,15 @@ TEST_F(DailyUse, AnAsyncThatIsPausedIsNotBusy) {
     EXPECT_EQ(json({"run", "a.ceu", "--engine", engine})["verdict"], "idle");
 }
 
+TEST_F(DailyUse, TheVerifierAnswersOrRefusesUnderAnyLimitOnMemory) {
+  for (int megabytes = 15; megabytes <= 105; megabytes += 10) {
+    const std::string status = shell("prlimit --data=" + std::to_string(megabytes) +
+                                     "000000 ceu-check verify --quick " CEU_SOURCE_DIR
+                                     "/examples/crossing.ceu >/dev/null 2>&1; echo $?");
+    EXPECT_TRUE(status == "0\n" || status == "2\n" || status == "3\n") << megabytes << " MB: " << status;
+  }
+}
+
 TEST_F(DailyUse, RunningOutOfMemoryIsAnError) {
   put("a.ceu", "var[] int v = []; loop do v = v .. [1]; end");
   const Completion done =

@@ -33,7 +33,11 @@ void Session::check_time() const {
 }
 
 z3::context& Session::context() {
-  if (!engine_) engine_ = std::make_unique<Engine>(*this);
+  if (engine_) return engine_->context;
+  // Z3's C++ API crashes if there is no memory for a context, where this throws. It takes about 20 MiB.
+  constexpr std::size_t room = std::size_t{40} << 20;
+  ::operator delete(::operator new(room));
+  engine_ = std::make_unique<Engine>(*this);
   return engine_->context;
 }
 

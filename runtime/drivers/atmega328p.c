@@ -56,10 +56,16 @@ static int ceu_driver_print(char c, FILE* stream) {
   return 0;
 }
 
+/* Without a stream, avr-libc's `getchar` takes the registers for one. */
+static int ceu_driver_read(FILE* stream) {
+  (void)stream;
+  return _FDEV_EOF;
+}
+
 int main(void) {
   static FILE console;
-  fdev_setup_stream(&console, ceu_driver_print, NULL, _FDEV_SETUP_WRITE);
-  stdout = &console;
+  fdev_setup_stream(&console, ceu_driver_print, ceu_driver_read, _FDEV_SETUP_RW);
+  stdin = stdout = &console;
   UCSR0B = 1 << TXEN0;
   ceu_driver_run();
 }
