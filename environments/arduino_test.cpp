@@ -142,12 +142,12 @@ const std::vector<std::string> core_calls{
     "SEE(_Serial.parseInt())",
     "var[3] byte v = [1, 2, 3]; SEE(_Serial.readBytes(&&v[0], n & 3)) SEE(v[0]) SEE(v[1]) SEE(v[2])",
     "var[2] byte v = [65, 0]; _Serial.write(&&v[0], n & 3); SEE(v[0])",
-    "var[2] byte v = [65, 0]; _Serial.print(&&v[0] as _char&&); _Serial.println(&&v[0] as _char&&); "
-    "_Serial.write(&&v[0] as _char&&); SEE(v[0])",
-    "_Serial.print(\"a\"); _Serial.println(\"b\"); _Serial.write(\"c\"); _Serial.println(); "
-    "_Serial.print(_F(\"d\"));",
-    "_Serial.print(n); _Serial.println(a); _Serial.write(n); _Serial.print(n, 2); _Serial.println(n, 16); "
-    "SEE(n)",
+    R"(var[2] byte v = [65, 0]; _Serial.print(&&v[0] as _char&&); _Serial.println(&&v[0] as _char&&);
+       _Serial.write(&&v[0] as _char&&); SEE(v[0]))",
+    R"(_Serial.print("a"); _Serial.println("b"); _Serial.write("c"); _Serial.println();
+       _Serial.print(_F("d"));)",
+    R"(_Serial.print(n); _Serial.println(a); _Serial.write(n); _Serial.print(n, 2); _Serial.println(n, 16);
+       SEE(n))",
     "SEE(_EEPROM.length()) SEE(_EEPROM.read(n))",
     "_EEPROM.write(n, m); _EEPROM.update(n, m);",
 };

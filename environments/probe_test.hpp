@@ -188,8 +188,9 @@ class Probe {
       values.insert(values.end(), {true, false});
       return values;
     }
-    const auto [low, high] = request.range.value();
-    const auto add = [&, low = low, high = high](std::int64_t value) {
+    const std::int64_t low = request.range.value().first;
+    const std::int64_t high = request.range.value().second;
+    const auto add = [&](std::int64_t value) {
       value = core::format_of(model().types, request.type).wrap(value);
       if (low <= value && value <= high && std::ranges::count(values, run::Datum(value)) == 0)
         values.emplace_back(value);
