@@ -197,6 +197,10 @@ HornAnswer solve(Session& session, Terms& terms, const HornClauses& clauses, std
     return {};  // Z3 throws when it is stopped.
   } catch (const Unreadable&) {
     return {};
+  } catch (const std::exception&) {
+    throw;
+  } catch (...) {
+    return {};  // When it is interrupted, Z3 4.8.12 may let out an exception of a private type.
   }
 }
 
